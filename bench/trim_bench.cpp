@@ -1,0 +1,246 @@
+// The standalone benchmark: trim_bench [--json] [--quick] [--only GROUP]
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <cstdio>
+#include <functional>
+#include <numeric>
+#include <string>
+#include <vector>
+
+#include "trim/dispatch.hpp"
+#include "trim/random.hpp"
+#include "trim/scan.hpp"
+#include "trim/surrogates.hpp"
+
+namespace {
+
+using namespace trim;
+
+class Report {
+ public:
+  Report(bool json, bool quick) : json_(json), quick_(quick) {
+    std::printf(json ? "[" : "%-11s %-9s %-44s %12s\n", "group", "kernel", "case", "value");
+  }
+  ~Report() { std::fputs(json_ ? "\n]\n" : "", stdout); }
+
+  bool quick() const { return quick_; }
+
+  // The shortest of several runs, in microseconds.
+  double time(const std::function<void()>& work) const {
+    double best = INFINITY, spent = 0;
+    for (int run = 0; run < (quick_ ? 1 : 3) || spent < (quick_ ? 0 : 2e5); ++run) {
+      const auto start = std::chrono::steady_clock::now();
+      work();
+      const std::chrono::duration<double, std::micro> took =
+          std::chrono::steady_clock::now() - start;
+      best = std::min(best, took.count());
+      spent += took.count();
+    }
+    return best;
+  }
+
+  void add(const char* group, const std::string& name, double value, const char* unit) {
+    if (json_) {
+      std::printf(R"(%s  {"group": "%s", "kernel": "%s", "case": "%s", "value": %g, "unit": "%s"})",
+                  rows_++ == 0 ? "\n" : ",\n", group, kernels().name, name.c_str(), value, unit);
+    } else {
+      std::printf("%-11s %-9s %-44s %12.3f %s\n", group, kernels().name, name.c_str(), value, unit);
+    }
+    std::fflush(stdout);
+  }
+
+ private:
+  bool json_, quick_;
+  int rows_ = 0;
+};
+
+// Bell-shaped values; each row is correlated with the row before.
+std::vector<double> make_values(std::size_t rows, std::uint32_t n) {
+  Stream stream(1);
+  std::vector<double> values(rows * n);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    for (int term = 0; term < 4; ++term) values[i] += stream.uniform() - 0.5;
+    if (i >= n) values[i] += 0.6 * values[i - n];
+  }
+  return values;
+}
+
+struct Problem {
+  Problem(std::uint32_t variables, std::uint32_t n)
+      : values(make_values(variables, n)), data(values.data(), names(variables), n, 0, one) {}
+
+  static std::vector<std::string> names(std::uint32_t count) {
+    std::vector<std::string> list;
+    for (std::uint32_t i = 0; i < count; ++i) list.push_back(std::to_string(i));
+    return list;
+  }
+
+  Workers one{1};
+  std::vector<double> values;
+  Dataset data;
+};
+
+std::string shape(std::uint32_t bins, std::uint32_t size) {
+  return std::to_string(bins) + " x " + std::to_string(size);
+}
+
+double time_per_bin(Report& report, std::uint32_t size, Search search, Precision precision) {
+  const std::uint32_t bins = size > 30000 ? 1 : 16 * std::max(1U, 2000 / size);
+  const Method method{Estimator::kKsg, kSigma, bins, 3};
+  Problem problem(2, bins * size);
+  Pairs pairs = Edge(problem.data[0], problem.data[1], {}, method).pairs();
+  std::vector<std::uint32_t> order(pairs.size());
+  std::iota(order.begin(), order.end(), 0U);
+  Profiler profiler(problem.one, search);
+  return report.time([&] {
+    profiler.start(pairs, method, precision, 1);
+    profiler.add(order.data());
+    profiler.finish();
+  }) / bins;
+}
+
+void ksg(Report& report) {
+  const std::string fastest = kernels().name;
+  for (const Kernels* set : available_kernels()) {
+    use_kernels(set->name);
+    for (const std::uint32_t n :
+         {30U, 60U, 100U, 130U, 160U, 200U, 250U, 1000U, 10000U, 100000U, 1000000U}) {
+      if (report.quick() && n > 1000) break;
+      const auto add = [&](const char* route, Search search, Precision precision) {
+        report.add("ksg", std::to_string(n) + " points, " + route,
+                   time_per_bin(report, n, search, precision), "us");
+      };
+      if (n <= 250) add("all pairs, float32", Search::kAllPairs, Precision::kNullDraw);
+      if (n <= 1000) add("all pairs, float64", Search::kAllPairs, Precision::kExact);
+      add("KD-tree", Search::kTree, Precision::kExact);
+    }
+  }
+  use_kernels(fastest);
+}
+
+// The all-pairs kernel spends 27 vector operations on each pair of points when k is 3.
+void vector_rate(Report& report) {
+  constexpr int kSteps = 1000000;
+  volatile std::uint64_t sink = 1;
+  const double chain = report.time([&] {
+    std::uint64_t v = sink;
+    for (int i = 0; i < kSteps; ++i) v ^= v >> 7, v ^= v << 9;  // 4 dependent one-cycle steps
+    sink = v;
+  });
+  const double cycles_per_us = 4.0 * kSteps / chain;
+  report.add("rate", "clock, from a dependent chain (x86 only)", cycles_per_us / 1e3, "GHz");
+  for (const std::uint32_t n : {30U, 100U}) {
+    const double cycles =
+        cycles_per_us * time_per_bin(report, n, Search::kAllPairs, Precision::kNullDraw);
+    report.add("rate", std::to_string(n) + " points, all pairs, float32",
+               27.0 * n * (n - 1) / 2 / cycles, "lane operations a cycle");
+  }
+}
+
+void profiles(Report& report) {
+  for (const auto& [bins, size] : {std::pair{5U, 30U}, {100U, 30U}, {400U, 100U}}) {
+    const std::uint32_t regulators = bins == 5 ? 2000 : 40;
+    Problem problem(regulators + 2, bins * size);
+    std::vector<Triple> triples;
+    for (std::uint32_t z = 0; z < regulators; ++z) triples.push_back({0, 1, z + 2});
+    for (const Estimator estimator : {Estimator::kKsg, Estimator::kCopula}) {
+      const ScanOptions options{{estimator, kSigma, bins, 3}, Null::kPermutation, 0, 0, false};
+      const Dataset& data = problem.data;
+      const double took = report.time([&] { scan(data, triples, options, problem.one); });
+      report.add("profile",
+                 shape(bins, size) + (estimator == Estimator::kKsg ? ", KSG" : ", copula"),
+                 took / regulators, "us");
+    }
+  }
+}
+
+void nulls(Report& report) {
+  for (const std::uint32_t bins : {5U, 100U}) {
+    const std::uint32_t n = 30 * bins, draws = 20000 / bins;
+    Problem problem(4, n);
+    for (const Estimator estimator : {Estimator::kKsg, Estimator::kCopula}) {
+      const Method method{estimator, kSigma, bins, 3};
+      const std::string label =
+          shape(bins, 30) + (estimator == Estimator::kKsg ? ", KSG, " : ", copula, ");
+      const auto add = [&](const char* name, Null null, std::int32_t given) {
+        std::uint64_t drawn = 0;
+        const double took = report.time([&] {
+          drawn = scan(problem.data, {{0, 1, 2, given}}, {method, null, 0, draws, false},
+                       problem.one)[0]
+                      .draws;
+        });
+        report.add("null", label + name, took / static_cast<double>(drawn), "us a draw");
+      };
+      add("permutation", Null::kPermutation, -1);
+      add("shift", Null::kShift, -1);
+      add("permutation in strata", Null::kPermutation, 3);
+
+      const std::vector<double> normals = make_values(3 * draws, n), mixing{.6, .8, 0, 0, .6, .8};
+      std::vector<double> out(draws);
+      const double took = report.time([&] {
+        surrogate_statistics(normals.data(), draws, n, mixing.data(), 1, method, problem.one,
+                             out.data());
+      });
+      report.add("null", label + "Gaussian", took / draws, "us a draw");
+    }
+  }
+}
+
+void threads(Report& report) {
+  Problem problem(102, 150);
+  std::vector<Triple> many;
+  for (std::uint32_t x = 0; x < (report.quick() ? 4 : 100); ++x) {
+    for (std::uint32_t z = 0; z < 102; ++z) {
+      if (z != x && z != x + 1) many.push_back({x, x + 1, z});
+    }
+  }
+  const auto add = [&](const char* name, const std::vector<Triple>& triples, bool stop_early) {
+    const ScanOptions options{{}, Null::kPermutation, 0, 5000, stop_early};
+    Workers two(2);
+    const double alone = report.time([&] { scan(problem.data, triples, options, problem.one); });
+    const double paired = report.time([&] { scan(problem.data, triples, options, two); });
+    report.add("threads", name, alone / paired, "times one thread");
+  };
+  add("two threads, many edges", many, true);
+  add("two threads, one triple", {{0, 1, 2}}, false);
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  const std::vector<std::pair<std::string, void (*)(Report&)>> groups{{"ksg", ksg},
+                                                                      {"rate", vector_rate},
+                                                                      {"profile", profiles},
+                                                                      {"null", nulls},
+                                                                      {"threads", threads}};
+  bool json = false, quick = false;
+  std::string only;
+  for (int i = 1; i < argc; ++i) {
+    const std::string word = argv[i];
+    const auto named_next = [&](const auto& group) {
+      return i + 1 < argc && group.first == argv[i + 1];
+    };
+    if (word == "--json") {
+      json = true;
+    } else if (word == "--quick") {
+      quick = true;
+    } else if (word == "--only" && std::any_of(groups.begin(), groups.end(), named_next)) {
+      only = argv[++i];
+    } else {
+      std::fputs("usage: trim_bench [--json] [--quick] [--only GROUP]\ngroups:", stderr);
+      for (const auto& group : groups) std::fprintf(stderr, " %s", group.first.c_str());
+      std::fputs("\n", stderr);
+      return 2;
+    }
+  }
+  try {
+    Report report(json, quick);
+    for (const auto& [name, run] : groups) {
+      if (only.empty() || only == name) run(report);
+    }
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    return 2;
+  }
+}

@@ -1,0 +1,25 @@
+// Threads and instruction sets.
+#include <pybind11/stl.h>
+
+#include <string>
+#include <vector>
+
+#include "bindings.hpp"
+#include "trim/dispatch.hpp"
+
+namespace trim::bindings {
+
+void bind_runtime(py::module_& module) {
+  module.def("has_openmp", has_openmp);
+  module.def("default_threads", default_threads);
+  module.def("release_threads", release_threads);
+  module.def("kernel", [] { return kernels().name; });
+  module.def("use_kernel", use_kernels, py::arg("name"));
+  module.def("available_kernels", [] {
+    std::vector<std::string> names;
+    for (const Kernels* set : available_kernels()) names.emplace_back(set->name);
+    return names;
+  });
+}
+
+}  // namespace trim::bindings

@@ -1,0 +1,70 @@
+#include "trim/conditioning.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "trim/random.hpp"
+
+namespace trim {
+namespace {
+
+// Keeps the sum of squares of conditioned values finite.
+constexpr double kLargestConditioned = 1e100;
+
+bool evenly_spaced(const std::vector<Ranked>& sorted) {
+  std::size_t repeats = 0;
+  for (std::size_t i = 2; i < sorted.size(); ++i) {
+    const double before = sorted[i - 1].value - sorted[i - 2].value;
+    const double after = sorted[i].value - sorted[i - 1].value;
+    repeats += std::abs(after - before) < 1e-6 * before;
+  }
+  return repeats * 20 > sorted.size();
+}
+
+}  // namespace
+
+void centre(std::vector<Ranked>& sorted) {
+  if (sorted.empty()) return;
+  // Halving first keeps the difference of two huge values finite.
+  const double half_median = sorted[sorted.size() / 2].value / 2;
+  std::size_t below = 0, above = 0;
+  for (Ranked& item : sorted) {
+    item.value = item.value / 2 - half_median;
+    below += item.value < 0;
+    above += item.value > 0;
+  }
+  if (below + above == 0) return;
+  const double typical =
+      above >= below ? sorted[sorted.size() - 1 - (above / 2)].value : -sorted[below / 2].value;
+  const double largest = std::max(-sorted.front().value, sorted.back().value);
+  const double scale = std::max(typical, largest / kLargestConditioned);
+  for (Ranked& item : sorted) item.value /= scale;
+}
+
+bool needs_jitter(const std::vector<Ranked>& sorted) {
+  const auto equal = [](const Ranked& a, const Ranked& b) { return a.value == b.value; };
+  return std::adjacent_find(sorted.begin(), sorted.end(), equal) != sorted.end() ||
+         evenly_spaced(sorted);
+}
+
+double jittered(const Ranked& item, std::uint64_t key) {
+  const double shift = 2 * Stream(subkey(key, item.index)).uniform() - 1;
+  return item.value + shift * kJitter * std::max(1.0, std::abs(item.value));
+}
+
+double float_collision_rate(const std::vector<Ranked>& sorted) {
+  const std::size_t n = sorted.size();
+  if (n < 2 || std::max(-sorted.front().value, sorted.back().value) > 1e4) return 1;
+  if (evenly_spaced(sorted)) return 1;
+  // About 16 units in the last place. A bin is centred on its mean, so small values count as 1.
+  const double spread = std::max(1.0, (sorted.back().value - sorted.front().value) / 30);
+  double pairs = 0;
+  for (std::size_t i = 1, first = 0; i < n; ++i) {
+    const double resolution = 2e-6 * std::max(spread, std::abs(sorted[i].value));
+    while (sorted[i].value - sorted[first].value > resolution) ++first;
+    pairs += static_cast<double>(i - first);
+  }
+  return 2 * pairs / (static_cast<double>(n) * static_cast<double>(n - 1));
+}
+
+}  // namespace trim

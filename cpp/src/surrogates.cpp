@@ -1,0 +1,67 @@
+#include "trim/surrogates.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "trim/copula.hpp"
+
+namespace trim {
+namespace {
+
+constexpr std::size_t kTaskPoints = 1 << 13;
+
+struct alignas(kVectorAlignment) Desk {
+  explicit Desk(Workers& workers) : profiler(workers) {}
+  Profiler profiler;
+  Pairs pairs;
+  std::vector<Ranked> sorted, scratch;
+};
+
+void mix(const double* rows, const double* weights, Desk& desk, std::vector<double>& values) {
+  const std::size_t n = values.size();
+  const double a = weights[0], b = weights[1], c = weights[2];
+  for (std::size_t i = 0; i < n; ++i)
+    values[i] = a * rows[i] + b * rows[n + i] + c * rows[2 * n + i];
+  if (desk.pairs.quantiles.empty()) return;
+  rank_values(values.data(), static_cast<std::uint32_t>(n), desk.sorted, desk.scratch);
+  normal_scores(desk.sorted, desk.pairs.quantiles.data(), values.data());
+}
+
+}  // namespace
+
+void surrogate_statistics(const double* normals, std::size_t draws, std::uint32_t n,
+                          const double* mixing, std::size_t triples, const Method& method,
+                          Workers& workers, double* out) {
+  Pairs blank;
+  blank.x.resize(n);
+  blank.y.resize(n);
+  if (method.estimator == Estimator::kCopula) blank.quantiles = normal_quantiles(n);
+  blank.allow_float(method, 0);
+  std::vector<Desk> desks;
+  for (int i = 0; i < workers.threads(); ++i) desks.emplace_back(workers).pairs = blank;
+  std::vector<std::uint32_t> ascending(n);
+  std::iota(ascending.begin(), ascending.end(), 0U);
+
+  // Consecutive tasks take the same draws, which then stay in cache.
+  std::size_t length = kTaskPoints / n + 1;
+  if (length > 8) length -= length % 8;
+  const std::size_t slices = (draws + length - 1) / length;
+  workers.for_each(slices * triples, [&](std::size_t task, int thread) {
+    Desk& desk = desks[static_cast<std::size_t>(thread)];
+    const std::size_t triple = task % triples, begin = task / triples * length;
+    const std::size_t count = std::min(length, draws - begin);
+    desk.profiler.start(desk.pairs, method, Precision::kNullDraw, count);
+    for (std::size_t draw = begin; draw < begin + count; ++draw) {
+      mix(normals + draw * 3 * n, mixing + triple * 6, desk, desk.pairs.x);
+      mix(normals + draw * 3 * n, mixing + triple * 6 + 3, desk, desk.pairs.y);
+      desk.pairs.allow_float(method, 0);
+      desk.profiler.add(ascending.data());
+    }
+    desk.profiler.finish();
+    for (std::size_t i = 0; i < count; ++i) {
+      out[triple * draws + begin + i] = desk.profiler.statistics(i)[method.statistic];
+    }
+  });
+}
+
+}  // namespace trim
