@@ -1,5 +1,34 @@
 """Find triadic interactions: a variable Z that changes how strongly X and Y depend."""
 
-from trim_fast._errors import InputError, InputWarning
+import importlib as _importlib
+import types as _types
 
-__all__ = ["InputError", "InputWarning"]
+from trim_fast._errors import InputError, InputWarning
+from trim_fast._examine import examine
+from trim_fast._information import mutual_information
+from trim_fast._mine import mine
+from trim_fast._readers import read_data, read_network
+from trim_fast._result import Result, load
+from trim_fast._runtime import __version__, build_info
+from trim_fast._triple import Triple
+
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Result",
+    "Triple",
+    "__version__",
+    "build_info",
+    "examine",
+    "load",
+    "mine",
+    "mutual_information",
+    "read_data",
+    "read_network",
+]
+
+
+def __getattr__(name: str) -> _types.ModuleType:
+    if name == "plot":  # loads matplotlib, so not before it is used
+        return _importlib.import_module("trim_fast.plot")
+    raise AttributeError(f"module 'trim_fast' has no attribute {name!r}")

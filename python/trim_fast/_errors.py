@@ -3,6 +3,7 @@
 import importlib
 import math
 import numbers
+import warnings
 from collections.abc import Iterable
 from types import ModuleType
 
@@ -57,3 +58,9 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs the package {module}. Install it with: "
             f'pip install "trim_fast[{extra}]" (from a checkout: pip install ".[{extra}]").'
         ) from error
+
+
+def emit(messages: Iterable[str], stacklevel: int = 3) -> None:
+    """Warn the caller of the public function that calls this."""
+    for message in messages:
+        warnings.warn(message, InputWarning, stacklevel=stacklevel)

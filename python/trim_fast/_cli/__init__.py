@@ -1,0 +1,49 @@
+"""The trim-fast command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from trim_fast._cli.examine import examine
+from trim_fast._cli.mine import merge, mine
+from trim_fast._errors import InputError
+from trim_fast._runtime import build_info, describe_runtime, thread_count
+from trim_fast._text import printable
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for command in (mine, examine, merge):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"trim-fast {build_info()['version']}: {describe_runtime(thread_count(None))}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_show_version,
+            is_eager=True,
+            help="Show the version, the vector kernels and the threads.",
+        ),
+    ] = False,
+) -> None:
+    """Find triadic interactions: a variable Z that changes how strongly X and Y depend."""
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may be beyond the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="trim-fast")
+    except (InputError, OSError, MemoryError) as error:
+        lines = (str(error) or "Out of memory.").split("\n")
+        print("Error:", "\n".join(map(printable, lines)), file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

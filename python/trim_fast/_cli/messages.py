@@ -1,0 +1,29 @@
+"""What the commands print."""
+
+import sys
+from collections.abc import Iterable
+
+from trim_fast._output.folder import Folder
+from trim_fast._result import Result
+from trim_fast._run.runner import Runner
+from trim_fast._runtime import describe_runtime
+from trim_fast._summary import summary
+from trim_fast._text import printable
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        print(f"Warning: {printable(message)}", file=sys.stderr)
+
+
+def close_run(result: Result, folder: Folder, runner: Runner, *, report: bool, quiet: bool) -> None:
+    """Writes the report of a saved result, and prints the closing summary."""
+    if report:
+        with runner.progress.status("Drawing the report"):
+            failures = result._write_report(folder.path)
+        warn(failures)
+    if not quiet:
+        print(summary(result._record, result.hits, notes=True))
+        how = describe_runtime(runner.threads) if runner.client is None else "Dask"
+        print(printable(f"Computed with {how}."))
+        print(printable(f"Saved in {folder.path}: {', '.join(folder.result_files())}"))

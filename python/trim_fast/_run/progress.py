@@ -1,0 +1,82 @@
+"""What the user sees while a run is under way."""
+
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+
+from trim_fast._output.folder import Folder
+from trim_fast._run.plan import Plan
+from trim_fast._text import printable
+
+_LONG_SECONDS = 20
+
+
+def _duration(seconds: float) -> str:
+    for unit, size in (("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{seconds:.0f} seconds"
+
+
+def _size(count: float) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{max(1, count / 1e6):,.0f} MB"
+
+
+class Progress:
+    """Messages and a bar on standard error, unless quiet."""
+
+    def __init__(self, quiet: bool) -> None:
+        from rich.console import Console
+
+        self._console = Console(
+            stderr=True, quiet=quiet, markup=False, highlight=False, emoji=False
+        )
+
+    def say(self, message: str) -> None:
+        self._console.print(printable(message), soft_wrap=True)
+
+    def estimate(self, plan: Plan, share: float, threads: int, folder: Folder | None) -> None:
+        """Says what a long run will need, for the share of its chunks that is left to do."""
+        if self._console.quiet or len(plan) * share < 2:
+            return
+        seconds, space = plan.thread_seconds() * share / threads, plan.disk_bytes() * share
+        if seconds >= _LONG_SECONDS:
+            stored = "all" if plan.study.settings.keep == "all" else "only the significant ones"
+            self.say(
+                f"Testing {plan.study.candidates.count * share:,.0f} triples and storing {stored}: "
+                f"about {_duration(seconds)} and {_size(space)} of "
+                f"{'memory' if folder is None else 'disk'}, more if many are significant."
+            )
+        if folder is not None and (free := shutil.disk_usage(folder.path).free) < space:
+            self.say(
+                f"Warning: only {_size(free)} are free in {folder.path}; --keep significant needs less."
+            )
+
+    @property
+    def _live(self) -> bool:
+        console = self._console
+        return not console.quiet and (console.is_terminal or console.is_jupyter)
+
+    def status(self, message: str) -> AbstractContextManager[object]:
+        return self._console.status(message) if self._live else nullcontext()
+
+    @contextmanager
+    def bar(self, plan: Plan, numbers: Sequence[int]) -> Iterator[Callable[[int], None]]:
+        """Yields a function to call with the number of each finished chunk."""
+        from rich import progress
+
+        columns = (
+            *("Mining", progress.BarColumn(), progress.TaskProgressColumn()),
+            *(progress.TimeElapsedColumn(), "spent,", progress.TimeRemainingColumn(), "left"),
+        )
+        with progress.Progress(
+            *columns,
+            console=self._console,
+            transient=True,
+            refresh_per_second=2,
+            speed_estimate_period=600,
+            disable=not self._live,
+        ) as display:
+            task = display.add_task("", total=sum(len(plan.edges(number)) for number in numbers))
+            display.advance(task, 0)
+            yield lambda number: display.advance(task, len(plan.edges(number)))

@@ -1,0 +1,1 @@
+"""The statistics: one module for each stage that a triple goes through."""

@@ -1,0 +1,206 @@
+"""Reads and checks everything that a run is given, before any long work."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from trim_fast._errors import InputError, listing, option
+from trim_fast._readers import (
+    Network,
+    NetworkOptions,
+    Table,
+    TableOptions,
+    load_names,
+    load_network,
+    load_table,
+    load_triples,
+    match_names,
+)
+from trim_fast._settings import Settings, from_arguments
+from trim_fast._study.null_choice import settle_null
+from trim_fast._study.screening import check_sample_count, outliers, screen
+from trim_fast._study.selection import Selection, select, select_listed
+from trim_fast._study.study import Study
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+KEEP_ALL_LIMIT = 5_000_000  # triples; above it, keep="auto" stores the significant ones only
+_NAME_LISTS = ("focus", "regulators", "exclude")
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The inputs as the user gave them: paths or objects."""
+
+    data: Any
+    edges: Any = None
+    focus: Any = None
+    regulators: Any = None
+    triples: Any = None
+    exclude: Any = None
+    table_options: TableOptions = field(default_factory=TableOptions)
+    network_options: NetworkOptions = field(default_factory=NetworkOptions)
+
+    @classmethod
+    def from_arguments(cls, arguments: Mapping[str, Any]) -> "Sources":
+        table, network = (
+            from_arguments(TableOptions, arguments),
+            from_arguments(NetworkOptions, arguments),
+        )
+        return from_arguments(
+            cls, {**arguments, "table_options": table, "network_options": network}
+        )
+
+
+class _Inputs:
+    """The sources, read, with their names matched to the data's."""
+
+    def __init__(self, sources: Sources) -> None:
+        network = None
+        if sources.edges is not None:
+            network = load_network(sources.edges, sources.network_options)
+        elif sources.network_options != NetworkOptions():
+            raise InputError("The options for reading a network need one. Give it with --edges.")
+        given = {role: getattr(sources, role) for role in _NAME_LISTS}
+        lists = {role: load_names(source) for role, source in given.items() if source is not None}
+        triples = None if sources.triples is None else load_triples(sources.triples)
+
+        wanted = {name for names in (*lists.values(), *(triples or ())) for name in names}
+        wanted.update(network.graph if network else ())
+        self.table: Table = load_table(sources.data, sources.table_options, names=wanted)
+        self.notes, self.warnings = list(self.table.notes), list(self.table.warnings)
+        if network is not None and network.header_uncertain:
+            known = self.table.variables
+            network = load_network(sources.edges, sources.network_options, known=known)
+
+        self.graph = None if network is None else self._matched_graph(network)
+        self.lists = {
+            role: set(self._match(names, f"--{role}").values()) if names else set()
+            for role, names in lists.items()
+        }
+        self.triples = None if triples is None else self._matched_triples(triples)
+
+    def _match(self, names: Iterable[str], what: str) -> dict[str, str]:
+        match = match_names(names, self.table.variables, what=what)
+        self.notes += match.notes
+        self.warnings += match.warnings
+        return match.found
+
+    def _matched_graph(self, network: Network) -> "nx.Graph[str]":
+        import networkx as nx
+
+        self.notes += network.notes
+        self.warnings += network.warnings
+        found = self._match(network.graph, "the network")
+        if all(name == variable for name, variable in found.items()):
+            return network.graph
+        # Two spellings of one variable become one node, whose edges keep their largest weight.
+        graph: nx.Graph[str] = nx.Graph()
+        graph.add_nodes_from(found.get(name, name) for name in network.graph)
+        for a, b, weight in network.graph.edges(data="weight"):
+            x, y = found.get(a, a), found.get(b, b)
+            if x != y and not (graph.has_edge(x, y) and graph[x][y]["weight"] >= weight):
+                graph.add_edge(x, y, weight=weight)
+        return graph
+
+    def _matched_triples(self, triples: list[tuple[str, str, str]]) -> list[tuple[str, str, str]]:
+        names = dict.fromkeys(name for triple in triples for name in triple)
+        found = self._match(names, "the triples")
+        if unknown := [name for name in names if name not in found]:
+            raise InputError(
+                f"The data has no variable named {listing(unknown)}; its names look like "
+                f"{listing(self.table.variables[:4])}. Correct the name, or remove the triple."
+            )
+        return [(found[x], found[y], found[z]) for x, y, z in triples]
+
+
+def _choose(inputs: _Inputs, settings: Settings) -> Selection:
+    focus, regulators = inputs.lists.get("focus"), inputs.lists.get("regulators")
+    if inputs.triples is None:
+        variables = set(inputs.table.variables)
+        selection = select(variables, inputs.graph, focus, regulators, settings, inputs.notes)
+    elif focus is regulators is None and not (settings.spanning_tree or settings.min_distance):
+        selection = select_listed(inputs.triples, inputs.warnings)
+        if inputs.graph is not None:
+            inputs.notes.append("The network is not used, as the triples are listed.")
+    else:
+        raise InputError(
+            f"{option('triples')} names the candidates in full. Leave out --focus, --regulators, "
+            "--spanning-tree and --min-distance."
+        )
+    if excluded := inputs.lists.get("exclude"):
+        inputs.notes.append(f"Excluded ({len(excluded):,}): {listing(sorted(excluded))}.")
+        selection.drop(excluded)
+    if settings.drop_outliers:
+        dropped = outliers(inputs.table, settings.drop_outliers)
+        inputs.notes.append(f"Dropped for their outliers ({len(dropped):,}): {listing(dropped)}.")
+        selection.drop(set(dropped))
+    return selection
+
+
+def _file_record(source: object) -> dict[str, str | None]:
+    if not isinstance(source, str | os.PathLike):
+        return {"path": None, "sha256": None}
+    path = Path(source).expanduser()
+    digest = hashlib.sha256()
+    for file in sorted(path.iterdir()) if path.is_dir() else [path]:
+        if file.is_file():
+            with file.open("rb") as stream:
+                hashlib.file_digest(stream, lambda: digest)
+    return {"path": os.fspath(source), "sha256": digest.hexdigest()}
+
+
+def prepare(sources: Sources, settings: Settings) -> Study:
+    inputs = _Inputs(sources)
+    table, notes, warnings = inputs.table, inputs.notes, inputs.warnings
+    warnings += check_sample_count(table.n_samples, settings)
+    selection = _choose(inputs, settings)
+
+    position = {name: number for number, name in enumerate(table.variables)}
+    names = sorted(selection.variables())
+    values = table.dense([position[name] for name in names])
+    found = screen(names, values, settings)
+    warnings += found.warnings()
+    selection.drop(found.unusable)
+    if copies := selection.joined(found.copies):
+        warnings.append(
+            "Edges join copies of one variable (their samples rank alike), so they say nothing "
+            f"about modulation: {listing(copies)}."
+        )
+
+    if found.unusable:
+        usable = [number for number, name in enumerate(names) if name not in found.unusable]
+        names, values = [names[number] for number in usable], values[usable]
+    candidates = selection.candidates(names, settings.min_distance)
+    if candidates.count == 0:
+        raise InputError(
+            f"No candidate triples remain: {candidates.edge_count:,} edges between usable "
+            f"variables, and {len(candidates.regulators):,} possible regulators, of which none "
+            "qualifies. A triple needs three different variables that vary; loosen "
+            "--min-distance, --focus, --regulators, --exclude or --drop-outliers. "
+            + " ".join(warnings)
+        )
+    settings = settle_null(table, settings, notes, warnings)
+    if settings.keep == "auto":
+        large = candidates.count > KEEP_ALL_LIMIT and not candidates.is_listed
+        settings = replace(settings, keep="significant" if large else "all")
+        if large:
+            notes.append(
+                f"Above {KEEP_ALL_LIMIT:,} triples only the significant ones are stored; "
+                "--keep all stores every one."
+            )
+    if settings.fdr and settings.null == "shift":
+        needed = candidates.count / (table.n_samples * settings.fdr)
+        if needed > 1:
+            warnings.append(
+                f"The shift null cannot give a p-value below 1/{table.n_samples:,}, so a q of "
+                f"{settings.fdr:g} needs at least {needed:,.0f} triples at that floor. "
+                "Fewer candidates or more samples would help."
+            )
+    given = {role: getattr(sources, role) for role in ("data", "edges", "triples", *_NAME_LISTS)}
+    records = {role: _file_record(source) for role, source in given.items() if source is not None}
+    return Study(names, values, candidates, settings, notes, warnings, records)

@@ -1,0 +1,110 @@
+"""Looks at the variables one by one: which cannot be used, and which need a warning."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trim_fast import _core
+from trim_fast._errors import InputError, listing, option
+from trim_fast._readers import Table
+from trim_fast._settings import Settings
+
+COMFORTABLE_BIN = 20
+HEAVY_TIES = 0.05  # the chance that two samples of a variable are equal
+_BLOCK_CELLS = 4_000_000
+
+
+def blocks(table: Table, indices: Sequence[int]) -> Iterator[NDArray[np.float64]]:
+    """The variables a few at a time, so that a sparse table is never dense as a whole."""
+    step = max(1, _BLOCK_CELLS // max(1, table.n_samples))
+    for at in range(0, len(indices), step):
+        yield table.dense(indices[at : at + step])
+
+
+def check_sample_count(n: int, settings: Settings) -> list[str]:
+    """Refuse bins that are too small, and return a warning for those that are barely enough."""
+    bins = settings.method.bin_count(n)
+    size = n // bins
+    found = f"{n:,} samples in {bins:,} bins leave {size} a bin"
+    if size < _core.SMALLEST_BIN:
+        most = n // _core.SMALLEST_BIN
+        remedy = f"Set {option('bins')} to at most {most}." if most >= 2 else "Give more samples."
+        raise InputError(
+            f"Too few samples: {found}, and at least {_core.SMALLEST_BIN} are needed. {remedy} "
+            f"If the table was read the wrong way round, set {option('samples_in')}."
+        )
+    if not settings.method.enough_samples(n):
+        raise InputError(f"{found}, too few for {settings.k} neighbours. Lower {option('k')}.")
+    if size < COMFORTABLE_BIN:
+        return [f"{found}; with fewer than {COMFORTABLE_BIN} the test has little power."]
+    return []
+
+
+def outliers(table: Table, count: int) -> list[str]:
+    """The variables with the largest max |value - mean| / sd."""
+    scores = []
+    for block in blocks(table, range(len(table.variables))):
+        for row in block:
+            present = row[~np.isnan(row)]
+            if present.size == 0 or present.min() == present.max():
+                scores.append(0.0)
+                continue
+            present = present / np.abs(present).max()
+            scores.append(float(np.abs(present - present.mean()).max() / present.std()))
+    ranked = sorted(zip(scores, table.variables, strict=True), key=lambda s: (-s[0], s[1]))
+    return [name for _, name in ranked[:count]]
+
+
+@dataclass
+class Screen:
+    constant: list[str] = field(default_factory=list)
+    scarce: list[str] = field(default_factory=list)
+    tied: list[str] = field(default_factory=list)
+    copies: list[list[str]] = field(default_factory=list)  # groups with equal or mirrored ranks
+
+    @property
+    def unusable(self) -> set[str]:
+        return {*self.constant, *self.scarce}
+
+    def warnings(self) -> list[str]:
+        texts = [
+            ("Skipped as constant", self.constant, ""),
+            ("Skipped for too few samples", self.scarce, ""),
+            (
+                "Heavily tied",
+                self.tied,
+                " Ties are broken at random: the p-values hold, but power is lower and the "
+                "mutual information is noisy.",
+            ),
+        ]
+        return [
+            f"{what} ({len(names):,} variable{'s' * (len(names) > 1)}): {listing(names)}.{more}"
+            for what, names, more in texts
+            if names
+        ]
+
+
+def screen(names: Sequence[str], values: NDArray[np.float64], settings: Settings) -> Screen:
+    found = Screen()
+    method = settings.method
+    by_ranks = defaultdict(list)
+    for name, row in zip(names, values, strict=True):
+        present = ~np.isnan(row)
+        n = int(present.sum())
+        if not method.enough_samples(n):
+            found.scarce.append(name)
+            continue
+        _, ranks, counts = np.unique(row[present], return_inverse=True, return_counts=True)
+        if len(counts) == 1:
+            found.constant.append(name)
+            continue
+        if (counts * (counts - 1.0)).sum() > HEAVY_TIES * n * (n - 1):
+            found.tied.append(name)
+        pattern = min(ranks.tobytes(), (len(counts) - 1 - ranks).tobytes())
+        by_ranks[hashlib.sha256(pattern + present.tobytes()).digest()].append(name)
+    found.copies = [group for group in by_ranks.values() if len(group) > 1]
+    return found

@@ -1,0 +1,36 @@
+"""Keeps names as text wherever they are shown."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+
+def printable(text: str) -> str:
+    """With control characters spelled out, so that a name cannot steer a terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def spreadsheet_text(name: str) -> str:
+    """With an apostrophe in front, if a spreadsheet would take the name for a formula."""
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
+
+
+def file_name_part(name: str) -> str:
+    """Letters and digits of any script stay; what a shell or a file system minds becomes "-"."""
+    return re.sub(r"\W+", "-", name).strip("-")[:16] or "variable"
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The lines of a table, for a fixed-width font in which some characters are two wide."""
+
+    def width(cell: str) -> int:
+        return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in cell)
+
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(width, column)) for column in zip(*cells, strict=True)]
+    return [
+        "  ".join(
+            cell + " " * (w - width(cell)) for cell, w in zip(row, widths, strict=True)
+        ).rstrip()
+        for row in cells
+    ]
