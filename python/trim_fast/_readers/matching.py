@@ -1,5 +1,6 @@
 """Matching the names that a user asks for to the names in the data."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -19,7 +20,7 @@ class NameMatch:
 
 def fold(name: str) -> str:
     """The name without its case and spaces."""
-    return "".join(name.split()).casefold()
+    return unicodedata.normalize("NFC", "".join(name.split())).casefold()
 
 
 def match_names(wanted: Iterable[str], variables: Sequence[str], *, what: str) -> NameMatch:

@@ -1,0 +1,151 @@
+"""Telling a table's columns apart: labels, annotations and measurements."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trim_fast._errors import InputError, option
+from trim_fast._readers import words
+from trim_fast._readers.cells import Floats, NumberParser, matches
+from trim_fast._readers.grid import Grid
+from trim_fast._readers.words import key
+
+
+class Columns:
+    """What each column holds, gathered while its cells are parsed."""
+
+    def __init__(self, header: list[str] | None, width: int, place: Callable[[int], str]) -> None:
+        self.header, self.width, self.place = header, width, place
+        self.numbers = np.zeros(width, dtype=np.int64)  # cells that are, or are meant as, numbers
+        self.unread = np.zeros(width, dtype=np.int64)  # cells that are not numbers, nor missing
+        self.first_unread: dict[int, tuple[int, str]] = {}  # column -> row, cell
+        self.texts: dict[int, list[str]] = {}  # in full, for the columns that may be labels
+        self.annotation: set[int] = set()  # known to be no measurements
+
+    def title(self, j: int) -> str:
+        return self.header[j] if self.header else ""
+
+    def parse(
+        self, parser: NumberParser, cells: Any, which: NDArray[np.intp], rows: Sequence[int]
+    ) -> Floats:
+        """The values of the columns `which`, whose cells are given row by row."""
+        values, bad = (part.reshape(len(rows), len(which)) for part in parser.parse(cells))
+        self.numbers[which] += (~np.isnan(values)).sum(axis=0)
+        if bad.any():
+            texts = cells.filter(bad.ravel())
+            meant = np.zeros_like(bad)
+            meant[bad] = matches(texts, words.NUMBER_LIKE) & ~matches(texts, words.DATE)
+            self.numbers[which] += meant.sum(axis=0)
+            self.unread[which] += bad.sum(axis=0)
+            for k in np.flatnonzero(bad.any(axis=0)).tolist():
+                i = int(bad[:, k].argmax())
+                cell = cells[i * len(which) + k].as_py()
+                self.first_unread.setdefault(int(which[k]), (rows[i], cell))
+        return values  # type: ignore[return-value]
+
+    def find_labels(self, given: bool | None, names: Collection[str]) -> int | None:
+        """The column that labels the rows."""
+        if given is not None:
+            return 0 if given else None
+        found = [j for j in sorted(self.texts) if self._labels(j, names)]
+        if len(found) > 1 and words.is_counter(self.texts[found[0]]) and not self._timed(found[0]):
+            self.annotation.add(found.pop(0))  # row numbers, before the labels proper
+        return found[0] if found else None
+
+    def _labels(self, j: int, names: Collection[str]) -> bool:
+        title, cells = self.title(j), self.texts[j]
+        if self.numbers[j] and title in names:
+            return False
+        if self._timed(j) or (j == 0 and self.header and words.is_label_name(key(title))):
+            return any(cells)
+        varied = 2 * len(set(cells)) > len(cells)
+        if not self.numbers[j]:
+            return bool(self.unread[j]) and (j == 0 or varied)
+        named = j == 0 or words.is_label_name(key(title) or "?")
+        if named and varied and 2 * sum(map(words.is_text, cells)) >= self.numbers[j] + 1:
+            return True
+        # Whole numbers are labels if the wanted names are among them, and not in the header.
+        return (
+            j == 0
+            and words.are_identifiers(cells)
+            and 2 * len(set(names).intersection(cells)) > min(len(names), len(cells)) > 0
+            and self.header is not None
+            and set(names).isdisjoint(self.header)
+        )
+
+    def _timed(self, j: int) -> bool:
+        return are_times(self.title(j), self.texts[j], first=j == 0)
+
+    def sort_out(self, grid: Grid, label: int | None) -> list[int]:
+        """Give the grid its labels and annotations; return the columns of measurements."""
+        if label is not None:
+            grid.rows, grid.corner = self.texts[label], self.title(label)
+            grid.timed = self._timed(label)
+        keep, faulty = [], []
+        for j in range(self.width):
+            title = self.title(j)
+            if j == label or not (title or self.numbers[j] or self.unread[j] or not self.header):
+                continue
+            if j in self.annotation or (self.unread[j] and self._annotates(j, grid)):
+                grid.set_aside.append(title or f"column {j + 1}")
+                if j in self.texts:
+                    grid.annotations[grid.set_aside[-1]] = self.texts[j]
+            elif self.unread[j]:
+                faulty.append(j)
+            elif self.header and not title:
+                raise InputError(
+                    f"{grid.name}: column {j + 1} has values but no name. Name it in the header."
+                )
+            else:
+                keep.append(j)
+        if faulty:
+            raise self._fault(grid, faulty)
+        if self.header:
+            grid.columns = [self.header[j] for j in keep]
+        return keep
+
+    def _annotates(self, j: int, grid: Grid) -> bool:
+        if grid.samples_in is not None and j not in self.texts:
+            return False  # the format says that this is a sample
+        if not self.numbers[j] or words.is_annotation_name(key(self.title(j))):
+            return True
+        # A few numbers among many different words, as in a column of aliases.
+        different = len(set(filter(words.is_text, self.texts.get(j, ()))))
+        return bool(different > 5 * self.numbers[j])
+
+    def _fault(self, grid: Grid, faulty: Iterable[int]) -> InputError:
+        j = min(faulty, key=self.first_unread.__getitem__)
+        row, cell = self.first_unread[j]
+        remedy = "Correct it, or write NA if the value is missing."
+        if cell.startswith("="):
+            remedy = "If it is a formula without a stored result, open and save the workbook."
+        elif words.is_numeric(cell) and ("," in cell or "." in cell):
+            remedy = f"Write it plainly, or give {option('decimal')} if it has thousands marks."
+        elif j == 0:
+            remedy += f" If the column holds labels, give {option('labels')}."
+        elif sum(at == row for at, _ in self.first_unread.values()) > max(2, self.width / 2):
+            remedy = "If the row holds units or annotations, remove it or start it with #."
+        column = repr(self.title(j)) if self.title(j) else j + 1
+        return InputError(
+            f"{self.place(row)}, column {column}: {cell[:60]!r} is not a number. {remedy}"
+        )
+
+
+def are_times(title: str, cells: Sequence[str], *, first: bool = True) -> bool:
+    """Whether a column holds dates, or numbers under a title that makes them times."""
+    sample = [cell for cell in cells[:-1][:1000] or cells if cell]  # the last may be a total
+    if sample and all(map(words.is_date, sample)):
+        return True
+    if not sample or not all(map(words.is_numeric, sample)):
+        return False
+    if first and words.is_time_name(key(title)):
+        return True
+    if not (words.is_time_name(key(title)) or (first and words.is_step_name(key(title)))):
+        return False
+    try:  # "t" or "day" may as well be a measurement, unless it only ever rises
+        times = [float(cell.replace(",", ".")) for cell in sample]
+    except ValueError:
+        return False
+    return len(times) > 2 and times == sorted(set(times))

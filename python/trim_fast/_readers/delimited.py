@@ -1,0 +1,118 @@
+"""Reading the body of a table from rows of cells, a block at a time."""
+
+from collections.abc import Collection, Iterable, Iterator
+
+import numpy as np
+
+from trim_fast._errors import InputError
+from trim_fast._readers import limits, words
+from trim_fast._readers.cells import Floats, NumberParser, to_arrow
+from trim_fast._readers.columns import Columns
+from trim_fast._readers.dialect import Row
+from trim_fast._readers.grid import Grid
+from trim_fast._readers.layout import Layout, find_layout
+from trim_fast._readers.options import TableOptions
+from trim_fast._readers.rows import Rows, extent
+
+_BLOCK_CELLS = 200_000
+_FEATURECOUNTS = ["Geneid", "Chr", "Start", "End", "Strand", "Length"]
+
+
+def read_delimited(rows: Rows, options: TableOptions, names: Collection[str]) -> Grid:
+    """A table that does not declare its own layout."""
+    layout = find_layout(rows, options.header)
+    body = rows.starting_at(layout.body)
+    if layout.header and layout.header[:6] == _FEATURECOUNTS:
+        return read_body(rows, body, layout, options, format="featureCounts output", leading=6)
+    return read_body(rows, body, layout, options, names, format=rows.format)
+
+
+def read_body(
+    rows: Rows,
+    body: Iterable[Row],
+    layout: Layout,
+    options: TableOptions,
+    names: Collection[str] = (),
+    *,
+    format: str,
+    leading: int = 0,
+) -> Grid:
+    """The table below the header.
+
+    In the variables x samples formats, the `leading` columns are the label and its annotations.
+    """
+    width = layout.width
+    grid = Grid(rows.name, format, None, notes=layout.notes, warnings=rows.warnings)
+    columns = Columns(layout.header, width, rows.place)
+    if leading:
+        grid.samples_in, columns.annotation = "columns", set(range(1, leading))
+    wordy = np.zeros(width, dtype=bool)
+    wordy[: max(leading, bool(layout.labelled or options.labels))] = True
+    if not leading:
+        sample = [cells for _, cells in rows.head[layout.body :][:20] if len(cells) >= width]
+        for j in {*range(min(width, 50)), width - 1}:
+            wordy[j] |= 2 * sum(words.is_text(cells[j]) for cells in sample) > len(sample)
+    timed = [j for j in range(min(width, 1000)) if words.is_time_name(words.key(columns.title(j)))]
+    columns.texts = {j: [] for j in [0, *np.flatnonzero(wordy).tolist(), *timed]}
+
+    parser = NumberParser(rows.name, options.decimal, rows.separator)
+    blocks: list[Floats] = []
+    height = 0
+    for numbers, flat in _blocks(rows, body, width):
+        height += len(numbers)
+        limits.check_shape(rows.name, height, width)
+        limits.check(rows.name, height * width * rows.scale(), limits.most_values(), "values")
+        for j, texts in columns.texts.items():
+            texts.extend(cell.strip() for cell in flat[j::width])
+        cells, block = to_arrow(flat), np.empty((len(numbers), width))
+        # Columns with text go apart, so that the others parse at full speed.
+        slow = wordy | (columns.unread > 0)
+        for chosen in (~slow, slow):
+            if chosen.any():
+                part = cells.filter(np.tile(chosen, len(numbers)))
+                if chosen is not slow:
+                    parser.settle(part)
+                block[:, chosen] = columns.parse(parser, part, np.flatnonzero(chosen), numbers)
+        blocks.append(block)
+    if not blocks:
+        raise InputError(f"{rows.name} has a header but no rows of data. Save it again in full.")
+
+    given = True if leading or layout.labelled else options.labels
+    label = columns.find_labels(given, names)
+    keep = columns.sort_out(grid, label)
+    if given is None and label is None:
+        grid.first_may_label = words.are_identifiers(columns.texts[0])
+    if parser.decimal == ",":
+        grid.format += " with decimal commas"
+    grid.values = np.empty((height, len(keep)))
+    while blocks:  # each block is freed as soon as it is copied
+        block = blocks.pop()
+        grid.values[height - len(block) : height] = block[:, keep]
+        height -= len(block)
+    return grid
+
+
+def _blocks(rows: Rows, body: Iterable[Row], width: int) -> Iterator[tuple[list[int], list[str]]]:
+    """Line numbers, and the cells of those lines in one list."""
+    numbers: list[int] = []
+    flat: list[str] = []
+    for number, cells in body:
+        if words.is_comment(cells[0]) and (
+            len(cells) < width or cells[0] == "#" or not any(map(words.is_numeric, cells[1:width]))
+        ):
+            continue
+        if len(cells) != width:
+            if len(cells) < width or extent(cells) > width:
+                raise InputError(
+                    f"{rows.place(number)} has {min(len(cells), max(extent(cells), width))} cells "
+                    f"where the table has {width}. Look for a missing value that is not marked, a "
+                    "name that holds the separator, or a file that was cut short."
+                )
+            cells = cells[:width]
+        numbers.append(number)
+        flat += cells
+        if len(flat) >= _BLOCK_CELLS:
+            yield numbers, flat
+            numbers, flat = [], []
+    if numbers:
+        yield numbers, flat

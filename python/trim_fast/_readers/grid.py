@@ -1,0 +1,25 @@
+"""A table as it was stored, before it is known which way round it lies."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from trim_fast._readers.options import Axis
+
+
+@dataclass
+class Grid:
+    name: str
+    format: str
+    values: Any  # a 2-D array or a scipy sparse matrix
+    columns: list[str] | None = None
+    rows: list[str] | None = None
+    corner: str = ""  # what the column of row labels is called
+    annotations: dict[str, list[str]] = field(default_factory=dict)  # may name the rows instead
+    set_aside: list[str] = field(default_factory=list)  # columns that hold no measurements
+    samples_in: Axis | None = None  # if the format says so
+    usual: Axis | None = None  # if nothing else does
+    transposed: bool = False  # the user sees these rows as columns
+    timed: bool = False  # the row labels are times or dates
+    first_may_label: bool = False  # the first column of values could as well be identifiers
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)

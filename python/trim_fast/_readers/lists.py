@@ -1,0 +1,111 @@
+"""Lists of names, and of triples of names."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from trim_fast._errors import InputError, listing
+from trim_fast._readers.binary import parquet_frame
+from trim_fast._readers.dialect import Row
+from trim_fast._readers.files import as_path, kind_of
+from trim_fast._readers.objects import spell_all
+from trim_fast._readers.rows import Rows, extent, open_rows, trim, uncomment
+from trim_fast._readers.words import is_comment, is_label_name, key
+
+_XYZ = ["x", "y", "z"]
+
+
+def as_rows(name: str, items: Any, lengths: tuple[int, ...], expected: str) -> list[list[Any]]:
+    """The items as lists, each of one of these lengths."""
+    rows = []
+    for number, item in enumerate(items, 1):
+        listed = isinstance(item, Iterable) and not isinstance(item, str | bytes | Mapping)
+        rows.append(list(item) if listed else [])
+        if len(rows[-1]) not in lengths:
+            raise InputError(f"{name}, item {number} is {item!r:.80}. Give {expected}.")
+    return rows
+
+
+def load_names(source: Any) -> list[str]:
+    """Names in their order, each once. A file has one a line, or all on one line."""
+    if (path := as_path(source)) is None:
+        if not isinstance(source, Iterable):
+            raise InputError(f"Give a path or a list of names, not {source!r}.")
+        if isinstance(source, pd.DataFrame):
+            source = source.iloc[:, :1].to_numpy().ravel()
+        return list(dict.fromkeys(filter(None, spell_all(source))))
+    with open_rows(path) as rows:
+        lines = [trim(cells) for _, cells in rows.starting_at(0) if not is_comment(cells[0])]
+    if len(lines) == 1:
+        names = lines[0]
+    elif rows.separator in ("", " "):  # names of several words
+        names = [" ".join(cells) for cells in lines]
+    else:
+        titled = [j for j, cell in enumerate(lines[0] if lines else []) if _is_title(cell)]
+        j = titled[0] if titled else 0
+        if not titled and any(extent(cells) > 1 for cells in lines):
+            raise InputError(
+                f"{path} has several columns. Give one name a line, or head their column 'name'."
+            )
+        names = [cells[j] for cells in lines[bool(titled) :] if j < len(cells)]
+    if not any(names):
+        raise InputError(f"{path} holds no names. Give one name a line.")
+    return list(dict.fromkeys(filter(None, names)))
+
+
+def _is_title(cell: str) -> bool:
+    return bool(cell and is_label_name(key(cell)))
+
+
+def load_triples(source: Any) -> list[tuple[str, str, str]]:
+    """Triples (x, y, z) in their order, from a table with those columns or from a list."""
+    path = as_path(source)
+    name = str(path or "The list of triples")
+    if path is not None and kind_of(path) == "parquet":
+        source, path = parquet_frame(path), None
+    if path is not None:
+        with open_rows(path) as rows:
+            at = next((i for i, (_, c) in enumerate(rows.head) if _find(uncomment(c))), None)
+            columns = _columns(name, uncomment(rows.head[at or 0][1]))
+            found = [
+                (rows.place(number), [cells[j].strip() for j in columns if j < len(cells)])
+                for number, cells in _body(rows, at or 0)
+            ]
+    else:
+        if isinstance(source, pd.DataFrame):
+            source = source.iloc[:, _columns(name, spell_all(source.columns))]
+            source = source.itertuples(index=False)
+        if not isinstance(source, Iterable):
+            raise InputError(f"Give a path, a DataFrame or a list of triples, not {source!r}.")
+        items = as_rows(name, source, (3,), "three names: x, y and z")
+        found = [(f"{name}, item {i}", spell_all(item)) for i, item in enumerate(items, 1)]
+    for place, cells in found:
+        if len(cells) < 3 or not all(cells):
+            raise InputError(f"{place} lacks one of x, y and z. Complete or remove it.")
+    if not found:
+        raise InputError(f"{name} holds no triples. Give at least one.")
+    return [(x, y, z) for _, (x, y, z) in found]
+
+
+def _body(rows: Rows, at: int) -> list[Row]:
+    """The rows below the header, without the row names that R gives no title."""
+    width = len(rows.head[at][1])
+    body = [row for row in rows.starting_at(at + 1) if not is_comment(row[1][0])]
+    if all(extent(cells) == width + 1 for _, cells in body):
+        return [(number, cells[1:]) for number, cells in body]
+    return body
+
+
+def _find(header: list[str]) -> list[int] | None:
+    titles = [title.lower() for title in header]
+    return [titles.index(c) for c in _XYZ] if all(titles.count(c) == 1 for c in _XYZ) else None
+
+
+def _columns(name: str, header: list[str]) -> list[int]:
+    if (columns := _find(header)) is None:
+        raise InputError(
+            f"{name} needs a header with the columns x, y and z (z is the regulator), "
+            f"but it has {listing(header)}."
+        )
+    return columns

@@ -1,0 +1,147 @@
+"""Tables that are in memory: arrays, sparse matrices and DataFrames."""
+
+import sys
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from trim_fast._errors import InputError
+from trim_fast._readers import limits, words
+from trim_fast._readers.cells import NumberParser, spell, to_arrow
+from trim_fast._readers.columns import Columns, are_times
+from trim_fast._readers.grid import Grid
+from trim_fast._readers.options import TableOptions
+
+
+def is_sparse(values: object) -> bool:
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and bool(sparse.issparse(values))
+
+
+def spell_all(values: Iterable[object], decimal: str | None = None) -> list[str]:
+    """Values as text; those that are missing become empty."""
+    return [
+        "" if v is None or v is pd.NA or v is pd.NaT or v != v else spell(v, decimal)
+        for v in values
+    ]
+
+
+def from_object(source: Any, options: TableOptions, names: Collection[str]) -> Grid:
+    name = "The data"
+    if not (isinstance(source, pd.DataFrame) or is_sparse(source)):
+        try:
+            if hasattr(source, "to_pandas"):
+                source = source.to_pandas()
+            elif isinstance(source, Mapping):
+                source = pd.DataFrame(source)
+            else:
+                source = np.asanyarray(source)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{name} is not a table ({error}). Give a DataFrame.") from error
+    if isinstance(source, pd.DataFrame):
+        grid = from_frame(name, "a DataFrame", source, options, names)
+    else:
+        grid = from_array(name, "an array", source, options)
+    grid.usual = "rows"
+    return grid
+
+
+def from_array(name: str, format: str, values: Any, options: TableOptions) -> Grid:
+    if values.dtype.names and values.ndim == 1:
+        return from_frame(name, format, pd.DataFrame(values), options, ())
+    if values.ndim != 2:
+        raise InputError(
+            f"{name} must be a table with two dimensions, but its shape is {values.shape}. "
+            "Give a path, an array, a DataFrame, a sparse matrix or an AnnData."
+        )
+    limits.check_shape(name, *values.shape, values.nnz if is_sparse(values) else None)
+    if values.dtype.kind in "OUS":
+        return from_frame(name, format, pd.DataFrame(values), options, ())
+    if values.dtype.kind not in "biuf":
+        raise InputError(f"{name} holds {values.dtype} values. Convert them to real numbers.")
+    if is_sparse(values):
+        return Grid(name, "a sparse matrix", values)
+    if isinstance(values, np.ma.MaskedArray):
+        values = values.astype(np.float64).filled(np.nan)
+    return Grid(name, format, np.asarray(values))
+
+
+def _flat_names(index: pd.Index) -> list[str]:
+    if isinstance(index, pd.MultiIndex):
+        return ["_".join(filter(None, spell_all(parts))) for parts in index]
+    return spell_all(index.tolist())
+
+
+def from_frame(
+    name: str, format: str, frame: pd.DataFrame, options: TableOptions, names: Collection[str]
+) -> Grid:
+    height, width = frame.shape
+    grid = Grid(name, format, None)
+    dtypes = frame.dtypes.tolist()
+    zero_filled = [isinstance(t, pd.SparseDtype) and t.fill_value == 0 for t in dtypes]
+    limits.check_shape(name, height, width, height * (width - sum(zero_filled)))
+    header = _flat_names(frame.columns)
+    plain_index = frame.index.name is None and frame.index.dtype.kind in "iu"
+    if not (plain_index and frame.index.equals(pd.RangeIndex(height))):
+        grid.rows, grid.corner = _flat_names(frame.index), str(frame.index.name or "")
+        grid.timed = frame.index.dtype.kind in "mM" or are_times(grid.corner, grid.rows)
+
+    columns = Columns(
+        header, width, lambda i: f"{name}, row {frame.index[i : i + 1].tolist()[0]!r}"
+    )
+    parser = NumberParser(name, options.decimal, None)
+    parsed = {}
+    for j, dtype in enumerate(dtypes):
+        if dtype.kind == "c":
+            raise InputError(f"{name}, column {header[j]!r} is complex. Give real numbers.")
+        numeric = dtype.kind in "biuf"
+        if not numeric or (plain_index and (j == 0 or words.is_time_name(words.key(header[j])))):
+            columns.texts[j] = spell_all(frame.iloc[:, j].tolist(), options.decimal)
+        if numeric:
+            columns.numbers[j] = height
+        else:
+            cells = to_arrow(columns.texts[j])
+            if 2 * sum(map(words.is_text, columns.texts[j][:20])) < min(20, height):
+                parser.settle(cells)
+            parsed[j] = columns.parse(parser, cells, np.array([j]), range(height))[:, 0]
+
+    label = None
+    if width and (options.labels or grid.rows is None or (plain_index and parsed)):
+        columns.texts.setdefault(0, spell_all(frame.iloc[:, 0].tolist()))
+        label = columns.find_labels(options.labels, names)
+    keep = columns.sort_out(grid, label)
+    if any(zero_filled[j] for j in keep):
+        grid.values = _stack_sparse([parsed.get(j, frame.iloc[:, j].array) for j in keep], height)
+        return grid
+    ready = [k for k, j in enumerate(keep) if j not in parsed]
+    numbers = frame if len(ready) == width else frame.iloc[:, [keep[k] for k in ready]]
+    if all(isinstance(dtype, np.dtype) for dtype in set(numbers.dtypes)):
+        grid.values = numbers.to_numpy(dtype=np.float64)
+    else:
+        grid.values = numbers.to_numpy(dtype=np.float64, na_value=np.nan)
+    if len(ready) < len(keep):
+        values = np.empty((height, len(keep)))
+        values[:, ready] = grid.values
+        for k, j in enumerate(keep):
+            if j in parsed:
+                values[:, k] = parsed[j]
+        grid.values = values
+    return grid
+
+
+def _stack_sparse(columns: list[Any], height: int) -> Any:
+    from scipy.sparse import csc_array
+
+    data, rows = [], []
+    for column in columns:
+        if isinstance(column, pd.arrays.SparseArray) and column.fill_value == 0:
+            data.append(column.sp_values.astype(np.float64))
+            rows.append(column.sp_index.to_int_index().indices)
+        else:
+            data.append(pd.Series(column).to_numpy(dtype=np.float64, na_value=np.nan))
+            rows.append(np.arange(height))
+    starts = np.cumsum([0, *map(len, data)])
+    parts = (np.concatenate(data), np.concatenate(rows), starts)
+    return csc_array(parts, shape=(height, len(columns)))

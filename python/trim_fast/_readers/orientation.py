@@ -1,0 +1,97 @@
+"""Which way round a table lies."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from trim_fast._errors import InputError, listing, option
+from trim_fast._readers import words
+from trim_fast._readers.grid import Grid
+from trim_fast._readers.matching import fold
+from trim_fast._readers.options import Axis
+
+OTHER: dict[Axis, Axis] = {"rows": "columns", "columns": "rows"}
+
+_is_sample_label = re.compile(
+    r"(?:TCGA|GTEX|TARGET)[-.]\w.*|(?:GSM|[SED]R[RXS])\d{4,}.*|(?:.*[_:])?[ACGT]{12,}(?:[-_.].*)?"
+    r"|(?i:sample|cell|patient|subject|obs)[-_. ]?\d+"
+).fullmatch
+_is_variable_label = re.compile(r"ENS[A-Z]*[GTP]\d{6,}.*|(?i:gene|var)[-_. ]?\d+").fullmatch
+
+
+def _count(labels: Sequence[str] | None, wanted: set[str]) -> int:
+    return len(wanted.intersection(map(fold, labels))) if labels and wanted else 0
+
+
+def orient(
+    grid: Grid, given: Axis | None, names: Collection[str], *, by_labels: bool
+) -> tuple[Axis, str]:
+    """Where the grid's samples are, and what settled it.
+
+    If an annotation column holds the names and the labels do not, it takes their place.
+    """
+    wanted = set(map(fold, names))
+    in_rows, in_columns = _count(grid.rows, wanted), _count(grid.columns, wanted)
+    if given is not None and grid.transposed:
+        given = OTHER[given]
+    fixed = given or grid.samples_in
+    if not in_rows and (fixed == "columns" or (fixed is None and not in_columns)):
+        counts = {title: _count(cells, wanted) for title, cells in grid.annotations.items()}
+        if any(counts.values()):
+            title = max(counts, key=counts.__getitem__)
+            if title in grid.set_aside:
+                grid.set_aside.remove(title)
+                grid.set_aside += [grid.corner] if grid.corner else []
+            grid.rows, grid.corner, in_rows = grid.annotations[title], title, counts[title]
+            grid.notes.append(f"Named the variables by {title!r}, which holds the wanted names.")
+
+    if given is not None:
+        return given, f"as {option('samples_in')} says"
+    if grid.samples_in is not None:
+        return grid.samples_in, "as always in this format"
+    if in_columns > 4 * in_rows:
+        return "rows", f"as {in_columns:,} of the wanted names head columns"
+    if grid.timed:
+        return "rows", "as the rows are labelled by time"
+    if in_rows > 4 * in_columns and not (grid.usual and _could_be_row_numbers(grid, in_columns)):
+        return "columns", f"as {in_rows:,} of the wanted names label rows"
+    if grid.usual is not None:
+        return grid.usual, f"as is usual for {grid.format}"
+    if by_labels and (found := _by_labels(grid)):
+        return found
+
+    shown = [
+        f"its {axis} are {listing(labels, 3) if labels else 'not named'}"
+        for axis, labels in (("rows", grid.rows), ("columns", grid.columns))
+    ]
+    matched = (
+        f" Of the {len(names):,} wanted names ({listing(names, 3)}), {in_rows:,} match rows and "
+        f"{in_columns:,} match columns."
+    )
+    raise InputError(
+        f"Cannot tell whether the samples of {grid.name} are its rows or its columns: "
+        f"{'; '.join(shown)}.{matched if names else ''} "
+        f"Give {option('samples_in')}: rows or columns."
+    )
+
+
+def _could_be_row_numbers(grid: Grid, in_columns: int) -> bool:
+    return in_columns > 0 and words.are_identifiers(grid.rows or [])
+
+
+def _by_labels(grid: Grid) -> tuple[Axis, str] | None:
+    """What the labels themselves show, unless they disagree."""
+    signs: dict[Axis, str] = {}
+    sides: dict[Axis, list[str] | None] = {"rows": grid.rows, "columns": grid.columns}
+    for axis, labels in sides.items():
+        if labels and all(map(_is_sample_label, labels[:1000])):
+            signs[axis] = f"as labels such as {labels[0]!r} are those of samples"
+        elif labels and all(map(_is_variable_label, labels[:1000])):
+            signs[OTHER[axis]] = f"as labels such as {labels[0]!r} are those of variables"
+    if words.is_variable_name(words.key(grid.corner)):
+        signs["columns"] = f"as the row labels are headed {grid.corner!r}"
+    elif words.is_sample_name(words.key(grid.corner)):
+        signs["rows"] = f"as the row labels are headed {grid.corner!r}"
+    unnamed_rows = not grid.first_may_label and words.is_counter(grid.rows or [])
+    if not signs and grid.columns and unnamed_rows and not words.is_counter(grid.columns):
+        signs["rows"] = "as only the columns have names"
+    return signs.popitem() if len(signs) == 1 else None

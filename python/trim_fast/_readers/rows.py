@@ -1,0 +1,109 @@
+"""Text files and Excel sheets as one thing: numbered rows of cells."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+
+from trim_fast._errors import InputError
+from trim_fast._readers import dialect
+from trim_fast._readers.dialect import Row
+from trim_fast._readers.files import kind_of
+from trim_fast._readers.options import TableOptions
+from trim_fast._readers.text import Line, Text
+from trim_fast._readers.words import is_comment
+from trim_fast._readers.workbook import sheet_rows
+
+_HEAD_ROWS = 100
+
+
+@dataclass
+class Rows:
+    """A file's first rows, trimmed and at hand to judge its layout by, and then the rest."""
+
+    name: str
+    head: list[Row]
+    rest: Iterator[Row]
+    separator: str | None  # None in a workbook
+    warnings: list[str]
+    scale: Callable[[], float] = lambda: 1.0  # see Text.scale
+
+    @property
+    def format(self) -> str:
+        if self.separator is None:
+            return "an Excel sheet"
+        return f"{dialect.NAMES[self.separator]} text"
+
+    def place(self, number: int) -> str:
+        return f"{self.name}, {'row' if self.separator is None else 'line'} {number}"
+
+    def starting_at(self, index: int) -> Iterator[Row]:
+        return chain(self.head[index:], self.rest)
+
+
+def trim(cells: list[str]) -> list[str]:
+    """The cells without stray spaces."""
+    return [cell.strip() for cell in cells]
+
+
+def extent(cells: list[str]) -> int:
+    """The number of cells up to the last one that is filled."""
+    return next((i for i in range(len(cells), 0, -1) if cells[i - 1].strip()), 0)
+
+
+def uncomment(cells: list[str]) -> list[str]:
+    """A header that was written as a comment, without the mark."""
+    return [cells[0].lstrip("# "), *cells[1:]] if cells[0].startswith("#") else cells
+
+
+def _first_lines(lines: Iterator[Line]) -> list[Line]:
+    head, plain, length = [], 0, 0
+    for number, line in lines:
+        if line.strip():
+            head.append((number, line))
+            plain += not is_comment(line)
+            length += len(line) + 100
+            if plain >= _HEAD_ROWS or length > (2**20 if plain >= 20 else 2**24):
+                break
+    return head
+
+
+@contextmanager
+def open_rows(
+    path: Path, options: TableOptions | None = None, separator: str | None = None
+) -> Iterator[Rows]:
+    """Open a text file or a workbook that is not empty."""
+    options = options or TableOptions()
+    name, kind = str(path), kind_of(path)
+    if kind == "xlsx":
+        warnings: list[str] = []
+        with closing(sheet_rows(path, options.sheet, options.decimal, warnings)) as cells:
+            head = list(islice(cells, _HEAD_ROWS))
+            width = max((len(row) for _, row in head), default=0)
+            padded = ((n, row + [""] * (width - len(row))) for n, row in chain(head, cells))
+            yield _filled(Rows(name, list(islice(padded, len(head))), padded, None, warnings))
+    elif kind == "text":
+        text = Text(path, options.encoding)
+        with closing(text.lines()) as lines:
+            first = _first_lines(lines)
+            if separator is None:
+                separator = dialect.find_separator([line for _, line in first])
+            if first and first[0][1].lstrip('"').startswith("sep="):
+                del first[0]
+            rest = dialect.split_lines(name, chain(first, lines), separator)
+            head = [(number, trim(row)) for number, row in islice(rest, len(first))]
+            yield _filled(Rows(name, head, rest, separator, text.warnings, lambda: text.scale))
+    else:
+        raise InputError(f"{path} is a binary file ({kind}). Save it as CSV, TSV or .xlsx.")
+
+
+def _filled(rows: Rows) -> Rows:
+    if not rows.head:
+        raise InputError(f"{rows.name} is empty. Save or download it again.")
+    if rows.separator == dialect.SPACES:  # "# a b" has no cell before "a"
+        rows.head = [
+            (n, ["#" + row[1], *row[2:]] if row[0] == "#" and row[1:] else row)
+            for n, row in rows.head
+        ]
+    return rows

@@ -1,0 +1,162 @@
+"""From any source to an oriented, checked table."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from trim_fast._errors import InputError, listing, option
+from trim_fast._readers import binary, expression, limits, single_cell, words
+from trim_fast._readers.cells import Floats
+from trim_fast._readers.delimited import read_delimited
+from trim_fast._readers.files import as_path, kind_of, suffix_of
+from trim_fast._readers.grid import Grid
+from trim_fast._readers.objects import from_object, is_sparse
+from trim_fast._readers.options import Axis, TableOptions
+from trim_fast._readers.orientation import OTHER, orient
+from trim_fast._readers.rows import open_rows
+from trim_fast._readers.variables import tidy_variables
+
+
+@dataclass(eq=False)
+class Table:
+    """Named variables over the same samples."""
+
+    variables: list[str]
+    n_samples: int
+    values: Any = field(repr=False)  # variables x samples: an array of any real dtype, or CSR
+    samples: list[str] | None = field(repr=False)
+    notes: list[str]
+    warnings: list[str]
+
+    def dense(self, indices: Sequence[int]) -> Floats:
+        """A fresh array with one row for each of these variables. NaN marks a missing value."""
+        limits.check_shape("The part of the data in use", len(indices), self.n_samples)
+        chosen = self.values[np.asarray(indices, dtype=np.intp)]
+        if is_sparse(chosen):
+            chosen = chosen.astype(np.float64).toarray()
+        return np.ascontiguousarray(chosen, dtype=np.float64)
+
+
+def load_table(
+    source: Any, options: TableOptions, *, names: Collection[str] = (), by_labels: bool = False
+) -> Table:
+    """Read a table and turn it the right way round.
+
+    `names` are the variables that the caller wants. With `by_labels`, the look of the labels
+    may settle the orientation where nothing else does.
+    """
+    names = dict.fromkeys(map(str, names))
+    grid = _read(source, options, names)
+    if 0 in grid.values.shape:
+        aside = f" Its columns {listing(grid.set_aside)} hold text." if grid.set_aside else ""
+        raise InputError(f"{grid.name} holds no numbers.{aside} Give a table of measurements.")
+    samples_in, reason = orient(grid, options.samples_in, names, by_labels=by_labels)
+    if is_sparse(grid.values):
+        grid.values = grid.values.tocsr() if samples_in == "columns" else grid.values.tocsc()
+    _drop_extras(grid, samples_in)
+    values, variables, samples = grid.values, grid.rows, grid.columns
+    if samples_in == "rows":
+        values, variables, samples = values.T, samples, variables
+    if variables is None:
+        variables = [str(i) for i in range(values.shape[0])]
+        grid.notes.append("The variables have no names, so they are numbered from 0.")
+    missing = _count_missing(grid)
+    values, variables = tidy_variables(grid, values, variables, options.duplicates)
+    if 0 in values.shape:
+        raise InputError(f"{grid.name} holds no named measurements. Check its labels.")
+
+    name = "the data" if grid.name == "The data" else grid.name
+    shape = f"{len(variables):,} variables x {values.shape[1]:,} samples"
+    notes = [
+        f"Read {name} as {grid.format}: {shape}.",
+        f"Samples are in {OTHER[samples_in] if grid.transposed else samples_in}, {reason}.",
+        *grid.notes,
+    ]
+    if grid.corner and samples_in == "rows":
+        notes.append(f"Took {grid.corner!r} as the samples' labels, not as a variable.")
+    if grid.set_aside:
+        notes.append(f"Set aside as annotation: {listing(grid.set_aside, 12)}.")
+    if missing:
+        notes.append(f"{missing:,} missing cell(s).")
+    return Table(variables, values.shape[1], values, samples, notes, grid.warnings)
+
+
+def _read(source: Any, options: TableOptions, names: Collection[str]) -> Grid:
+    if (path := as_path(source)) is not None:
+        return _read_file(path, options, names)
+    if hasattr(source, "var_names") and hasattr(source, "X"):
+        return single_cell.from_anndata("The data", "an AnnData", source, options)
+    return from_object(source, options, names)
+
+
+def _read_file(path: Path, options: TableOptions, names: Collection[str]) -> Grid:
+    if path.is_dir() or suffix_of(path) == ".mtx":
+        return single_cell.read_10x(path, options)
+    kind = kind_of(path)
+    if options.sheet is not None and kind != "xlsx":
+        raise InputError(f"{path} is not an Excel workbook. Leave out {option('sheet')}.")
+    if kind == "hdf5":
+        return single_cell.read_h5ad(path, options)
+    if kind == "parquet":
+        return binary.read_parquet(path, options, names)
+    if kind == "npy":
+        return binary.read_npy(path, options)
+    with open_rows(path, options) as rows:
+        if expression.is_gct(rows):
+            return expression.read_gct(rows, options)
+        if expression.is_geo(rows):
+            return expression.read_geo(rows, options)
+        return read_delimited(rows, options, names)
+
+
+def _drop_extras(grid: Grid, samples_in: Axis) -> None:
+    """Take out the numbers that are not measurements: totals, and the genes' IDs and positions."""
+    if grid.rows and words.key(grid.rows[-1]) in ("total", "totals", "grandtotal", "sum"):
+        # As a variable a total does no harm; as a sample it would distort every estimate.
+        if samples_in == "rows":
+            grid.warnings.append(f"Set aside the last row of {grid.name}, {grid.rows[-1]!r}.")
+            grid.values, grid.rows = grid.values[:-1], grid.rows[:-1]
+        else:
+            grid.warnings.append(f"Kept the row {grid.rows[-1]!r} of {grid.name} as a variable.")
+    if samples_in == "rows" or grid.samples_in is not None:
+        return
+    if grid.first_may_label and grid.rows is None:
+        raise InputError(
+            f"{grid.name}: the first column could be the variables' identifiers or a sample. "
+            f"Say which with {option('labels')} or --no-labels."
+        )
+    titles = grid.columns or []
+    extra = {j for j, title in enumerate(titles) if words.is_annotation_name(words.key(title))}
+    if titles and words.key(titles[-1]) in ("total", "grandtotal", "sum"):
+        extra.add(len(titles) - 1)
+    if extra:
+        keep = [j for j in range(len(titles)) if j not in extra]
+        grid.set_aside += [titles[j] for j in sorted(extra)]
+        grid.values, grid.columns = grid.values[:, keep], [titles[j] for j in keep]
+
+
+def _count_missing(grid: Grid) -> int:
+    """The number of missing cells. An infinite one is an error."""
+    sparse = is_sparse(grid.values)
+    stored = grid.values.data if sparse else grid.values
+    if stored.dtype.kind != "f":
+        return 0
+    if not np.isinf(stored).any():
+        return int(np.isnan(stored).sum())
+    if sparse:
+        entries = grid.values.tocoo()
+        k = np.isinf(entries.data).argmax()
+        i, j = entries.row[k], entries.col[k]
+    else:
+        i, j = np.unravel_index(np.isinf(stored).argmax(), stored.shape)
+    row = repr(grid.rows[i]) if grid.rows else f"{i + 1} (counting from 1)"
+    column = repr(grid.columns[j]) if grid.columns else f"{j + 1} (counting from 1)"
+    if grid.transposed:
+        row, column = column, row
+    raise InputError(
+        f"{grid.name}, row {row}, column {column}: the value is infinite. Write NA if it is "
+        "missing; if it is the logarithm of 0, add a pseudocount first."
+    )

@@ -1,0 +1,83 @@
+"""The rows of an Excel sheet, as text."""
+
+import zipfile
+from collections.abc import Generator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from trim_fast._errors import InputError, listing, option
+from trim_fast._readers import limits
+from trim_fast._readers.cells import spell
+from trim_fast._readers.dialect import Row
+from trim_fast._readers.files import quietly, reading
+
+_LAST_ROW = 2**20
+
+
+def _open(path: Path, stack: ExitStack, *, results: bool) -> Any:
+    import openpyxl
+
+    file = stack.enter_context(path.open("rb"))
+    book = openpyxl.load_workbook(file, read_only=True, data_only=results, keep_links=False)
+    stack.callback(book.close)
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # the declared size is often wrong
+    return book
+
+
+def _choose(path: Path, book: Any, wanted: str | None, warnings: list[str]) -> Any:
+    sheets = {sheet.title: sheet for sheet in book.worksheets}
+    if wanted is not None:
+        if wanted not in sheets:
+            raise InputError(f"{path} has no sheet {wanted!r}. Choose from {listing(sheets)}.")
+        return sheets[wanted]
+    used = [
+        title
+        for title, sheet in sheets.items()
+        if sheet.sheet_state == "visible" and any(sheet.iter_rows(max_row=1000, values_only=True))
+    ] or list(sheets)
+    if len(used) > 1:
+        warnings.append(
+            f"Read the sheet {used[0]!r} of {path}, and not {listing(used[1:])}. "
+            f"For a table, {option('sheet')} chooses another."
+        )
+    return sheets[used[0]]
+
+
+def _is_formula(value: object) -> bool:
+    return value.startswith("=") if isinstance(value, str) else "Formula" in type(value).__name__
+
+
+def sheet_rows(
+    path: Path, wanted: str | None, decimal: str | None, warnings: list[str]
+) -> Generator[Row, None, None]:
+    """The rows that are not blank, without their empty cells at the end."""
+    with reading(path, "an Excel workbook"), ExitStack() as stack:
+        with zipfile.ZipFile(path) as archive:
+            sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
+        if "[Content_Types].xml" not in sizes:
+            raise InputError(f"{path} is a zip archive, not an .xlsx workbook. Unpack it first.")
+        limits.check(str(path), sum(sizes.values()), limits.MAX_MARKUP, "bytes when unpacked")
+        with quietly():
+            sheet = _choose(path, _open(path, stack, results=False), wanted, warnings)
+        rows, results, seen = sheet.iter_rows(values_only=True), None, 0
+        for number in range(1, _LAST_ROW + 2):
+            with quietly():
+                if (row := next(rows, None)) is None:
+                    return
+                if any(map(_is_formula, row)):
+                    # A formula that was never calculated would pass for an empty cell.
+                    if results is None:
+                        twin = _open(path, stack, results=True)[sheet.title]
+                        results = enumerate(twin.iter_rows(values_only=True), 1)
+                    stored = next(values for at, values in results if at == number)
+                    row = [f if v is None else v for f, v in zip(row, stored, strict=True)]
+            seen += len(row)
+            limits.check(str(path), seen, limits.MAX_WORKBOOK_CELLS, "cells")
+            limits.check(str(path), number, _LAST_ROW, "rows")
+            cells = ["" if value is None else spell(value, decimal) for value in row]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield number, cells
