@@ -4,7 +4,5 @@ PYBIND11_MODULE(_core, module) {
   module.doc() = "The compiled core of trim_fast. Private.";
   trim::bindings::bind_runtime(module);
   trim::bindings::bind_mining(module);
-#if __has_include("model.cpp")
   trim::bindings::bind_model(module);
-#endif
 }

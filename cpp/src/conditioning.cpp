@@ -47,22 +47,24 @@ bool needs_jitter(const std::vector<Ranked>& sorted) {
          evenly_spaced(sorted);
 }
 
-double jittered(const Ranked& item, std::uint64_t key) {
+double jittered(const Ranked& item, std::uint64_t key, double size) {
   const double shift = 2 * Stream(subkey(key, item.index)).uniform() - 1;
-  return item.value + shift * kJitter * std::max(1.0, std::abs(item.value));
+  return item.value + shift * size * std::max(1.0, std::abs(item.value));
 }
 
-double float_collision_rate(const std::vector<Ranked>& sorted) {
+double float_collision_rate(const std::vector<Ranked>& sorted, bool tied) {
   const std::size_t n = sorted.size();
-  if (n < 2 || std::max(-sorted.front().value, sorted.back().value) > 1e4) return 1;
-  if (evenly_spaced(sorted)) return 1;
-  // About 16 units in the last place. A bin is centred on its mean, so small values count as 1.
-  const double spread = std::max(1.0, (sorted.back().value - sorted.front().value) / 30);
+  if (n < 2) return 1;
+  // A bin is centred on its mean, so an outlier costs the other samples precision.
+  const double range = sorted.back().value - sorted.front().value;
+  if (range > (tied ? 1e2 : 1e4)) return 1;
+  const double finest = tied ? 4 * kFloatJitter : 2e-6 * std::max(1.0, range / 30);
   double pairs = 0;
-  for (std::size_t i = 1, first = 0; i < n; ++i) {
-    const double resolution = 2e-6 * std::max(spread, std::abs(sorted[i].value));
-    while (sorted[i].value - sorted[first].value > resolution) ++first;
-    pairs += static_cast<double>(i - first);
+  for (std::size_t i = 1, near = 0, equal = 0; i < n; ++i) {
+    const double value = sorted[i].value;
+    while (value - sorted[near].value > finest * std::max(1.0, std::abs(value))) ++near;
+    while (sorted[equal].value < value) ++equal;
+    pairs += static_cast<double>(equal - near);
   }
   return 2 * pairs / (static_cast<double>(n) * static_cast<double>(n - 1));
 }

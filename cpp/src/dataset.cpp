@@ -24,13 +24,12 @@ Variable prepare(const double* raw, std::uint32_t samples, std::uint64_t key) {
 
   const bool tied = needs_jitter(sorted);
   Variable variable{raw, std::vector<double>(samples), {},
-                    key, tied ? kJitter : 0,           float_collision_rate(sorted),
+                    key, tied ? kJitter : 0,           float_collision_rate(sorted, tied),
                     0};
-  const std::uint64_t jitter_key = subkey(key, "jitter");
   variable.order.reserve(sorted.size());
   for (const Ranked& item : sorted) {
     variable.order.push_back(item.index);
-    variable.conditioned[item.index] = tied ? jittered(item, jitter_key) : item.value;
+    variable.conditioned[item.index] = tied ? jittered(item, key, kJitter) : item.value;
   }
   return variable;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "trim/conditioning.hpp"
 #include "trim/copula.hpp"
 #include "trim/random.hpp"
 
@@ -52,7 +53,19 @@ Edge::Edge(const Variable& x, const Variable& y, const std::vector<const Variabl
   fill(y, pairs_.y);
   pairs_.jitter_x = x.jitter;
   pairs_.jitter_y = y.jitter;
-  pairs_.allow_float(method, std::max(x.float_collision_rate, y.float_collision_rate));
+
+  if (!method.float_suffices(n, std::max(x.float_collision_rate, y.float_collision_rate))) return;
+  const auto narrow = [&](const Variable& variable, std::vector<float>& values) {
+    values.resize(n);
+    for (std::uint32_t i = 0; i < n; ++i) {
+      const Ranked item{variable.conditioned[row(i)], row(i)};
+      const bool tied = variable.jitter > 0;
+      values[i] =
+          static_cast<float>(tied ? jittered(item, variable.key, kFloatJitter) : item.value);
+    }
+  };
+  narrow(x, pairs_.x32);
+  narrow(y, pairs_.y32);
 }
 
 const std::uint32_t* Edge::order(const Variable& variable,

@@ -160,7 +160,7 @@ double mutual_information(const double* x, const double* y, std::uint32_t n, std
     for (const int axis : {0, 1}) {
       if (!tied[axis]) continue;
       const std::uint64_t key = subkey(seed, std::uint64_t{axis == first});
-      for (Ranked& item : axes[axis]) item.value = jittered(item, key);
+      for (Ranked& item : axes[axis]) item.value = jittered(item, key, kJitter);
       sort_ranked(axes[axis], scratch);
       workers.checkpoint();
     }

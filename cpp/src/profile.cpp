@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <type_traits>
 
+#include "trim/conditioning.hpp"
 #include "trim/copula.hpp"
 #include "trim/dispatch.hpp"
 
@@ -11,7 +13,7 @@ namespace {
 
 // Fixed rather than tuned per instruction set, since the precision shows in the null draws.
 constexpr std::uint32_t kLargestFloatBin = 256;
-constexpr double kTwinsPerSample = 0.01;
+constexpr double kTwinsPerSample = 0.02;
 constexpr std::uint32_t kMaxLanes = kVectorAlignment / sizeof(float);
 
 std::uint32_t tail_size(std::uint32_t n) { return static_cast<std::uint32_t>(35ULL * n / 100); }
@@ -29,15 +31,10 @@ bool Method::enough_samples(std::uint32_t n) const {
   return size > k && (statistic != kMindy || tail_size(n) > k);
 }
 
-void Pairs::allow_float(const Method& method, double collision_rate) {
-  const std::uint32_t bin = size() / method.bin_count(size());
-  if (method.estimator != Estimator::kKsg || bin > kLargestFloatBin) return;
-  if (collision_rate * bin > kTwinsPerSample) return;
-  const auto narrow = [](double value) { return static_cast<float>(value); };
-  x32.resize(x.size());
-  y32.resize(y.size());
-  std::transform(x.begin(), x.end(), x32.begin(), narrow);
-  std::transform(y.begin(), y.end(), y32.begin(), narrow);
+bool Method::float_suffices(std::uint32_t n, double collision_rate) const {
+  const std::uint32_t size = n / bin_count(n);
+  return estimator == Estimator::kKsg && size <= kLargestFloatBin &&
+         collision_rate * size <= kTwinsPerSample;
 }
 
 template <class T>
@@ -46,13 +43,14 @@ void Profiler::open(Queue<T>& queue, std::uint32_t size, std::uint32_t lanes,
   const std::size_t axis = std::size_t{size} * lanes;
   T* memory = queue.memory.reserve(axis * (method_.k + 4));
   std::fill_n(memory, 2 * axis, T{0});  // lanes that stay empty are constant bins
+  const double widening = std::is_same_v<T, float> ? kFloatJitter / kJitter : 1;
   queue.batch = {memory,
                  memory + axis,
                  memory + 2 * axis,
                  size,
                  method_.k,
-                 static_cast<T>(pairs_->jitter_x),
-                 static_cast<T>(pairs_->jitter_y),
+                 static_cast<T>(widening * pairs_->jitter_x),
+                 static_cast<T>(widening * pairs_->jitter_y),
                  nullptr};
   queue.lanes = lanes;
   queue.kernel = kernel;

@@ -17,13 +17,23 @@ struct alignas(kVectorAlignment) Desk {
   std::vector<Ranked> sorted, scratch;
 };
 
-void mix(const double* rows, const double* weights, Desk& desk, std::vector<double>& values) {
+template <class T>
+void mix(const double* rows, const double* weights, std::vector<T>& values) {
   const std::size_t n = values.size();
   const double a = weights[0], b = weights[1], c = weights[2];
-  for (std::size_t i = 0; i < n; ++i)
-    values[i] = a * rows[i] + b * rows[n + i] + c * rows[2 * n + i];
+  for (std::size_t i = 0; i < n; ++i) {
+    values[i] = static_cast<T>(a * rows[i] + b * rows[n + i] + c * rows[2 * n + i]);
+  }
+}
+
+// Fills whichever of the two precisions the profiler will read.
+void make_variable(const double* rows, const double* weights, Desk& desk,
+                   std::vector<double>& values, std::vector<float>& floats, bool floats_only) {
+  mix(rows, weights, floats);
+  if (floats_only) return;
+  mix(rows, weights, values);
   if (desk.pairs.quantiles.empty()) return;
-  rank_values(values.data(), static_cast<std::uint32_t>(n), desk.sorted, desk.scratch);
+  rank_values(values.data(), desk.pairs.size(), desk.sorted, desk.scratch);
   normal_scores(desk.sorted, desk.pairs.quantiles.data(), values.data());
 }
 
@@ -36,7 +46,8 @@ void surrogate_statistics(const double* normals, std::size_t draws, std::uint32_
   blank.x.resize(n);
   blank.y.resize(n);
   if (method.estimator == Estimator::kCopula) blank.quantiles = normal_quantiles(n);
-  blank.allow_float(method, 0);
+  if (method.float_suffices(n, 0)) blank.x32 = blank.y32 = std::vector<float>(n);
+  const bool floats_only = !blank.x32.empty() && method.statistic != kMindy;  // its bins are larger
   std::vector<Desk> desks;
   for (int i = 0; i < workers.threads(); ++i) desks.emplace_back(workers).pairs = blank;
   std::vector<std::uint32_t> ascending(n);
@@ -52,9 +63,9 @@ void surrogate_statistics(const double* normals, std::size_t draws, std::uint32_
     const std::size_t count = std::min(length, draws - begin);
     desk.profiler.start(desk.pairs, method, Precision::kNullDraw, count);
     for (std::size_t draw = begin; draw < begin + count; ++draw) {
-      mix(normals + draw * 3 * n, mixing + triple * 6, desk, desk.pairs.x);
-      mix(normals + draw * 3 * n, mixing + triple * 6 + 3, desk, desk.pairs.y);
-      desk.pairs.allow_float(method, 0);
+      const double *rows = normals + draw * 3 * n, *weights = mixing + triple * 6;
+      make_variable(rows, weights, desk, desk.pairs.x, desk.pairs.x32, floats_only);
+      make_variable(rows, weights + 3, desk, desk.pairs.y, desk.pairs.y32, floats_only);
       desk.profiler.add(ascending.data());
     }
     desk.profiler.finish();

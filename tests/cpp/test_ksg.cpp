@@ -98,8 +98,8 @@ void float_draws_are_the_same_everywhere_and_rarely_differ_from_double() {
   const std::uint32_t bins = 5001;
   const Method method{Estimator::kKsg, kSigma, bins, 3};
   Pairs pairs = random_pairs(30 * bins, false, stream);
-  pairs.allow_float(method, 0);
-  CHECK(!pairs.x32.empty());
+  for (const double value : pairs.x) pairs.x32.push_back(static_cast<float>(value));
+  for (const double value : pairs.y) pairs.y32.push_back(static_cast<float>(value));
   const std::vector<double> exact = profile(pairs, method, Search::kAllPairs);
   const std::vector<double> single = profile(pairs, method, Search::kFastest, Precision::kNullDraw);
   int different = 0;

@@ -98,6 +98,53 @@ void stratified_draws_stay_in_their_strata(const Dataset& data) {
   }
 }
 
+// The same shuffles in both precisions: the statistics must agree draw by draw, far more closely
+// than they vary. Where float32 cannot do that, the edge must refuse it.
+void float_leaves_the_null_unchanged() {
+  constexpr std::uint32_t n = 150, draws = 2000;
+  enum Shape { kSmooth, kFewTies, kCounts, kMostlyZero, kRanks, kOutlier, kFineStructure, kShapes };
+  const Method method;
+  Workers workers(1);
+  for (int shape = 0; shape < kShapes; ++shape) {
+    Stream stream(5);
+    std::vector<double> values(2 * n);
+    for (std::uint32_t i = 0; i < 2 * n; ++i) {
+      const double v = stream.uniform() + (i % n) / 100.0;
+      const double shapes[] = {v,
+                               i % 20 == 0 ? 1 : v,
+                               std::floor(4 * v),
+                               std::max(0.0, std::floor(9 * v) - 15),
+                               static_cast<double>(i < n ? i : i * 7 % n),
+                               i == 3 ? 1e9 : v,
+                               std::floor(4 * v) + 1e-8 * v};
+      values[i] = shapes[shape];
+    }
+    const Dataset data(values.data(), {"x", "y"}, n, 0, workers);
+    const Edge edge(data[0], data[1], {}, method);
+    CHECK(edge.pairs().x32.empty() == (shape >= kOutlier));
+    Profiler exact(workers), single(workers);
+    exact.start(edge.pairs(), method, Precision::kExact, draws);
+    single.start(edge.pairs(), method, Precision::kNullDraw, draws);
+    std::vector<std::uint32_t> order(n);
+    for (std::uint32_t draw = 0; draw < draws; ++draw) {
+      stream.permutation(order.data(), n);
+      exact.add(order.data());
+      single.add(order.data());
+    }
+    exact.finish();
+    single.finish();
+    double sum = 0, squares = 0, bias = 0, error = 0;
+    for (std::uint32_t draw = 0; draw < draws; ++draw) {
+      const double a = exact.statistics(draw)[kSigma], b = single.statistics(draw)[kSigma];
+      sum += a / draws, squares += a * a / draws;
+      bias += (b - a) / draws, error += (b - a) * (b - a) / draws;
+    }
+    const double spread = std::sqrt(squares - sum * sum);
+    CHECK(std::abs(bias) < 0.01 * spread);
+    CHECK(std::sqrt(error) < 0.05 * spread);
+  }
+}
+
 void shuffles_are_uniform() {
   std::map<std::vector<std::uint32_t>, double> counts;
   std::vector<std::uint32_t> order(5);
@@ -139,6 +186,7 @@ int main() {
   draws_can_be_continued(data);
   shifts_visit_every_rotation_once(data);
   stratified_draws_stay_in_their_strata(data);
+  float_leaves_the_null_unchanged();
   shuffles_are_uniform();
   failures_leave_the_parallel_region_as_exceptions();
   return trim::test::finish();

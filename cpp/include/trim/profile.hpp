@@ -25,6 +25,8 @@ struct Method {
 
   std::uint32_t bin_count(std::uint32_t n) const;
   bool enough_samples(std::uint32_t n) const;
+  // Whether bins are small, and almost no sample would have a false twin in its bin.
+  bool float_suffices(std::uint32_t n, double collision_rate) const;
 };
 
 // The (X, Y) pairs that a profile deals into bins.
@@ -35,9 +37,6 @@ struct Pairs {
   std::vector<double> quantiles;  // the copula's sorted scores of any Z
 
   std::uint32_t size() const { return static_cast<std::uint32_t>(x.size()); }
-
-  // Fills x32 and y32, if bins are small and almost no sample would have a twin in its bin.
-  void allow_float(const Method& method, double collision_rate);
 };
 
 enum class Precision { kExact, kNullDraw };

@@ -38,26 +38,36 @@ void standardise_lanes(T* values, std::uint32_t size, T jitter, double* sums) {
 }
 
 // Leaves each point's k smallest distances in best[i * k ...]. FixedK of 0 reads k at run time;
-// any other value keeps the current point's list in registers.
+// any other value keeps the lists of the current points in registers. Points go two at a time,
+// which halves the loads and stores of their partners.
 template <std::uint32_t FixedK, class T, class V>
 void nearest_distances(const V* x, const V* y, std::uint32_t size, std::size_t any_k, V* best) {
   const std::uint32_t k = FixedK != 0 ? FixedK : static_cast<std::uint32_t>(any_k);
-  for (std::size_t i = 0; i < size; ++i) {
-    V registers[FixedK != 0 ? FixedK : 1];
-    V* own = FixedK != 0 ? registers : best + i * k;
-    for (std::uint32_t rank = 0; rank < k; ++rank) own[rank] = broadcast(static_cast<T>(INFINITY));
-    const V xi = x[i], yi = y[i];
+  const V infinity = broadcast(static_cast<T>(INFINITY));
+  for (std::uint32_t rank = 0; rank < k; ++rank) best[rank] = infinity;
+  for (std::size_t i = size % 2; i < size; i += 2) {
+    V registers[FixedK != 0 ? 3 * FixedK : 1];
+    V* of_a = FixedK != 0 ? registers : best + i * k;
+    V* of_b = of_a + k;
+    const V xa = x[i], ya = y[i], xb = x[i + 1], yb = y[i + 1];
+    of_a[0] = of_b[0] = greater(absolute(xa - xb), absolute(ya - yb));
+    for (std::uint32_t rank = 1; rank < k; ++rank) of_a[rank] = of_b[rank] = infinity;
     for (std::size_t j = 0; j < i; ++j) {
-      const V distance = greater(absolute(xi - x[j]), absolute(yi - y[j]));
-      keep_smallest(own, k, distance);
-      keep_smallest(best + j * k, k, distance);
+      const V to_a = greater(absolute(xa - x[j]), absolute(ya - y[j]));
+      const V to_b = greater(absolute(xb - x[j]), absolute(yb - y[j]));
+      keep_smallest(of_a, k, to_a);
+      keep_smallest(of_b, k, to_b);
+      V* of_j = FixedK != 0 ? of_b + k : best + j * k;
+      for (std::uint32_t rank = 0; rank < FixedK; ++rank) of_j[rank] = best[j * k + rank];
+      keep_smallest(of_j, k, to_a);
+      keep_smallest(of_j, k, to_b);
+      for (std::uint32_t rank = 0; rank < FixedK; ++rank) best[j * k + rank] = of_j[rank];
     }
-    for (std::uint32_t rank = 0; rank < FixedK; ++rank) best[i * k + rank] = own[rank];
+    for (std::uint32_t rank = 0; rank < 2 * FixedK; ++rank) best[i * k + rank] = of_a[rank];
   }
 }
 
 // Adds psi(count + 1) for each point, counting the others strictly within its radius on one axis.
-// Points go two at a time, which halves the loads and stores of their partners.
 template <class T, class V>
 void add_marginal(const V* v, const V* radius, std::uint32_t size, const double* digamma,
                   T* scratch, double* sums) {
