@@ -1,0 +1,122 @@
+"""Random tables in random dialects come back unchanged; damage gives InputError and nothing else."""
+
+import contextlib
+import gzip
+import random
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+from trim_fast import InputError
+from trim_fast._readers import (
+    NetworkOptions,
+    TableOptions,
+    load_names,
+    load_network,
+    load_table,
+    load_triples,
+)
+
+NAMES = ["TP53", "nan", "NA", "007", "Müller", "HLA-A", "a b", "x,y", "p;q", "3'UTR", 'o"k', "µ"]
+
+
+def random_file(seed):
+    """The bytes of a file, with the names and the variables x samples values that it holds."""
+    pick = random.Random(seed)
+    rng = np.random.default_rng(seed)
+    names = pick.sample([*pick.sample(NAMES, count := pick.randint(0, 6)), "G1", "G2"], count + 2)
+    shape = (len(names), pick.choice([3, 4, 9, 120]))
+    values = rng.normal(size=shape) * 10.0 ** rng.integers(-8, 9, shape)
+    if counts := pick.random() < 0.3:
+        values = rng.poisson(3, shape).astype(float)
+    values[1:][rng.random(shape)[1:] < pick.choice([0, 0.2])] = np.nan
+
+    separator = pick.choice([",", "\t", ";", " "])
+    decimal = "." if separator == "," else pick.choice(".,")
+    gap = pick.choice(["NA", "NaN", "null", "#N/A", "NA" if separator == " " else ""])
+    quote_all = pick.random() < 0.3
+
+    def text(cell):
+        plain = not (quote_all or not cell or set(cell) & {separator, '"'})
+        return cell if plain else '"' + cell.replace('"', '""') + '"'
+
+    def number(value):
+        spelled = repr(int(value) if counts and value == value else value)
+        return gap if value != value else spelled.replace(".", decimal)
+
+    header, labels, body = names, [f"s{i}" for i in range(shape[1])], values.T
+    if turned := pick.random() < 0.5:
+        header, labels, body = labels, names, values
+    rows = [[number(value) for value in row] for row in body.tolist()]
+    header = [text(cell) for cell in header]
+    if pick.random() < 0.2:
+        header, rows = [*header, "remark"], [[*row, text("as, planned")] for row in rows]
+    if turned or pick.random() < 0.7:
+        rows = [[text(label), *row] for label, row in zip(labels, rows, strict=True)]
+        header = pick.choice([[], [text("")], ["id"], ["thing"]]) + header
+    joint = pick.choice(["", " "]) + separator + pick.choice(["", " "])
+    end = pick.choice(["", separator])
+    lines = [joint.join(row) + end for row in [header, *rows]]
+    lines.insert(pick.randint(0, len(lines)), pick.choice(["", "  ", separator * 2]))
+    lines[:0] = pick.choice([[], ["# made by a tool, v1.2"], ["Results", ""]])
+    content = pick.choice(["\n", "\r\n", "\r"]).join(lines + [""] * pick.randint(0, 2))
+    data = content.encode(pick.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]))
+    return gzip.compress(data, mtime=0) if pick.random() < 0.2 else data, names, values
+
+
+def test_random_tables_come_back_unchanged(tmp_path):
+    path = tmp_path / "table"
+    for seed in range(500):
+        data, names, values = random_file(seed)
+        path.write_bytes(data)
+        table = load_table(path, TableOptions(), names=names)
+        assert table.variables == names, f"seed {seed}"
+        np.testing.assert_array_equal(table.dense(range(len(names))), values, f"seed {seed}")
+
+
+def damage(data, pick):
+    data = bytearray(data)
+    for _ in range(pick.randint(1, 3)):
+        at = pick.randrange(len(data) + 1)
+        stray = pick.choice([b"", pick.randbytes(2), *(bytes([c]) for c in b'"\n,\t# 9')])
+        data[at : at + pick.choice([0, 1, 1, 8, len(data)])] = stray
+    return bytes(data)
+
+
+FRAME = pd.DataFrame({"x": [1.0, 2, 3], "y": [4, 5, 6], "z": [7, 8, 9]}, index=list("uvw"))
+GRAPH = nx.Graph([("a", "b", {"weight": 0.5}), ("b", "c", {"weight": 2.0})])
+WRITERS = {
+    "t.csv": FRAME.to_csv,
+    "t.csv.gz": lambda path: path.write_bytes(gzip.compress(FRAME.to_csv().encode(), mtime=0)),
+    "t.xlsx": FRAME.to_excel,
+    "t.parquet": FRAME.to_parquet,
+    "t.npy": lambda path: np.save(path, FRAME.to_numpy()),
+    "t.gct": lambda path: path.write_text("#1.3\n2\t1\t1\t1\nid\tn\tu\nd\t\t1\na\t7\t1\nb\t8\t2\n"),
+    "geo.txt": lambda path: path.write_text(
+        "!Series_x\n!series_matrix_table_begin\nID\tu\na\t1\n!series_matrix_table_end\n"
+    ),
+    "random.txt": lambda path: path.write_bytes(random_file(3)[0]),
+    "e.txt": lambda path: nx.write_edgelist(GRAPH, path),
+    "e.sif": lambda path: path.write_text("a pp b c\nb pd d\ne\n"),
+    "e.gml": lambda path: nx.write_gml(GRAPH, path),
+    "e.graphml": lambda path: nx.write_graphml(GRAPH, path),
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_damage_gives_input_error_and_nothing_else(tmp_path, name, rounds=40):
+    path, pick = tmp_path / name, random.Random(name)
+    WRITERS[name](path)
+    intact = path.read_bytes()
+    for _ in range(rounds):
+        path.write_bytes(damage(intact, pick))
+        for read in (
+            lambda: load_table(path, TableOptions(samples_in=pick.choice(["rows", "columns"]))),
+            lambda: load_network(path, NetworkOptions()),
+            lambda: load_names(path),
+            lambda: load_triples(path),
+        ):
+            with contextlib.suppress(InputError):
+                read()
