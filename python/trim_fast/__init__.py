@@ -7,6 +7,7 @@ from trim_fast._errors import InputError, InputWarning
 from trim_fast._examine import examine
 from trim_fast._information import mutual_information
 from trim_fast._mine import mine
+from trim_fast._model import Score, TriadicNetwork, score, simulate
 from trim_fast._readers import read_data, read_network
 from trim_fast._result import Result, load
 from trim_fast._runtime import __version__, build_info
@@ -16,6 +17,8 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Result",
+    "Score",
+    "TriadicNetwork",
     "Triple",
     "__version__",
     "build_info",
@@ -25,6 +28,8 @@ __all__ = [
     "mutual_information",
     "read_data",
     "read_network",
+    "score",
+    "simulate",
 ]
 
 

@@ -41,3 +41,32 @@ def scan(
 def surrogate_statistics(
     normals: ArrayLike, mixing: ArrayLike, method: Method, threads: int
 ) -> NDArray[np.float64]: ...
+
+MOST_SUBSTEPS: float
+
+class Model:
+    def __init__(
+        self,
+        nodes: int,
+        links: Sequence[tuple[int, int]],
+        regulators: Sequence[tuple[int, int, int]],
+        w_plus: float,
+        w_minus: float,
+        threshold: float,
+        alpha: float,
+        gamma: float,
+    ) -> None: ...
+    def substeps(self, dt: float) -> float: ...
+    def simulate(
+        self,
+        dt: float,
+        burn_in: int,
+        thin: int,
+        rows: int,
+        start: ArrayLike,
+        driven: Sequence[int],
+        drive: ArrayLike,
+        seed: int,
+        replicas: int,
+        threads: int,
+    ) -> NDArray[np.float64]: ...

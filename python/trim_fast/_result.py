@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from trim_fast._errors import InputError, emit, option
+from trim_fast._model import TriadicNetwork
 from trim_fast._output.files import (
     Record,
     StoredTriples,
@@ -134,13 +135,13 @@ class Result:
             self._source = pa.concat_tables(self._tables())
         return self
 
-    def _write_report(self, folder: Path) -> list[str]:
+    def _write_report(self, folder: Path, planted: TriadicNetwork | None = None) -> list[str]:
         """Returns a warning instead of failing: the results are already safe."""
         try:
             from trim_fast._report import render
 
             with replacing(folder / REPORT) as path:
-                path.write_text(render(self), encoding="utf-8")
+                path.write_text(render(self, planted), encoding="utf-8")
         except Exception as error:
             return [f"The results are saved, but {REPORT} could not be made: {error!r}."]
         return []

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterable
 
+from trim_fast._model import TriadicNetwork
 from trim_fast._output.folder import Folder
 from trim_fast._result import Result
 from trim_fast._run.runner import Runner
@@ -16,11 +17,19 @@ def warn(messages: Iterable[str]) -> None:
         print(f"Warning: {printable(message)}", file=sys.stderr)
 
 
-def close_run(result: Result, folder: Folder, runner: Runner, *, report: bool, quiet: bool) -> None:
+def close_run(
+    result: Result,
+    folder: Folder,
+    runner: Runner,
+    *,
+    report: bool,
+    quiet: bool,
+    planted: TriadicNetwork | None = None,
+) -> None:
     """Writes the report of a saved result, and prints the closing summary."""
     if report:
         with runner.progress.status("Drawing the report"):
-            failures = result._write_report(folder.path)
+            failures = result._write_report(folder.path, planted)
         warn(failures)
     if not quiet:
         print(summary(result._record, result.hits, notes=True))
