@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "trim/dispatch.hpp"
+#include "trim/model.hpp"
 #include "trim/random.hpp"
 #include "trim/scan.hpp"
 #include "trim/surrogates.hpp"
@@ -187,6 +188,26 @@ void nulls(Report& report) {
   }
 }
 
+// A ring in which each node also links to a far one, with a regulator on every eighth link.
+void integrator(Report& report) {
+  for (const std::uint32_t nodes : {10U, 100U, 1000U, 10000U}) {
+    Model model{nodes, {}, {}, 8, 0.5, 1e-3, 0.05, 0.01};
+    Stream stream(2);
+    for (std::uint32_t i = 0; i < nodes; ++i) {
+      model.links.push_back({i, (i + 1) % nodes});
+      model.links.push_back({i, (i + 2 + stream.below(nodes - 3)) % nodes});
+      if (i % 4 == 0) model.regulators.push_back({2 * i, (i + 5) % nodes, 1});
+    }
+    const Schedule schedule{0.01, 0, (report.quick() ? 100000 : 4000000) / nodes, 1};
+    std::vector<double> start(nodes), out(nodes);
+    Workers one(1);
+    const double took =
+        report.time([&] { simulate(model, schedule, start.data(), {}, 0, 1, one, out.data()); });
+    report.add("integrator", std::to_string(nodes) + " nodes",
+               took / static_cast<double>(schedule.steps()), "us a step");
+  }
+}
+
 void threads(Report& report) {
   Problem problem(102, 150);
   std::vector<Triple> many;
@@ -209,11 +230,9 @@ void threads(Report& report) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  const std::vector<std::pair<std::string, void (*)(Report&)>> groups{{"ksg", ksg},
-                                                                      {"rate", vector_rate},
-                                                                      {"profile", profiles},
-                                                                      {"null", nulls},
-                                                                      {"threads", threads}};
+  const std::vector<std::pair<std::string, void (*)(Report&)>> groups{
+      {"ksg", ksg},    {"rate", vector_rate},      {"profile", profiles},
+      {"null", nulls}, {"integrator", integrator}, {"threads", threads}};
   bool json = false, quick = false;
   std::string only;
   for (int i = 1; i < argc; ++i) {

@@ -1,0 +1,136 @@
+"""Speed beside scikit-learn, ennemi, infomeasure and sdeint, on the same inputs in the same run."""
+
+import sys
+import tempfile
+from functools import partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import integrator
+import trim_fast as tf
+from common import COMMAND, baseline, best_time, main, run_process
+from synthetic import correlated, planted
+from trim_fast import _core
+
+
+def _pair(n):
+    x, noise = np.random.default_rng(n).normal(size=(2, n))
+    return [values / values.std() for values in (x, correlated(x, noise, 0.8))]
+
+
+def mutual_information():
+    """One estimate from Python on one thread, in microseconds; all four must agree."""
+    import ennemi
+    import infomeasure
+    from sklearn.feature_selection import mutual_info_regression
+
+    estimators = {
+        "scikit-learn": lambda x, y: mutual_info_regression(x[:, None], y, random_state=0)[0],
+        "ennemi": lambda x, y: ennemi.estimate_mi(y, x, max_threads=1).item(),
+        "infomeasure": lambda x, y: infomeasure.mutual_information(x, y, approach="ksg", k=3),
+        "trim_fast": tf.mutual_information,
+    }
+    for n in (30, 100, 1000, 100_000):
+        x, y = _pair(n)
+        with threadpool_limits(1):
+            values = [float(estimate(x, y)) for estimate in estimators.values()]
+            times = {name: best_time(partial(f, x, y), 3) for name, f in estimators.items()}
+        if np.ptp(values) > 1e-6:
+            raise AssertionError(f"the estimates differ at {n} points: {values}")
+        *peers, own = times.values()
+        shown = {name: 1e6 * seconds for name, seconds in times.items()}
+        yield {"points": n, **shown, "ratio to fastest": min(peers) / own, "spread": np.ptp(values)}
+
+
+def growth():
+    """The time of one estimate from 100,000 to 1,000,000 points."""
+    shapes = {
+        "smooth": lambda v: v,
+        "five values": lambda v: np.clip(np.round(v), -2, 2),
+        "90% zeros": lambda v: np.maximum(v - 1.28, 0),
+    }
+    for name, shape in shapes.items():
+        pairs = ([shape(values) for values in _pair(n)] for n in (100_000, 1_000_000))
+        small, large = (best_time(partial(tf.mutual_information, *pair)) for pair in pairs)
+        yield {
+            "data": name,
+            "ms": 1e3 * small,
+            "ms at 10 times": 1e3 * large,
+            "growth": large / small,
+        }
+
+
+def kernel():
+    """Five bins of 30 samples on one thread, against B."""
+    values = np.random.default_rng(0).normal(size=(2002, 150))
+    dataset = _core.Dataset(values, list(map(str, range(len(values)))), 0, 1)
+    triples = np.array([(0, 1, z) for z in range(2, len(values))], np.int32)
+    method, b = _core.Method("ksg", "sigma", 5, 3), baseline()
+    for name, chosen, draws in (("profile", triples, 0), ("permutation draw", triples[:1], 10_000)):
+        call = partial(
+            _core.scan, dataset, chosen, method, "permutation", 0, draws, False, False, 1
+        )
+        seconds = best_time(call) / (draws or len(chosen))
+        yield {
+            "work": name,
+            "microseconds": 1e6 * seconds,
+            "B (ms)": 1e3 * b,
+            "B / time": b / seconds,
+        }
+
+
+def threads():
+    """Two threads against one, through the whole Python call."""
+    data, edges, regulators, _ = planted(200, 300, 5)
+    series = planted(1, 1, 1, n=3000)[0]
+    cases = {
+        "mine, 200 edges": partial(tf.mine, data, edges, regulators=regulators, quiet=True),
+        "examine, 3,000 samples": partial(tf.examine, *series.to_numpy().T),
+    }
+    for name, call in cases.items():
+        one, two = (best_time(partial(call, threads=count), 3) for count in (1, 2))
+        yield {"call": name, "one thread (s)": one, "two threads (s)": two, "speed-up": one / two}
+
+
+def start_up():
+    """Whole processes, against importing pandas."""
+    commands = {
+        "import pandas": [sys.executable, "-c", "import pandas"],
+        "import trim_fast": [sys.executable, "-c", "import trim_fast"],
+        "trim-fast --help": [*COMMAND, "--help"],
+    }
+    times = {name: min(run_process(*line)[0] for _ in range(7)) for name, line in commands.items()}
+    for name, seconds in times.items():
+        yield {"command": name, "seconds": seconds, "ratio": seconds / times["import pandas"]}
+
+
+def model():
+    """A step of the Triadic Perceptron Model beside sdeint."""
+    yield integrator.speed("ten-node", 10_000, 4_000_000)
+    yield integrator.speed("random", 1000, 400_000)
+
+
+def commands(folder):
+    """Whole processes: the AML spanning-tree run and the demo."""
+    mine = ["mine", folder / "aml/expression.tsv", "--edges", folder / "aml/ppi.tsv"]
+    mine += ["--spanning-tree", "--min-distance", "4"]
+    b = baseline()
+    for name, words in {
+        "AML": mine,
+        "AML, no report": [*mine, "--no-report"],
+        "demo": ["demo"],
+    }.items():
+        with tempfile.TemporaryDirectory() as out:
+            seconds, megabytes = run_process(*COMMAND, *words, "--out", out)
+        yield {
+            "run": name,
+            "seconds": seconds,
+            "B (ms)": 1e3 * b,
+            "in B": seconds / b,
+            "peak MB": megabytes,
+        }
+
+
+if __name__ == "__main__":
+    main(__doc__, [mutual_information, growth, kernel, threads, start_up, model], [commands])
