@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from trim_fast import _core
+
 
 @pytest.fixture(scope="session")
 def real_data():
@@ -11,3 +13,12 @@ def real_data():
     if not folder:
         pytest.skip("set TRIM_FAST_DATA to the folder of published data sets")
     return Path(folder).resolve()
+
+
+@pytest.fixture(params=_core.available_kernels())
+def each_kernel(request):
+    """Runs a test once with each set of vector kernels that this processor has."""
+    before = _core.kernel()
+    _core.use_kernel(request.param)
+    yield request.param
+    _core.use_kernel(before)

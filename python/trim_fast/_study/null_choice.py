@@ -14,34 +14,36 @@ from trim_fast._study.screening import blocks
 
 _MOST_VARIABLES = 500
 _STANDARD_ERRORS = 2.5
+_UNMISTAKABLE = 4.0  # standard errors
 _NEGLIGIBLE = 0.1
 _NOTABLE_SHARE = 0.25
 
 
-def _autocorrelations(table: Table) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    """Absolute lag-1 rank correlations, and whether each is beyond chance and not negligible.
+def _autocorrelations(table: Table) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Absolute lag-1 rank correlations: as they are, and in standard errors.
 
     They come from the whole table, picked by name, so that the choice depends neither on the
     candidates nor on the order of the variables.
     """
     keys = [(zlib.crc32(name.encode(errors="replace")), name) for name in table.variables]
     picked = sorted(range(len(keys)), key=keys.__getitem__)[:_MOST_VARIABLES]
-    sizes, beyond = [], []
+    sizes, scores = [], []
     for block in blocks(table, picked):
         for ranks in pd.DataFrame(block).rank(axis=1).to_numpy():
             present = ranks[~np.isnan(ranks)]
             centred = present - (len(present) + 1) / 2
             if centred.any():
                 sizes.append(abs((centred[1:] * centred[:-1]).sum()) / (centred**2).sum())
-                beyond.append(sizes[-1] > max(_NEGLIGIBLE, _STANDARD_ERRORS / len(present) ** 0.5))
-    return np.array(sizes), np.array(beyond)
+                scores.append(sizes[-1] * len(present) ** 0.5)
+    return np.array(sizes), np.array(scores)
 
 
 def settle_null(
     table: Table, settings: Settings, notes: list[str], warnings: list[str]
 ) -> Settings:
     """Settings with a definite null and p_max. Adds what was chosen, and why, to the lists."""
-    sizes, beyond = _autocorrelations(table)
+    sizes, scores = _autocorrelations(table)
+    beyond = (sizes > _NEGLIGIBLE) & (scores > _STANDARD_ERRORS)
     share = float(beyond.mean()) if len(beyond) else 0.0
     typical = float(np.median(sizes)) if len(sizes) else 0.0
     evidence = (
@@ -54,7 +56,9 @@ def settle_null(
         notes.append(f"Null: {null}, chosen because {evidence}.")
     else:
         notes.append(f"Null: {null}, as requested.")
-    if null == "permutation" and share > _NOTABLE_SHARE:
+    # Among three variables, one that passes the first threshold by chance is a notable share.
+    notable = share > 0.5 or (share > _NOTABLE_SHARE and scores.max() > _UNMISTAKABLE)
+    if null == "permutation" and notable:
         warnings.append(
             f"{evidence}. Permutation p-values are too small for triples of such variables; "
             f"if the samples are a time series, set {option('null')} to shift."
