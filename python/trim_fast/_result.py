@@ -137,13 +137,16 @@ class Result:
 
     def _write_report(self, folder: Path, planted: TriadicNetwork | None = None) -> list[str]:
         """Returns a warning instead of failing: the results are already safe."""
+        failures: list[str] = []
         try:
             from trim_fast._report import render
 
             with replacing(folder / REPORT) as path:
-                path.write_text(render(self, planted), encoding="utf-8")
+                path.write_text(render(self, planted, failures=failures), encoding="utf-8")
         except Exception as error:
             return [f"The results are saved, but {REPORT} could not be made: {error!r}."]
+        if failures:
+            return [f"The results are saved, but {REPORT} lacks figures: {failures[0]}."]
         return []
 
 

@@ -7,7 +7,17 @@ from collections.abc import Sequence
 
 def printable(text: str) -> str:
     """With control characters spelled out, so that a name cannot steer a terminal."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def shortened(text: str, most: int) -> str:
+    """Printable, and without its middle if too long: long names tend to differ at their ends."""
+    text = printable(text)
+    if len(text) <= most:
+        return text
+    return f"{text[: most // 2]}\N{HORIZONTAL ELLIPSIS}{text[len(text) - (most - 1) // 2 :]}"
 
 
 def spreadsheet_text(name: str) -> str:

@@ -1,0 +1,124 @@
+"""The report's figures, as PNG. One that fails leaves the others, and the page, intact."""
+
+import base64
+import io
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from types import ModuleType
+from typing import Any
+
+import pandas as pd
+
+from trim_fast._errors import InputWarning
+from trim_fast._model import TriadicNetwork, score
+from trim_fast._result import Result
+from trim_fast._text import shortened
+
+MOST_SCANNED = 5_000_000  # reading a larger table again would take too long
+_MOST_TRIPLES = 6
+_SECONDS = 4.5  # after the first, a triple is drawn only if it should be done by then
+_BYTES = 4_000_000
+_DPI = 110
+
+
+@dataclass(frozen=True)
+class Picture:
+    title: str
+    caption: str
+    png: str  # base64
+    width: int  # CSS pixels
+
+
+@dataclass
+class Gallery:
+    result: Result
+    failures: list[str]
+    started: float = field(default_factory=time.monotonic)
+    size: int = 0
+
+    def of_run(self, planted: TriadicNetwork | None) -> list[Picture]:
+        result, pictures = self.result, []
+        if 0 < result.counts["stored"] <= MOST_SCANNED:
+            pictures += self._draw(
+                "Strength against dependence",
+                "Each point is a triple. The higher it is, the more Z changes the dependence of "
+                "X and Y, compared with the null.",
+                lambda plot: plot.overview(result, planted=planted),
+            )
+            pictures += self._draw(
+                "Observed against expected p-values",
+                "Points on the diagonal are what chance gives.",
+                lambda plot: plot.p_values(result),
+            )
+        if result.counts["hits"]:
+            pictures += self._draw(
+                "The best hits as a network",
+                "Each arrow leads from a regulator to its edge. Possible bystanders are left out.",
+                lambda plot: plot.network(result, edges=planted and planted.to_networkx()),
+            )
+        if planted is not None and planted.regulators:
+            pictures += self._draw(
+                "The planted network",
+                "The interactions that the simulation contains.",
+                lambda plot: plot.network(planted),
+            )
+            pictures += self._draw(
+                "Finding the planted triples",
+                "The ROC and precision-recall curves of the ranking by theta.",
+                partial(_curves, result, planted),
+            )
+        return pictures
+
+    def of_triples(self, rows: pd.DataFrame) -> dict[int, Picture]:
+        """By the rows' labels. Empty for a result without its data."""
+        pictures: dict[int, Picture] = {}
+        if (examine := self.result._examine) is None:
+            return pictures
+        rows, cost = rows.head(_MOST_TRIPLES), 0.0
+        for number, row in zip(rows.index, rows.to_dict("records"), strict=True):
+            begun = time.monotonic()
+            if cost and (begun + cost - self.started > _SECONDS or self.size > _BYTES):
+                break
+            known = {str(name): value for name, value in row.items() if pd.notna(value)}
+            x, y, z = (shortened(known[column], 60) for column in "xyz")
+            title = f"{z} on the edge {x} \N{EN DASH} {y}"
+            for picture in self._draw(title, "", partial(_triple, partial(examine, known))):
+                pictures[number] = picture
+            cost = time.monotonic() - begun
+        return pictures
+
+    def _draw(self, title: str, caption: str, draw: Callable[[ModuleType], Any]) -> list[Picture]:
+        """One picture, or none. ``draw`` takes the plot module, whose import may fail too."""
+        try:
+            import matplotlib.style
+
+            from trim_fast import plot
+
+            stream = io.BytesIO()
+            with matplotlib.style.context("default"):
+                figure = draw(plot).figure
+                figure.savefig(stream, format="png", dpi=_DPI)
+        except Exception as error:
+            self.failures.append(shortened(f"{title}: {error!r}", 400))
+            return []
+        png = base64.b64encode(stream.getvalue()).decode()
+        self.size += len(png)
+        return [Picture(title, caption, png, round(92 * figure.get_figwidth()))]
+
+
+def _triple(examine: Callable[[], Any], plot: ModuleType) -> Any:
+    return plot.triple(examine())
+
+
+def _curves(result: Result, planted: TriadicNetwork, plot: ModuleType) -> Any:
+    from trim_fast.plot._canvas import new_figure, open_frame
+
+    with warnings.catch_warnings():  # untested triples show as curves that end early
+        warnings.simplefilter("ignore", InputWarning)
+        ranking = score(result, planted, by=f"theta_{result.settings['statistic']}")
+    figure = new_figure(8, 3.4)
+    plot.roc(ranking, ax=open_frame(figure.add_subplot(1, 2, 1)))
+    return plot.precision_recall(ranking, ax=open_frame(figure.add_subplot(1, 2, 2)))

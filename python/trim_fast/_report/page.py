@@ -1,0 +1,76 @@
+"""Fills the report's template."""
+
+import base64
+import hashlib
+import shlex
+from importlib.resources import files
+
+import jinja2
+import pandas as pd
+
+from trim_fast._model import TriadicNetwork
+from trim_fast._report.figures import MOST_SCANNED, Gallery
+from trim_fast._report.table import listed_rows, table_of
+from trim_fast._result import Result
+from trim_fast._settings import Settings
+from trim_fast._summary import stages, verdict
+from trim_fast._text import shortened
+
+_PAGE_ROWS = 25
+_EXAMINE_OPTIONS = (
+    *("bins", "k", "estimator", "statistic", "null"),
+    *("n_null", "seed", "splits", "p_max", "min_s"),
+)
+
+
+def render(
+    result: Result, planted: TriadicNetwork | None = None, *, failures: list[str] | None = None
+) -> str:
+    """The page. It names each figure that could not be drawn, and so does ``failures``."""
+    gallery = Gallery(result, [] if failures is None else failures)
+    record, rows = result._record, listed_rows(result)
+    table = table_of(rows, result.settings["statistic"])
+    run_pictures = gallery.of_run(planted)
+    triple_pictures = gallery.of_triples(rows[rows["explained_by"].isna()])
+
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["count"] = "{:,}".format
+    environment.filters["text"] = lambda value: shortened(str(value), 2000)
+    script = _asset("table.js")
+    return environment.from_string(_asset("page.html")).render(
+        record=record,
+        counts=result.counts,
+        verdict=verdict(record),
+        stages=stages(record),
+        table=table,
+        page_rows=_PAGE_ROWS,
+        run_pictures=run_pictures,
+        triple_pictures=triple_pictures,
+        failures=gallery.failures,
+        has_data=result._examine is not None,
+        too_large=result.counts["stored"] > MOST_SCANNED,
+        command=_examine_command(result, rows) if len(rows) else "",
+        style=_asset("page.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _asset(name: str) -> str:
+    return files("trim_fast._report").joinpath(name).read_text(encoding="utf-8")
+
+
+def _examine_command(result: Result, rows: pd.DataFrame) -> str:
+    """The command that draws the first row."""
+    settings, defaults = result.settings, Settings(p_max=Settings().level)
+    words = ["trim-fast", "examine"]
+    for name in _EXAMINE_OPTIONS:
+        if settings[name] != getattr(defaults, name):
+            words += [f"--{name.replace('_', '-')}", str(settings[name])]
+    data = result._record["inputs"].get("data", {}).get("path") or "DATA"
+    arguments = [data, *rows.iloc[0][["x", "y", "z"]]]
+    if any(argument.startswith("-") for argument in arguments):
+        words.append("--")
+    return shlex.join(words + arguments)

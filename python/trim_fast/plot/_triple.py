@@ -1,0 +1,182 @@
+"""The figure of one triple, and its panels."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from trim_fast._errors import InputError
+from trim_fast._triple import Triple
+from trim_fast.plot._canvas import (
+    DARK,
+    GREY,
+    PALE,
+    PURPLE,
+    VERMILION,
+    axes_for,
+    legend_above,
+    new_figure,
+    open_frame,
+    require,
+)
+from trim_fast.plot._intervals import bound_texts, colour, level_text, number_texts
+from trim_fast.plot._names import literal, short
+from trim_fast.plot._tree import decision_tree
+
+_MOST_POINTS = 30_000  # in one panel
+_PERCENTILES = [0, 25, 50, 75, 100]
+
+
+def triple(triple: Triple, *, figure: Figure | None = None) -> Figure:
+    """All panels: the joint distributions, the profile, the null distributions and the tree.
+
+    ``figure`` is an empty figure to draw on, best with ``layout="constrained"``.
+    """
+    require(triple, Triple)
+    count = len(triple.intervals)
+    wide_tree = count > 3
+    joint_rows = math.ceil(count / 3)
+    heights = [1.0] * (joint_rows + 1) + [max(1, count / 6)] * wide_tree
+    if figure is None:
+        figure = new_figure(max(11, 1.1 * count), 0.6 + 3.2 * sum(heights))
+    elif not isinstance(figure, Figure):
+        raise InputError(f"figure must be a matplotlib Figure, not {type(figure).__name__}.")
+    grid = figure.add_gridspec(len(heights), 3, height_ratios=heights, hspace=0.06)
+
+    def panel(cell: Any) -> Axes:
+        return open_frame(figure.add_subplot(cell))
+
+    joint(triple, axes=[panel(grid[divmod(number, 3)]) for number in range(count)])
+    profile(triple, ax=panel(grid[joint_rows, : 1 + wide_tree]))
+    null_distribution(triple, ax=panel(grid[joint_rows, 1 + wide_tree]))
+    decision_tree(triple, ax=panel(grid[-1, :] if wide_tree else grid[-1, 2]))
+
+    x, y, z = map(short, (triple.x, triple.y, triple.z))
+    theta, p = (getattr(triple, f"{name}_{triple.statistic}") for name in ("theta", "p"))
+    title = (
+        f"{z} on the edge {x} \N{EN DASH} {y}: {'a hit' if triple.hit else 'not a hit'}\n"
+        f"theta_{triple.statistic} = {theta:.2f},  p = {p:.2g},  "
+        f"Gaussian p = {triple.p_gaussian:.2g},  S = {triple.s:.2f},  effect: {triple.effect}"
+    )
+    literal(figure.suptitle(title, fontsize=11.5, linespacing=1.4))
+    return figure
+
+
+def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
+    """X against Y in each interval of Z, on equal scales. ``axes`` has one for each interval."""
+    require(triple, Triple)
+    count = len(triple.intervals)
+    if axes is None:
+        columns, rows = min(count, 4), math.ceil(count / 4)
+        figure = new_figure(3.5 * columns, 3.4 * rows)
+        axes = [open_frame(figure.add_subplot(rows, columns, n + 1)) for n in range(count)]
+    panels = list(np.ravel(np.array(list(axes) if isinstance(axes, Iterable) else [axes], object)))
+    if len(panels) != count or not all(isinstance(ax, Axes) for ax in panels):
+        raise InputError(
+            f"axes must hold {count} matplotlib Axes, one for each row of triple.intervals."
+        )
+    points, bounds = triple.samples[["x", "y"]].to_numpy(), bound_texts(triple)
+    starts = triple.intervals["start_bin"].to_numpy() * (len(points) // len(triple.profile))
+    for number, (ax, part) in enumerate(zip(panels, np.split(points, starts[1:]), strict=True)):
+        shown = part[:: math.ceil(len(part) / _MOST_POINTS)]
+        crowding = max(1.0, len(shown) / 60)
+        ax.plot(
+            *shown.T,
+            linestyle="none",
+            marker="o",
+            markersize=max(1.2, 5 * crowding**-0.25),
+            markeredgewidth=0,
+            alpha=max(0.2, 0.9 * crowding**-0.2),
+            color=colour(number),
+            rasterized=len(shown) > 2000,
+        )
+        ax.update_datalim([points.min(axis=0), points.max(axis=0)])
+        ax.autoscale_view()
+        ax.locator_params(nbins=4)
+        level = level_text(triple, triple.intervals["level"].iloc[number])
+        title = (
+            f"{short(triple.z)} (Z): {bounds[number]} to {bounds[number + 1]}\n"
+            f"{len(part):,} samples, {level}"
+        )
+        literal(ax.set_title(title, fontsize=9.5))
+        literal(ax.set_xlabel(f"{short(triple.x)} (X)"))
+        literal(ax.set_ylabel(f"{short(triple.y)} (Y)"))
+    return panels
+
+
+def profile(triple: Triple, *, ax: Axes | None = None) -> Axes:
+    """The dependence of X and Y in each bin of Z, the band of the null, and the tree's steps.
+
+    The bins hold equally many samples and are drawn equally wide, so the axis is Z's percentile.
+    """
+    require(triple, Triple)
+    ax = axes_for(ax)
+    bins, z = len(triple.profile), triple.samples["z"].to_numpy()
+    edges = np.arange(bins + 1) * (len(z) // bins) / len(z) * 100
+    # Shuffling makes all bins alike, so their draws can be pooled. Shifting does not.
+    draws = triple.null_profiles
+    band = np.percentile(draws, [2.5, 97.5], axis=0 if triple.null == "shift" else None)
+    low, high = (np.broadcast_to(bound, bins) for bound in band)
+    ax.stairs(high, edges, baseline=low, fill=True, color=PALE, alpha=0.7, label="95% of null")
+    ax.plot(
+        (edges[:-1] + edges[1:]) / 2,
+        triple.profile,
+        linestyle="none",
+        marker="o",
+        markersize=min(6, 24 / bins**0.42),
+        markeredgewidth=0,
+        color=DARK,
+        label="bins",
+        zorder=3 if bins < 50 else 2,
+    )
+    steps = zip(*(triple.intervals[c] for c in ("start_bin", "stop_bin", "level")), strict=True)
+    for number, (start, stop, level) in enumerate(steps):
+        ax.plot(
+            edges[[start, stop]],
+            [level, level],
+            color=colour(number),
+            linewidth=3,
+            solid_capstyle="butt",
+            label=None if number else "tree",
+        )
+    values = number_texts(np.percentile(z, _PERCENTILES, method="nearest"))
+    ax.set_xticks(_PERCENTILES, [f"{p}%\n{v}" for p, v in zip(_PERCENTILES, values, strict=True)])
+    ax.use_sticky_edges = False
+    ax.set_xlim(0, 100)
+    ax.locator_params(axis="y", nbins=5)
+    literal(ax.set_xlabel(f"{short(triple.z)} (Z): percentile and value"))
+    copula = triple.estimator == "copula"
+    ax.set_ylabel("correlation of X and Y (Fisher z)" if copula else "MI of X and Y (nats)")
+    legend_above(ax, 3)
+    return ax
+
+
+def null_distribution(triple: Triple, *, ax: Axes | None = None) -> Axes:
+    """The observed statistic on the histograms of the resampling null and the Gaussian null."""
+    require(triple, Triple)
+    ax = axes_for(ax)
+    name = triple.statistic
+    observed = getattr(triple, name)
+    resampled, gaussian = triple.null_draws[name].to_numpy(), triple.gaussian_draws
+    everything = np.concatenate([resampled, gaussian, [observed]])
+    low, high = everything.min(), everything.max()
+    if high - low < 1e-9:
+        low, high = low - 0.05, high + 0.05
+    edges = np.linspace(low, high, 51)
+    styles: list[dict[str, Any]] = [
+        {"fill": True, "color": GREY, "alpha": 0.55},
+        {"color": PURPLE, "linewidth": 1.5},
+    ]
+    nulls = {triple.null: resampled, "Gaussian": gaussian}
+    for (null, draws), style in zip(nulls.items(), styles, strict=True):
+        shares = np.histogram(draws, edges)[0] / len(draws) * 100
+        ax.stairs(shares, edges, label=f"{null} ({len(draws):,} draws)", **style)
+    ax.axvline(observed, color=VERMILION, linewidth=2, linestyle="--", label="observed")
+    ax.locator_params(nbins=5)
+    unit = "Fisher z" if triple.estimator == "copula" and name != "mindy" else "nats"
+    ax.set(xlabel=f"{name} ({unit})", ylabel="share of draws (%)")
+    legend_above(ax, 2)
+    return ax
