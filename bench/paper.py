@@ -39,7 +39,7 @@ def ranking(preset, **parameters):
         )
     table = pd.DataFrame(rows)
     return {
-        name: f"{values.median():.3g} ({values.min():.3g} to {values.max():.3g}), mean {values.mean():.3g}"
+        name: f"{values.median():.3g} ({values.min():.3g} to {values.max():.3g})"
         for name, values in table.items()
     }
 

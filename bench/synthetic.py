@@ -42,7 +42,7 @@ def scenario_sets(name, count, n=151, seed=0):
 
 
 def planted(edges, regulators, strong, n=151, seed=0):
-    """Unrelated variables, but on the first ``strong`` edges a regulator switches r from 0 to 0.98."""
+    """Noise, but on the first ``strong`` edges a regulator switches r from 0 to 0.98."""
     rng = np.random.default_rng(seed)
     x, y = rng.normal(size=(2, edges, n))
     z = rng.normal(size=(regulators, n))

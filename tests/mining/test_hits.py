@@ -57,7 +57,8 @@ def test_fdr_finds_nothing_in_noise_and_says_which_stage_removed_it():
 def test_a_bystander_is_marked_and_two_true_regulators_are_not(estimator):
     x, noise, first, second, blur = np.random.default_rng(0).normal(size=(5, 3000))
     y = correlated(x, noise, 0.5 * (first > 0) + 0.45 * (second > 0))
-    data = pd.DataFrame(dict(x=x, y=y, first=first, second=second, follower=first + 0.5 * blur))
+    data = pd.DataFrame({"x": x, "y": y, "first": first, "second": second})
+    data["follower"] = first + 0.5 * blur
     result = tf.mine(data, [("x", "y")], bins=10, n_null=1000, estimator=estimator, quiet=True)
     explained = result.hits.set_index("z")["explained_by"].fillna("")
     assert explained.to_dict() == {"first": "", "second": "", "follower": "first"}

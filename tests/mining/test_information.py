@@ -25,10 +25,16 @@ def reference(x, y, k=3):
 
 @pytest.mark.parametrize("k", range(1, 11))
 def test_equals_scikit_learn(k, each_kernel):
-    # Two standardised points are equally far apart on both axes, so rounding decides their value.
     for n in (max(k + 1, 3), k + 2, 15, 16, 17, 30, 33, 100, 257, 1000):
         x, y = pair(n, seed=k)
         assert tf.mutual_information(x, y, k=k) == pytest.approx(reference(x, y, k), abs=1e-9), n
+
+
+def test_two_points_equal_scikit_learn():
+    """Without its jitter, rounding decides here: both axes have the same standardised distance."""
+    x, y = pair(2)
+    expected = mutual_info_regression(x[:, None], y, n_neighbors=1, random_state=0)[0]
+    assert tf.mutual_information(x, y, k=1) == expected
 
 
 @pytest.fixture(scope="module", params=[1, 3, 10])

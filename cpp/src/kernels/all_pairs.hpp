@@ -8,33 +8,47 @@
 namespace trim {
 namespace {
 
-// Centres each lane and divides it by its standard deviation, with the same operations as
-// standardise() in ksg.cpp. Sets the sum of a constant lane to NaN.
-template <class T>
-void standardise_lanes(T* values, std::uint32_t size, T jitter, double* sums) {
-  using V = typename Lanes<T>::Real;
-  V* v = reinterpret_cast<V*>(values);
-  V mean{}, variance{};
-  for (std::uint32_t i = 0; i < size; ++i) mean += v[i];
-  mean /= static_cast<T>(size);
-  for (std::uint32_t i = 0; i < size; ++i) {
-    v[i] -= mean;
-    variance += v[i] * v[i];
-  }
-  variance /= static_cast<T>(size);
-
+// The factor that gives each lane unit variance. A constant lane gets 0, and its sum becomes NaN.
+template <class T, class V>
+V unit_scale(V mean, V variance, T jitter, double* sums) {
   const V floor = jitter * greater(broadcast(T{1}), absolute(mean));
-  T scales[kLanes<T>], floors[kLanes<T>];
-  memcpy(scales, &variance, sizeof variance);
+  T deviations[kLanes<T>], floors[kLanes<T>];
+  memcpy(deviations, &variance, sizeof variance);
   memcpy(floors, &floor, sizeof floor);
+  int constants = 0;
   for (std::uint32_t lane = 0; lane < kLanes<T>; ++lane) {
-    const double deviation = sqrt(static_cast<double>(scales[lane]));
-    const bool constant = deviation <= static_cast<double>(floors[lane]);
-    scales[lane] = constant ? T{0} : static_cast<T>(1 / deviation);
-    if (constant) sums[lane] = static_cast<double>(NAN);
+    deviations[lane] = static_cast<T>(sqrt(static_cast<double>(deviations[lane])));
+    constants += deviations[lane] <= floors[lane];
   }
-  const V scale = load(scales);
-  for (std::uint32_t i = 0; i < size; ++i) v[i] *= scale;
+  for (std::uint32_t lane = 0; constants > 0 && lane < kLanes<T>; ++lane) {
+    if (deviations[lane] > floors[lane]) continue;
+    deviations[lane] = static_cast<T>(INFINITY);
+    sums[lane] = static_cast<double>(NAN);
+  }
+  return T{1} / load(deviations);
+}
+
+// Centres each lane and divides it by its standard deviation, with the same operations as
+// standardise() in ksg.cpp. The axes go together, as each sum waits on its own additions.
+template <class T>
+void standardise_lanes(const BinBatch<T>& batch, double* sums) {
+  using V = typename Lanes<T>::Real;
+  V *x = reinterpret_cast<V*>(batch.x), *y = reinterpret_cast<V*>(batch.y);
+  const std::uint32_t size = batch.size;
+  const T n = static_cast<T>(size);
+  V mean_x{}, mean_y{}, squares_x{}, squares_y{};
+  for (std::uint32_t i = 0; i < size; ++i) mean_x += x[i], mean_y += y[i];
+  mean_x /= n, mean_y /= n;
+  for (std::uint32_t i = 0; i < size; ++i) {
+    const V dx = x[i] - mean_x, dy = y[i] - mean_y;
+    squares_x += dx * dx, squares_y += dy * dy;
+  }
+  const V scale_x = unit_scale(mean_x, squares_x / n, batch.jitter_x, sums);
+  const V scale_y = unit_scale(mean_y, squares_y / n, batch.jitter_y, sums);
+  for (std::uint32_t i = 0; i < size; ++i) {
+    x[i] = (x[i] - mean_x) * scale_x;
+    y[i] = (y[i] - mean_y) * scale_y;
+  }
 }
 
 // Leaves each point's k smallest distances in best[i * k ...]. FixedK of 0 reads k at run time;
@@ -76,13 +90,17 @@ void add_marginal(const V* v, const V* radius, std::uint32_t size, const double*
   counts[0] = Count{};
   for (std::size_t i = size % 2; i < size; i += 2) {
     const V a = v[i], b = v[i + 1], radius_a = radius[i], radius_b = radius[i + 1];
-    Count count_a = one_if_less(absolute(a - b), radius_a);
-    Count count_b = one_if_less(absolute(a - b), radius_b);
+    Count count_a{}, count_b{};
+    count_if_less(count_a, absolute(a - b), radius_a);
+    count_if_less(count_b, absolute(a - b), radius_b);
     for (std::size_t j = 0; j < i; ++j) {
       const V to_a = absolute(a - v[j]), to_b = absolute(b - v[j]);
-      count_a += one_if_less(to_a, radius_a);
-      count_b += one_if_less(to_b, radius_b);
-      counts[j] += one_if_less(to_a, radius[j]) + one_if_less(to_b, radius[j]);
+      Count count_j = counts[j];
+      count_if_less(count_a, to_a, radius_a);
+      count_if_less(count_b, to_b, radius_b);
+      count_if_less(count_j, to_a, radius[j]);
+      count_if_less(count_j, to_b, radius[j]);
+      counts[j] = count_j;
     }
     counts[i] = count_a;
     counts[i + 1] = count_b;
@@ -104,8 +122,7 @@ void all_pairs(const BinBatch<T>& batch, double* sums) {
   const std::uint32_t size = batch.size;
   const std::size_t k = batch.k;
   for (std::uint32_t lane = 0; lane < kLanes<T>; ++lane) sums[lane] = 0;
-  standardise_lanes(batch.x, size, batch.jitter_x, sums);
-  standardise_lanes(batch.y, size, batch.jitter_y, sums);
+  standardise_lanes(batch, sums);
 
   const V* x = reinterpret_cast<const V*>(batch.x);
   const V* y = reinterpret_cast<const V*>(batch.y);

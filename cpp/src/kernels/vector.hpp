@@ -38,9 +38,9 @@ template <class V>
 V absolute(V v) {
   return v < 0 ? -v : v;
 }
-template <class V>
-int one_if_less(V a, V b) {
-  return a < b;
+template <class Count, class V>
+void count_if_less(Count& count, V a, V b) {
+  count += a < b;
 }
 inline bool any_less(double a, double b) { return a < b; }
 
@@ -65,11 +65,15 @@ inline Lanes<float>::Real absolute(Lanes<float>::Real v) {
 inline Lanes<double>::Real absolute(Lanes<double>::Real v) {
   return Lanes<double>::Real(Lanes<double>::Count(v) & INT64_MAX);
 }
-inline Lanes<float>::Count one_if_less(Lanes<float>::Real a, Lanes<float>::Real b) {
-  return -Lanes<float>::Count(a < b);
+
+// Floats are only ever compared as distances, and non-negative floats order as their bits do. The
+// integer instructions have a shorter latency, and on AMD more ports. A true lane is -1.
+inline void count_if_less(Lanes<float>::Count& count, Lanes<float>::Real a, Lanes<float>::Real b) {
+  count -= Lanes<float>::Count(a) < Lanes<float>::Count(b);
 }
-inline Lanes<double>::Count one_if_less(Lanes<double>::Real a, Lanes<double>::Real b) {
-  return -Lanes<double>::Count(a < b);
+inline void count_if_less(Lanes<double>::Count& count, Lanes<double>::Real a,
+                          Lanes<double>::Real b) {
+  count -= Lanes<double>::Count(a < b);
 }
 
 inline bool any_less(Lanes<double>::Real a, Lanes<double>::Real b) {
@@ -101,8 +105,7 @@ constexpr std::uint32_t kLanes = sizeof(typename Lanes<T>::Real) / sizeof(T);
 TRIM_MIN_MAX(Floats, _mm512_maskz_min_ps(0xffff, a, b), _mm512_maskz_max_ps(0xffff, a, b))
 TRIM_MIN_MAX(Doubles, _mm512_maskz_min_pd(0xff, a, b), _mm512_maskz_max_pd(0xff, a, b))
 #elif TRIM_VECTOR_BYTES == 32
-// Floats are only ever distances, and non-negative floats order as their bits do. The integer
-// instructions have a shorter latency, and on AMD more ports.
+// Integer instructions, as in count_if_less.
 TRIM_MIN_MAX(Floats, Floats(_mm256_min_epi32(__m256i(a), __m256i(b))),
              Floats(_mm256_max_epi32(__m256i(a), __m256i(b))))
 TRIM_MIN_MAX(Doubles, _mm256_min_pd(a, b), _mm256_max_pd(a, b))
