@@ -100,6 +100,9 @@ class Gallery:
             stream = io.BytesIO()
             with matplotlib.style.context("default"):
                 figure = draw(plot).figure
+                if (engine := figure.get_layout_engine()) is not None:
+                    engine.execute(figure)  # else saving would draw everything twice
+                    figure.set_layout_engine(None)
                 figure.savefig(stream, format="png", dpi=_DPI)
         except Exception as error:
             self.failures.append(shortened(f"{title}: {error!r}", 400))

@@ -34,8 +34,10 @@ class Table:
 
 def listed_rows(result: Result) -> pd.DataFrame:
     """Best first, labelled from 0."""
-    if result.counts["hits"] or result.counts["stored"] > MOST_SCANNED:
-        return result._fresh_hits() if result.counts["hits"] else result.hits
+    if result.counts["stored"] > MOST_SCANNED:
+        return result.hits.reset_index(drop=True)  # already in memory after a run
+    if result.counts["hits"]:
+        return result._fresh_hits()
     statistic, strongest = result.settings["statistic"], []
     for table in result._tables():
         strength = extremity(table[f"theta_{statistic}"].to_numpy(), statistic)

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from trim_fast._errors import InputError
+from trim_fast.plot._names import literal
 
 # The palette of Okabe and Ito, whose colours stay apart under colour blindness.
 BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
@@ -47,18 +48,20 @@ def open_frame(ax: Axes) -> Axes:
 def legend_above(ax: Axes, columns: int) -> None:
     """Outside the frame, where it can hide no data."""
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(
+        legend = ax.legend(
             loc="lower left",
             bbox_to_anchor=(0, 1),
             ncols=columns,
             fontsize=SMALL,
             frameon=False,
-            borderaxespad=0.2,
+            borderaxespad=0.5,
             borderpad=0,
             columnspacing=1,
             handlelength=1.4,
             handletextpad=0.5,
         )
+        for text in legend.get_texts():
+            literal(text)
 
 
 def say_empty(ax: Axes, message: str) -> None:

@@ -1,6 +1,7 @@
 """Positions for the nodes of a graph. An edge is about one unit long."""
 
 import math
+from collections.abc import Iterable
 
 import networkx as nx
 import numpy as np
@@ -9,8 +10,9 @@ from numpy.typing import NDArray
 Point = NDArray[np.float64]
 Positions = dict[str, Point]
 
-_LARGEST_EXACT = 150  # nodes; Kamada and Kawai's layout works on all pairs
-_GAP = 0.9
+LARGEST_EXACT = 150  # nodes; Kamada and Kawai's layout works on all pairs
+_GAP = 0.9  # between components
+_ROOM = 0.85  # between labelled nodes
 
 
 def layout(graph: "nx.Graph[str]") -> Positions:
@@ -36,10 +38,29 @@ def layout(graph: "nx.Graph[str]") -> Positions:
     return positions
 
 
+def spread(positions: Positions, marked: Iterable[tuple[str, str]]) -> Positions:
+    """Pushes nodes apart, and off the middles of the marked edges, to make room for labels."""
+    if not positions:
+        return positions
+    number = {name: at for at, name in enumerate(positions)}
+    ends = np.array(sorted({(number[a], number[b]) for a, b in marked}), int).reshape(-1, 2)
+    points = np.array(list(positions.values()))
+    points += np.random.default_rng(0).normal(0, 1e-4, points.shape)  # parts equal points
+    room = np.repeat([_ROOM, _ROOM / 2], [len(points), len(ends)])
+    for _ in range(200):
+        away = points[:, None] - np.vstack([points, points[ends].mean(axis=1)])
+        distance = np.linalg.norm(away, axis=2).clip(1e-9)
+        push = (away * ((room - distance).clip(0) / distance)[..., None]).sum(axis=1)
+        if np.abs(push).max() < 1e-3:
+            break
+        points += 0.4 * push
+    return dict(zip(positions, points, strict=True))
+
+
 def _component(graph: "nx.Graph[str]") -> Point:
     if len(graph) <= 3 and graph.number_of_edges() != 2:
         return np.array([[0, 0], [1, 0], [0.5, 0.7]])[: len(graph)]
-    if len(graph) <= _LARGEST_EXACT:
+    if len(graph) <= LARGEST_EXACT:
         found = nx.kamada_kawai_layout(graph)
     elif nx.is_tree(graph):
         found = _radial(graph)
@@ -56,7 +77,7 @@ def _radial(tree: "nx.Graph[str]") -> Positions:
     """Rings around the centre, on which each subtree gets an angle in proportion to its leaves."""
 
     def farthest(start: str) -> str:
-        return list(nx.single_source_shortest_path_length(tree, start))[-1]
+        return str(list(nx.single_source_shortest_path_length(tree, start))[-1])
 
     end = farthest(next(iter(tree)))
     spine = nx.shortest_path(tree, end, farthest(end))

@@ -1,6 +1,6 @@
 """Networks: regulators acting on edges, and the spanning tree."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from typing import Any
 
 import networkx as nx
@@ -27,12 +27,12 @@ from trim_fast.plot._canvas import (
     legend_above,
     say_empty,
 )
-from trim_fast.plot._layout import Positions, layout
+from trim_fast.plot._layout import LARGEST_EXACT, Point, Positions, layout, spread
 from trim_fast.plot._names import literal, short
 
 Regulation = tuple[str, str, str, str]  # x, y, z, effect
 
-_MOST_BOXED = 60  # in a larger network the nodes are dots, and the names stand at its sides
+_LINE = 0.025  # of the height, for a name beside the network
 _ARROWS = {  # colour, head, line, and the head's likeness in the legend
     "positive": (BLUE, "-|>", "-", ">"),
     "negative": (VERMILION, "|-|,widthA=0,widthB=0.35", "-", "|"),
@@ -69,10 +69,12 @@ def network(
         if not nx.has_path(graph, x, z):
             scaffold.add_edges_from([(z, x), (z, y)])
     positions = layout(scaffold)
-    boxed = len(graph) <= _MOST_BOXED
+    boxed = len(graph) <= LARGEST_EXACT  # else the nodes are dots, with names at the sides
+    if boxed:
+        positions = spread(positions, ((x, y) for x, y, _, _ in regulations))
     involved = list(dict.fromkeys(name for regulation in regulations for name in regulation[:3]))
     ax = axes_for(ax, *(_boxed_size(positions) if boxed else _dotted_size(involved)))
-    _draw_edges(ax, graph, positions, GREY if boxed else PALE, 1.3 if boxed else 0.6)
+    _draw_edges(ax, graph, positions, *((GREY, 1.2) if len(graph) <= 60 else (PALE, 0.8)))
     if boxed:
         box = {"boxstyle": "round", "facecolor": "white", "edgecolor": GREY}
         style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": SMALL, "zorder": 4}
@@ -86,15 +88,14 @@ def network(
     return ax
 
 
-def spanning_tree(edges: Any, *, highlight: Any = (), ax: Axes | None = None) -> Axes:
+def spanning_tree(edges: Any, *, highlight: Any = None, ax: Axes | None = None) -> Axes:
     """The maximum spanning tree of a network, with node area by degree.
 
     ``edges`` is a network as ``mine`` takes it. ``highlight``, a list of names or the path of
     one, says which nodes to colour and name.
     """
     tree = nx.maximum_spanning_tree(_read(edges))
-    wanted = [] if isinstance(highlight, Collection) and not len(highlight) else None
-    names = load_names(highlight) if wanted is None else wanted
+    names = [] if highlight is None else load_names(highlight)
     named = [name for name in dict.fromkeys(names) if name in tree]
     if absent := [name for name in names if name not in tree]:
         emit([f"Not in the network, so not highlighted: {listing(absent)}."])
@@ -138,7 +139,7 @@ def _boxed_size(positions: Positions) -> tuple[float, float]:
 
 
 def _dotted_size(named: Collection[str]) -> tuple[float, float]:
-    height = min(max(7.5, 0.09 * len(named)), 30)
+    height = min(max(7.5, 0.15 * len(named)), 30)
     return height + 2.5 * bool(named), height
 
 
@@ -164,14 +165,16 @@ def _draw_dots(
             areas = [least + min(5, 200 / max(1, largest)) * graph.degree(name) for name in names]
             x, y = np.transpose([positions[name] for name in names])
             ax.scatter(x, y, s=areas, color=shade, edgecolors="white", linewidths=0.3, zorder=3)
-    across = sorted(named, key=lambda name: positions[name][0])
-    half = (len(across) + 1) // 2
-    for side, names in enumerate((across[:half], across[half:])):
-        for row, name in enumerate(sorted(names, key=lambda name: positions[name][1])):
+    middle, (bottom, top) = np.mean(ax.get_xlim()), ax.get_ylim()
+    upwards = sorted(named, key=lambda name: positions[name][1])
+    for side in (0, 1):
+        names = [name for name in upwards if (positions[name][0] > middle) == side]
+        heights = _stacked([(positions[name][1] - bottom) / (top - bottom) for name in names])
+        for name, height in zip(names, heights, strict=True):
             label = ax.annotate(
                 short(name),
                 tuple(positions[name]),
-                (side, (row + 0.5) / len(names)),
+                (side, height),
                 textcoords="axes fraction",
                 ha="left" if side else "right",
                 va="center",
@@ -187,17 +190,26 @@ def _draw_dots(
             literal(label)
 
 
-def _draw_arrows(ax: Axes, regulations: Iterable[Regulation], positions: Positions) -> None:
-    middles, effects = [], set()
-    for x, y, z, effect in regulations:
-        middles.append((positions[x] + positions[y]) / 2)
-        effects.add(effect)
+def _stacked(wanted: list[float]) -> list[float]:
+    """Heights from 0 to 1, near the ascending ones that are wanted, and a line apart."""
+    line = min(_LINE, 1 / max(1, len(wanted)))
+    offsets = line * np.arange(len(wanted))
+    bases = np.array(wanted) - offsets
+    bases = (np.maximum.accumulate(bases) + np.minimum.accumulate(bases[::-1])[::-1]) / 2
+    return list(bases.clip(0, 1 - line * len(wanted)) + offsets + line / 2)
+
+
+def _draw_arrows(ax: Axes, regulations: list[Regulation], positions: Positions) -> None:
+    middles = [(positions[x] + positions[y]) / 2 for x, y, _, _ in regulations]
+    effects = {effect for *_, effect in regulations}
+    obstacles = np.array([*middles, *positions.values()])
+    for (_, _, z, effect), middle in zip(regulations, middles, strict=True):
         colour, head, dashes, _ = _ARROWS[effect]
         arrow = FancyArrowPatch(
             tuple(positions[z]),
-            tuple(middles[-1]),
+            tuple(middle),
             arrowstyle=head,
-            connectionstyle="arc3,rad=0.2",  # curved, so that it cannot hide along an edge
+            connectionstyle=f"arc3,rad={_bend(positions[z], middle, obstacles)}",
             mutation_scale=13,
             shrinkB=7,
             color=colour,
@@ -213,3 +225,16 @@ def _draw_arrows(ax: Axes, regulations: Iterable[Regulation], positions: Positio
         if effect in effects:
             ax.plot([], [], color=colour, linestyle=dashes, marker=marker, label=effect)
     legend_above(ax, 5)
+
+
+def _bend(start: Point, end: Point, obstacles: Point) -> float:
+    """The curvature that best avoids other nodes. A straight arrow could hide along an edge."""
+    others = obstacles[(obstacles != start).any(axis=1) & (obstacles != end).any(axis=1)]
+    along = np.linspace(0.1, 0.9, 25)[:, None]
+    sideways = (end - start)[::-1] * [1, -1]
+
+    def clearance(bend: float) -> float:
+        curve = start + along * (end - start) + 2 * along * (1 - along) * bend * sideways
+        return float(np.linalg.norm(curve[:, None] - others, axis=2).min(initial=0.3))
+
+    return max((0.2, -0.2, 0.35, -0.35), key=clearance)

@@ -4,8 +4,16 @@ from matplotlib.axes import Axes
 
 from trim_fast._model import Score
 from trim_fast._text import printable
-from trim_fast.plot._canvas import BLUE, GREEN, ORANGE, PALE, PURPLE, SMALL, axes_for, require
-from trim_fast.plot._names import literal
+from trim_fast.plot._canvas import (
+    BLUE,
+    GREEN,
+    ORANGE,
+    PALE,
+    PURPLE,
+    axes_for,
+    legend_above,
+    require,
+)
 
 _CURVE = "ranking"
 _STYLES = ((BLUE, "-"), (ORANGE, "--"), (GREEN, "-."), (PURPLE, ":"))
@@ -19,7 +27,7 @@ def roc(score: Score, *, label: str | None = None, ax: Axes | None = None) -> Ax
     ax.plot([0, 1], [0, 1], color=PALE, linewidth=1, zorder=1)
     ax.plot(score.fpr, score.tpr)
     ax.set(xlabel="false positive rate", ylabel="true positive rate")
-    return _finish(ax, label, f"AUROC {score.auroc:.3f}", "lower right")
+    return _finish(ax, label, f"AUROC {score.auroc:.3f}")
 
 
 def precision_recall(score: Score, *, label: str | None = None, ax: Axes | None = None) -> Axes:
@@ -28,10 +36,10 @@ def precision_recall(score: Score, *, label: str | None = None, ax: Axes | None 
     ax = axes_for(ax, 4.5, 4.2)
     ax.plot(score.recall, score.precision, drawstyle="steps-pre")
     ax.set(xlabel="recall", ylabel="precision")
-    return _finish(ax, label, f"average precision {score.average_precision:.3f}", "best")
+    return _finish(ax, label, f"average precision {score.average_precision:.3f}")
 
 
-def _finish(ax: Axes, label: str | None, area: str, corner: str) -> Axes:
+def _finish(ax: Axes, label: str | None, area: str) -> Axes:
     """Styles the newest line so that it differs from the earlier curves."""
     earlier = sum(str(line.get_gid()).startswith(_CURVE) for line in ax.lines)
     colour, dashes = _STYLES[earlier % len(_STYLES)]
@@ -39,6 +47,5 @@ def _finish(ax: Axes, label: str | None, area: str, corner: str) -> Axes:
     ax.lines[-1].set(color=colour, linestyle=dashes, linewidth=2, label=name)
     ax.lines[-1].set_gid(f"{_CURVE}-{earlier}")
     ax.set(xlim=_LIMITS, ylim=_LIMITS)
-    for text in ax.legend(loc=corner, fontsize=SMALL, frameon=False).get_texts():
-        literal(text)
+    legend_above(ax, 1)
     return ax

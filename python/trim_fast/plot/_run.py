@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 
 from trim_fast._model import TriadicNetwork
 from trim_fast._model.checks import records
@@ -25,14 +26,17 @@ from trim_fast.plot._canvas import (
     say_empty,
 )
 
-_MOST_POINTS = 8_000  # of one kind
+Points = NDArray[np.float64]
+
+_MOST_POINTS = 3_000  # of one kind, before they are thinned
+_GRID = 200
 
 
 def overview(result: Result, *, planted: Any = None, ax: Axes | None = None) -> Axes:
     """Theta against CMI for the stored triples, with the hits coloured by S.
 
     ``planted``, a TriadicNetwork or a table or list of (x, y, z), marks triples with stars.
-    Of a kind with very many triples, the strongest and an even sample of the rest are drawn.
+    Where thousands of points cover each other, only one of those at the same spot is drawn.
     """
     require(result, Result)
     marked = None if planted is None else _planted_rows(result, planted)
@@ -42,42 +46,36 @@ def overview(result: Result, *, planted: Any = None, ax: Axes | None = None) -> 
     passed, others = _split_by_significance(result)
     gaussian = passed["p_gaussian"] <= settings["p_max"]
 
-    def thinned(name: str, rows: pd.DataFrame, total: int) -> tuple[pd.DataFrame, str]:
-        rows = rows.iloc[np.argsort(rows[theta].abs().to_numpy())]
-        if (weak := len(rows) - _MOST_POINTS // 4) > _MOST_POINTS:
-            sample = np.linspace(0, weak - 1, _MOST_POINTS * 3 // 4).astype(int)
-            rows = rows.iloc[np.r_[sample, weak : len(rows)]]
-        number = f"{total:,}" if len(rows) == total else f"{len(rows):,} of {total:,}"
-        return rows, f"{name} ({number})"
-
     size = float(np.clip(14 / max(1, len(passed)) ** 0.2, 2.5, 6.5))
-    removed, dropped = passed[~gaussian], passed[gaussian & ~passed["hit"]]
-    kinds: list[tuple[str, pd.DataFrame, int, dict[str, Any]]] = [
-        ("not significant", others, counts["tested"] - len(passed), {"marker": ".", "c": PALE}),
-        ("removed by Gaussian null", removed, len(removed), {"marker": "x", "c": VERMILION}),
-        ("removed later", dropped, len(dropped), {"marker": "o", "c": GREY, "mfc": "none"}),
+    removed, dropped, hits = (
+        passed.loc[kind, ["cmi", theta, "s"]].to_numpy().T
+        for kind in (~gaussian, gaussian & ~passed["hit"], passed["hit"])
+    )
+    kinds: list[tuple[str, Points, int, dict[str, Any]]] = [
+        ("not significant", others, counts["stored"] - len(passed), {"marker": ".", "c": PALE}),
+        ("removed by Gaussian null", removed, removed.shape[1], {"marker": "x", "c": VERMILION}),
+        ("removed later", dropped, dropped.shape[1], {"marker": "o", "c": GREY, "mfc": "none"}),
     ]
-    for name, rows, total, style in kinds:
-        if len(rows):
-            rows, label = thinned(name, rows, total)
-            style |= {"ls": "none", "ms": size, "mew": 0.8, "rasterized": len(rows) > 2000}
-            ax.plot(rows["cmi"], rows[theta], label=label, zorder=1, **style)
-    if passed["hit"].any():
-        rows, label = thinned("hits", passed[passed["hit"]], counts["hits"])
+    for name, points, total, style in kinds:
+        if total:
+            style |= {"ls": "none", "ms": size, "mew": 0.8, "rasterized": total > _MOST_POINTS}
+            ax.plot(*_thinned(points)[:2], label=f"{name} ({total:,})", zorder=1, **style)
+    if counts["hits"]:
+        cmi, strength, s = _thinned(hits)
         dots = ax.scatter(
-            rows["cmi"],
-            rows[theta],
+            cmi,
+            strength,
             s=(1.15 * size) ** 2,
-            c=rows["s"],
+            c=s,
             cmap="viridis",
             linewidths=0,
-            label=label,
-            rasterized=len(rows) > 2000,
+            label=f"hits ({counts['hits']:,})",
+            rasterized=len(s) > _MOST_POINTS,
         )
         bar = ax.figure.colorbar(dots, ax=ax, label="entropic score S of the hits", aspect=30)
         bar.ax.tick_params(labelsize=SMALL)
     if marked is not None and len(marked):
-        star: dict[str, Any] = {"ls": "none", "marker": "*", "ms": 17, "mfc": "none", "mew": 0.9}
+        star: dict[str, Any] = {"ls": "none", "marker": "*", "ms": 15, "mfc": "none", "mew": 0.9}
         ax.plot(marked["cmi"], marked[theta], c=DARK, label=f"planted ({len(marked):,})", **star)
     if not counts["stored"]:
         say_empty(ax, "No triple was stored.")
@@ -111,17 +109,30 @@ def p_values(result: Result, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _split_by_significance(result: Result) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """All significant triples, and an even sample of the other stored ones."""
-    settings, counts = result.settings, result.counts
+def _split_by_significance(result: Result) -> tuple[pd.DataFrame, Points]:
+    """All significant triples, and the thinned points of the other stored ones."""
+    settings = result.settings
     p, theta = f"p_{settings['statistic']}", f"theta_{settings['statistic']}"
-    step = max(1, math.ceil((counts["stored"] - counts["significant"]) / _MOST_POINTS))
-    passed, others = [], []
+    passed, others = [], np.empty((2, 0))
     for table in result._tables(["cmi", theta, p, "p_gaussian", "s", "hit"]):
         significant = table[p].to_numpy() <= settings["p_max"]
         passed.append(table.filter(significant))
-        others.append(table.take(np.flatnonzero(~significant)[::step]))
-    return pa.concat_tables(passed).to_pandas(), pa.concat_tables(others).to_pandas()
+        points = [table[name].to_numpy()[~significant] for name in ("cmi", theta)]
+        others = _thinned(np.hstack([others, points]))
+    return pa.concat_tables(passed).to_pandas(), others
+
+
+def _thinned(points: Points) -> Points:
+    """One point for each cell of a fine grid. Unlike a sample, this keeps outline and outliers.
+
+    The first two rows are the coordinates.
+    """
+    if points.shape[1] <= _MOST_POINTS:
+        return points
+    column, row = ((v - v.min()) / (np.ptp(v) or 1) * (_GRID - 1) for v in points[:2])
+    chosen = np.full((_GRID, _GRID), -1)
+    chosen[column.astype(int), row.astype(int)] = np.arange(points.shape[1])
+    return points[:, np.sort(chosen[chosen >= 0])]
 
 
 def _planted_rows(result: Result, planted: Any) -> pd.DataFrame:

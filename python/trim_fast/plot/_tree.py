@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from trim_fast._triple import Triple
-from trim_fast.plot._canvas import DARK, GREY, SMALL, axes_for, require
+from trim_fast.plot._canvas import DARK, GREY, axes_for, require
 from trim_fast.plot._intervals import bound_texts, colour, level_text
 from trim_fast.plot._names import literal, short
 
@@ -18,14 +18,14 @@ def decision_tree(triple: Triple, *, ax: Axes | None = None) -> Axes:
     leaves = len(triple.intervals)
     axes = axes_for(ax, max(4, 1.2 * leaves), max(3, 0.5 * leaves))
     bounds, sizes = bound_texts(triple), _sizes(triple)
-    centred: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": SMALL, "color": DARK}
+    centred: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, "color": DARK}
 
     def draw(first: int, stop: int, depth: int) -> tuple[float, int]:
         """Draws the subtree over these leaves. Returns its root's x and its greatest depth."""
         if stop - first == 1:
             level = level_text(triple, triple.intervals["level"].iloc[first])
             tint = 0.8 + 0.2 * np.array(to_rgb(colour(first)))
-            box = {"boxstyle": "round", "facecolor": tint, "edgecolor": colour(first)}
+            box = {"boxstyle": "round,pad=0.2", "facecolor": tint, "edgecolor": colour(first)}
             bins = f"{sizes[first]} bin{'s' * int(sizes[first] > 1)}"
             axes.text(first, -depth, f"{level}\n{bins}", bbox=box, **centred)
             return first, depth
@@ -36,13 +36,14 @@ def decision_tree(triple: Triple, *, ax: Axes | None = None) -> Axes:
             axes.plot([x, child], [-depth, -depth - 1], color=GREY, linewidth=1)
             blank = {"facecolor": "white", "edgecolor": "none", "pad": 1}
             axes.text((x + child) / 2, -depth - 0.5, answer, bbox=blank, **centred)
-        question = f"{short(triple.z)} (Z)\n\N{LESS-THAN OR EQUAL TO} {bounds[cut]}"
+        subject = "Z " if depth else f"{short(triple.z)} (Z)\n"
+        question = f"{subject}\N{LESS-THAN OR EQUAL TO} {bounds[cut]}"
         box = {"boxstyle": "round", "facecolor": "white", "edgecolor": GREY}
         literal(axes.text(x, -depth, question, bbox=box, **centred))
         return x, max(left[1], right[1])
 
     depth = draw(0, leaves, 0)[1]
-    axes.set(xlim=(-0.55, leaves - 0.45), ylim=(-depth - 0.3, 0.3))
+    axes.set(xlim=(-0.3, leaves - 0.7), ylim=(-depth - 0.3, 0.3))
     axes.set_axis_off()
     return axes
 

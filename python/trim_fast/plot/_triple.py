@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import Formatter, MaxNLocator
 
 from trim_fast._errors import InputError
 from trim_fast._triple import Triple
@@ -30,6 +31,16 @@ _MOST_POINTS = 30_000  # in one panel
 _PERCENTILES = [0, 25, 50, 75, 100]
 
 
+class _SelfContained(Formatter):
+    """Tick labels without a common factor in the corner, where it would run into long names."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return f"{x:g}"
+
+    def format_ticks(self, values: Iterable[float]) -> list[str]:
+        return number_texts(values)
+
+
 def triple(triple: Triple, *, figure: Figure | None = None) -> Figure:
     """All panels: the joint distributions, the profile, the null distributions and the tree.
 
@@ -40,11 +51,12 @@ def triple(triple: Triple, *, figure: Figure | None = None) -> Figure:
     wide_tree = count > 3
     joint_rows = math.ceil(count / 3)
     heights = [1.0] * (joint_rows + 1) + [max(1, count / 6)] * wide_tree
+    margins: dict[str, Any] = {}
     if figure is None:
-        figure = new_figure(max(11, 1.1 * count), 0.6 + 3.2 * sum(heights))
+        figure, margins = _figure_with_margins(max(11, 1.1 * count), heights)
     elif not isinstance(figure, Figure):
         raise InputError(f"figure must be a matplotlib Figure, not {type(figure).__name__}.")
-    grid = figure.add_gridspec(len(heights), 3, height_ratios=heights, hspace=0.06)
+    grid = figure.add_gridspec(len(heights), 3, height_ratios=heights, **margins)
 
     def panel(cell: Any) -> Axes:
         return open_frame(figure.add_subplot(cell))
@@ -61,8 +73,27 @@ def triple(triple: Triple, *, figure: Figure | None = None) -> Figure:
         f"theta_{triple.statistic} = {theta:.2f},  p = {p:.2g},  "
         f"Gaussian p = {triple.p_gaussian:.2g},  S = {triple.s:.2f},  effect: {triple.effect}"
     )
-    literal(figure.suptitle(title, fontsize=11.5, linespacing=1.4))
+    place: dict[str, Any] = {"y": 1 - 0.1 / figure.get_figheight()} if margins else {}
+    literal(figure.suptitle(title, fontsize=11.5, linespacing=1.4, **place))
     return figure
+
+
+def _figure_with_margins(width: float, heights: list[float]) -> tuple[Figure, dict[str, Any]]:
+    """Fixed margins, in inches: an automatic layout would take longer than the drawing."""
+    left, right, bottom, top, across, down, row = 0.95, 0.4, 0.75, 1.2, 0.9, 1.15, 2.25
+    height = top + bottom + row * sum(heights) + down * (len(heights) - 1)
+    figure = new_figure(width, height)
+    figure.set_layout_engine(None)
+    if figure.get_layout_engine() is not None:  # the user's style asks for one
+        figure.set_layout_engine("none")
+    return figure, {
+        "left": left / width,
+        "right": 1 - right / width,
+        "bottom": bottom / height,
+        "top": 1 - top / height,
+        "wspace": 3 * across / (width - left - right - 2 * across),
+        "hspace": down * len(heights) / (row * sum(heights)),
+    }
 
 
 def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
@@ -80,6 +111,8 @@ def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
         )
     points, bounds = triple.samples[["x", "y"]].to_numpy(), bound_texts(triple)
     starts = triple.intervals["start_bin"].to_numpy() * (len(points) // len(triple.profile))
+    name = f"{short(triple.z)} (Z):"
+    gap = "\n" if len(name) + 2 * max(map(len, bounds)) > 30 else " "
     for number, (ax, part) in enumerate(zip(panels, np.split(points, starts[1:]), strict=True)):
         shown = part[:: math.ceil(len(part) / _MOST_POINTS)]
         crowding = max(1.0, len(shown) / 60)
@@ -95,11 +128,14 @@ def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
         )
         ax.update_datalim([points.min(axis=0), points.max(axis=0)])
         ax.autoscale_view()
-        ax.locator_params(nbins=4)
+        for axis, largest in zip((ax.xaxis, ax.yaxis), np.abs(points).max(axis=0), strict=True):
+            extreme = not 1e-3 <= largest < 1e5
+            axis.set_major_locator(MaxNLocator(4 if extreme else 5, steps=[1, 2, 5, 10]))
+            if extreme:
+                axis.set_major_formatter(_SelfContained())
         level = level_text(triple, triple.intervals["level"].iloc[number])
         title = (
-            f"{short(triple.z)} (Z): {bounds[number]} to {bounds[number + 1]}\n"
-            f"{len(part):,} samples, {level}"
+            f"{name}{gap}{bounds[number]} to {bounds[number + 1]}\n{len(part):,} samples, {level}"
         )
         literal(ax.set_title(title, fontsize=9.5))
         literal(ax.set_xlabel(f"{short(triple.x)} (X)"))
@@ -143,7 +179,9 @@ def profile(triple: Triple, *, ax: Axes | None = None) -> Axes:
             label=None if number else "tree",
         )
     values = number_texts(np.percentile(z, _PERCENTILES, method="nearest"))
-    ax.set_xticks(_PERCENTILES, [f"{p}%\n{v}" for p, v in zip(_PERCENTILES, values, strict=True)])
+    labels = [f"{p}%\n{v}" for p, v in zip(_PERCENTILES, values, strict=True)]
+    every = 2 if max(map(len, values)) > 7 else 1
+    ax.set_xticks(_PERCENTILES[::every], labels[::every])
     ax.use_sticky_edges = False
     ax.set_xlim(0, 100)
     ax.locator_params(axis="y", nbins=5)

@@ -1,0 +1,38 @@
+import networkx as nx
+import pandas as pd
+
+from trim_fast._output.graph import hits_graph, write_graphml
+
+
+def test_each_regulated_edge_is_a_node_between_its_ends(result):
+    graph = result.to_networkx()
+    assert (len(graph), graph.number_of_edges()) == (8, 6)
+    for hit in result.hits.itertuples():
+        ((edge, link),) = graph[hit.z].items()
+        assert graph.nodes[edge]["kind"] == "edge"
+        assert dict(graph[edge]) == {end: {"interaction": "joins"} for end in (hit.x, hit.y)}
+        assert (link["effect"], link["theta_sigma"]) == (hit.effect, hit.theta_sigma)
+        assert "explained_by" not in link
+
+
+def test_the_saved_graphml_holds_the_same_graph(result, folder):
+    saved, graph = nx.read_graphml(folder / "hits.graphml"), result.to_networkx()
+    assert dict(saved.nodes(data=True)) == dict(graph.nodes(data=True))
+    assert nx.to_dict_of_dicts(saved) == nx.to_dict_of_dicts(graph)
+
+
+def test_names_cannot_break_the_file_or_merge_nodes(result, tmp_path):
+    rows = [("a", "b", "a -- b"), ("b", "a", "z\x01"), ("a", "b", "z\\x01"), ("a", '"&\n', "b")]
+    hits = result.hits.iloc[[0] * 4].reset_index(drop=True)
+    hits[["x", "y", "z"]] = pd.DataFrame(rows)
+    hits["explained_by"] = "\x1b\ufffe"
+    write_graphml(hits, tmp_path / "hits.graphml")
+    assert "z\x01" in hits_graph(hits)
+    for graph in (hits_graph(hits), nx.read_graphml(tmp_path / "hits.graphml")):
+        edges = [node for node, kind in graph.nodes(data="kind") if kind == "edge"]
+        assert (len(graph), [graph.in_degree(edge) for edge in edges]) == (8, [3, 1])
+
+
+def test_no_hits_make_an_empty_graph(result, tmp_path):
+    write_graphml(result.hits[:0], tmp_path / "hits.graphml")
+    assert len(nx.read_graphml(tmp_path / "hits.graphml")) == len(hits_graph(result.hits[:0])) == 0
