@@ -39,6 +39,8 @@ def edges(source, known=(), **options):
         "NA;007;0,5\nNA;c;2\n007;d;0,25\n",
         "0\t1\t2\nd\td\t1\nNA\t007\t0.1\nNA\tc\t2\n007\tNA\t0.5\n007\td\t0.25\n",
         "My network\n\nfirst,second,strength\nNA,007,0.5\nNA,c,2\n007,d,0.25\n",
+        "nodes,,evidence\nsource,target,weight\nNA,007,0.5\nNA,c,2\n007,d,0.25\n",
+        "a,b,p-value,rho\nNA,007,0.1,0.5\nNA,c,0.2,2\n007,d,0.3,0.25\n",
         ",source,target,weight\n0,NA,007,0.5\n1,NA,c,2\n2,007,d,0.25\n",
         '"a" "b" "w"\n"1" "NA" "007" 0.5\n"2" "NA" "c" 2\n"3" "007" "d" 0.25\n',
         "protein1 protein2 fusion combined_score\nNA 007 9 0.5\nNA c 9 2\n007 d 9 0.25\n",
@@ -56,6 +58,7 @@ def test_weighted_lists(write, text):
         ("NA 007\nNA c\n007 d\n", "e.txt"),
         ("# Nodes: 4\nGene A,Gene B,\nNA, 007,\n\nNA,c,\n007,d,\n", "e.csv"),
         ("NA\tpp\t007\nNA\tpd\tc\n007\tpp\td\n", "e.txt"),
+        ("from,to,padj\nNA,007,0.1\nNA,c,0.2\n007,d,0.3\n", "e.csv"),
         ("NA binds 007 c\n007 binds d\ne\nf\ng\n", "e.sif"),
         ("source,interaction,target\nNA,binds,007\nNA,binds,c\n007,binds,d\n", "e.csv"),
         ("NA\t007\t1\nNA\tc\t1\n007\td\t1\nc\td\t0\n007\tNA\t0\n", "gold.tsv"),
@@ -120,6 +123,9 @@ def test_the_datas_names_settle_a_doubtful_first_line(write):
         ("a binds b\nb binds c\n", {}, "--edge-columns"),
         ("0.5,a,b\n0.7,b,c\n", {}, "--edge-columns"),
         (",a,b\na,0,1\nb,1,0\n", {}, "adjacency matrix"),
+        ("0,1,1\n1,0,0\n1,0,0\n", {}, "adjacency matrix"),
+        ("a,b,c,d\n0,1,1,0\n0,0,0,1\n1,0,0,1\n0,1,1,0\n", {}, "adjacency matrix"),
+        ('a,b\n"b\nc",d\nd,e\n', {}, "line 2 has a line break"),
         ("0 1 2\n0 2 0.5\n1 2 0.5\n", {}, "--edge-header"),
         ("a,b\n", {"min_weight": 1}, "no weights"),
         ("a,b,2\n", {"min_weight": 3}, "the largest is 2"),
@@ -138,8 +144,35 @@ def test_objects_that_are_no_networks(source):
         read_network(source)
 
 
+def test_an_adjacency_matrix_in_memory_is_refused():
+    matrix = nx.to_pandas_adjacency(nx.path_graph("abc"))
+    for source in (matrix, matrix.to_numpy(), nx.to_pandas_adjacency(nx.path_graph(150))):
+        with pytest.raises(InputError, match="adjacency matrix"):
+            read_network(source)
+    assert len(edges([(1, 2, 1), (3, 1, 1), (2, 3, 1)])) == 3
+
+
+def test_a_set_of_edges_has_a_fixed_order():
+    pairs = [(f"a{i}", f"b{i}") for i in range(10)]
+    assert edges(set(pairs)) == edges(pairs)
+
+
+def test_only_tables_are_pointed_to_the_encoding_option(tmp_path):
+    (tmp_path / "e").write_bytes("a,Длина\n".encode("cp1251"))
+    (warning,) = load_network(tmp_path / "e", NetworkOptions()).warnings
+    assert warning.endswith("is wrong, save it as UTF-8.")
+
+
 @pytest.mark.parametrize(
-    "text", ["NA\n007\n\nNA\n", "\ufeffNA, 007", "# mine\ngene\nNA\n007\n", "p,gene\n1,NA\n2,007\n"]
+    "text",
+    [
+        "NA\n007\n\nNA\n",
+        "\ufeffNA, 007",
+        "# mine\ngene\nNA\n007\n",
+        "p,gene\n1,NA\n2,007\n",
+        '"x"\n"1" "NA"\n"2" "007"\n',
+        ",0\n0,NA\n1,007\n",
+    ],
 )
 def test_names(write, text):
     assert load_names(write(text)) == load_names(["NA", "007"]) == ["NA", "007"]
@@ -158,9 +191,10 @@ def test_triples(write):
 def test_matching():
     variables = ["TP53", "Hox A1", "abc", "ABC", "MYC"]
     match = match_names(["tp53", "HOXA1", "Abc", "MYC", "myc", "X"], variables, what="the network")
-    assert match.found == {"tp53": "TP53", "HOXA1": "Hox A1", "MYC": "MYC"}
-    assert match.missing == ["Abc", "myc", "X"]
+    assert match.found == {"tp53": "TP53", "HOXA1": "Hox A1", "MYC": "MYC", "myc": "MYC"}
+    assert match.missing == ["Abc", "X"]
     assert "tp53 = TP53" in match.notes[0]
-    assert "3 of the 6 names in the network" in match.warnings[0]
+    assert "taken as one variable: 'MYC'" in match.warnings[0]
+    assert "4 of the 6 names in the network" in match.warnings[1]
     with pytest.raises(InputError, match=r"'ENSG1'.*'TP53'"):
         match_names(["ENSG1"], variables, what="the network")

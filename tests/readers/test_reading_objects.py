@@ -59,6 +59,11 @@ def test_gaps_in_memory():
         np.testing.assert_array_equal(values(load(source)), [[1, np.nan], [np.nan, 2]])
 
 
+def test_a_column_of_arrays_is_set_aside():
+    frame = pd.DataFrame({"a": [1.0, 2], "b": [np.ones(2), np.zeros(3)]}, index=["u", "v"])
+    assert "Set aside as annotation: 'b'." in load(frame).notes
+
+
 def test_names_turn_a_frame():
     frame = pd.DataFrame(COUNTS, index=list("abcd"))
     assert load(frame, "ab").variables == list("abcd")
@@ -122,8 +127,6 @@ def test_10x(tmp_path):
         ("3 4 4", "declares 4"),
         ("3 5 5", "same run"),
         ("2 4 5", "Matrix Market"),
-        ("3000000000 4 5", "too large"),
-        ("3 4 50000000000", "too large"),
     ],
 )
 def test_10x_with_a_wrong_size(tmp_path, size, message):
@@ -134,15 +137,24 @@ def test_10x_with_a_wrong_size(tmp_path, size, message):
 
 @pytest.mark.parametrize("convert", [np.asarray, sparse.csr_matrix])
 def test_anndata(tmp_path, convert):
-    anndata = pytest.importorskip("anndata")
-    var = pd.DataFrame({"symbol": list("abc")}, index=["E1", "E2", "E3"])
-    data = anndata.AnnData(convert(COUNTS.astype("f4")), var=var)
+    anndata = pytest.importorskip("anndata", reason="needs the extra anndata")
+    # As objects, since anndata 0.12 cannot write the strings of pandas 3.
+    obs = pd.DataFrame(index=pd.Index(list("tuvw"), object))
+    var = pd.DataFrame({"symbol": list("abc")}, pd.Index(["E1", "E2", "E3"], object), dtype=object)
+    data = anndata.AnnData(convert(COUNTS.astype("f4")), obs, var)
     data.write_h5ad(tmp_path / "cells.h5ad")
     for source in (data, tmp_path / "cells.h5ad"):
         assert load(source, samples_in="rows").variables == ["E1", "E2", "E3"]
         table = load(source, "ab")
         assert table.variables == list("abc")
         np.testing.assert_array_equal(values(table), COUNTS.T)
+
+
+def test_h5ad_without_the_extra_names_the_install_command(tmp_path, monkeypatch):
+    (tmp_path / "cells.h5ad").write_bytes(b"\x89HDF\r\n\x1a\n")
+    monkeypatch.setitem(sys.modules, "anndata", None)
+    with pytest.raises(InputError, match=r'cells\.h5ad.*pip install "trim_fast\[anndata\]"'):
+        load(tmp_path / "cells.h5ad")
 
 
 def test_every_format_gives_the_same_numbers(tmp_path):

@@ -1,6 +1,5 @@
-"""Random tables in random dialects come back unchanged; damage gives InputError and nothing else."""
+"""Random tables in random dialects come back unchanged; damage gives only InputError."""
 
-import contextlib
 import gzip
 import random
 
@@ -106,11 +105,11 @@ WRITERS = {
 
 
 @pytest.mark.parametrize("name", WRITERS)
-def test_damage_gives_input_error_and_nothing_else(tmp_path, name, rounds=40):
-    path, pick = tmp_path / name, random.Random(name)
+def test_damage_gives_input_error_and_nothing_else(tmp_path, name):
+    path, pick, refusals = tmp_path / name, random.Random(name), []
     WRITERS[name](path)
     intact = path.read_bytes()
-    for _ in range(rounds):
+    for _ in range(40):
         path.write_bytes(damage(intact, pick))
         for read in (
             lambda: load_table(path, TableOptions(samples_in=pick.choice(["rows", "columns"]))),
@@ -118,5 +117,9 @@ def test_damage_gives_input_error_and_nothing_else(tmp_path, name, rounds=40):
             lambda: load_names(path),
             lambda: load_triples(path),
         ):
-            with contextlib.suppress(InputError):
+            try:
                 read()
+            except InputError as error:
+                refusals.append(str(error))
+    assert refusals
+    assert [message for message in refusals if str(tmp_path) not in message] == []

@@ -23,7 +23,7 @@ from trim_fast._readers import TableOptions, load_table, load_triples, read_data
 )
 def test_tables(real_data, file, variables, samples, missing, total):
     if file.endswith("h5ad"):
-        pytest.importorskip("anndata")
+        pytest.importorskip("anndata", reason="needs the extra anndata")
     values = read_data(real_data / "formats" / file).to_numpy(dtype=float)
     assert values.shape == (samples, variables)
     assert np.isnan(values).sum() == missing
@@ -64,7 +64,7 @@ def test_aml_gives_the_papers_candidates(real_data):
     assert len(load_triples(real_data / "aml/published.tsv")) == 100
 
     path = real_data / "aml/expression.tsv"
-    expected = pd.read_csv(path, sep="\t", index_col=0, float_precision="round_trip")
+    expected = pd.read_csv(path, sep="\t", index_col=0, dtype=str).map(float)
     table = load_table(path, TableOptions(), names=tree)
     np.testing.assert_array_equal(table.dense(range(639)), expected)
     np.testing.assert_array_equal(read_data(path), expected.T)

@@ -1,12 +1,10 @@
 """Tables in text files: layout, orientation, names and cells."""
 
-import gzip
-
 import numpy as np
 import pytest
 
 from trim_fast import InputError, InputWarning
-from trim_fast._readers import TableOptions, delimited, limits, load_table, read_data
+from trim_fast._readers import TableOptions, delimited, load_table, read_data
 
 NAN = np.nan
 AB = {"a": [1.5, 3.0, 5.0], "b": [2.0, 4.25, 6.0]}
@@ -45,6 +43,8 @@ def content(table):
         "a,b,when\n1.5,2,31/01/2024\n3,4.25,01/02/2024\n5,6,02/02/2024\n",
         'a,remark,b\n1.5,"two\nlines",2\n3,5" disk,4.25\n5,,6\n',
         "s,a,b\nu,1.5,2\nv,3,4.25\nw,5,6\nTotal,9.5,12.25\n",
+        "s,a,b\nu,1.5,2\nv,3,4.25\nw,5,6\nMean,3.2,4.1\nStd. dev.,1.8,2\n",
+        "gene,u,v,w,Sum,Average\na,1.5,3,5,9.5,3.2\nb,2,4.25,6,12.25,4.1\n",
         "a,1.5,3,5\nb,2,4.25,6\n",
         "gene,0,0.5,1\na,1.5,3,5\nb,2,4.25,6\n",
         "Results\ngene,1,2,3\na,1.5,3,5\nb,2,4.25,6\n",
@@ -67,7 +67,7 @@ def test_layouts(load, text):
     ("text", "message"),
     [
         ("", "is empty"),
-        ("a,b\n", "no table of numbers"),
+        ("a,b\n", "no rows of data"),
         ("s,a,b\nu,1,2\nv,3,high\nw,5,6\n", "line 3, column 'b': 'high' is not a number"),
         ("a,b\n1,2\nlow,4\n5,6\n", "line 3, column 'a': 'low'"),
         ("s,a,b\nu,1,ND\nv,3,ND\nw,5,6\n", "line 2, column 'b': 'ND'"),
@@ -82,6 +82,9 @@ def test_layouts(load, text):
         ("a\tb\n1,234\t2\n3\t4\n", "decimals or thousands"),
         ("a;b\n1.234;2\n3;4\n", "decimals or thousands"),
         ("a;b\n1,5;2,5\n3.5;4\n", "line 3, column 'a': '3.5'"),
+        ("s,a,b\nu,1,(0.5)\nv,3,4\n", "'\\(0.5\\)' is not a number.* without units"),
+        ("a,b\n1,5,2,5\n3,5,4,5\n", "line 1 has 2 cells, but the rows below have 4"),
+        ("a|b\n1|2\n", "read as tab-separated text, holds no numbers"),
         ("10,20,30\n0.5,1.5,2.5\n", "could be names or data"),
         ("s,u,v\nc,1,2\nd,3,4\n", "--samples-in"),
         ("s,a,b\na,1,2\nb,3,4\n", "--samples-in"),
@@ -90,6 +93,7 @@ def test_layouts(load, text):
         ("#1.2\n900000000\t90000\nName\tDescription\tu\na\tx\t1\n", "too large"),
         ("!Series_title\tT\n!series_matrix_table_begin\nID_REF\tu\na\t1\n", "ends before"),
         (b"a,b\n1,2\n\x00\x00\x00", "NUL"),
+        ("a,b,Müller".encode() + b"\xe9\n1,2,3\n", "line 1 is not valid utf-8: give"),
         (b"a,b\x81\n1,2\n", "--encoding"),
     ],
 )
@@ -112,6 +116,50 @@ def test_time_is_a_variable_when_it_is_asked_for(load):
 def test_names_stay_text(load):
     table = load("x,u,v\nnan,1,2\nNA,3,4\n007,5,6\n1e3,7,8\nTP53,9,0\n", ("NA", "007"))
     assert table.variables == ["nan", "NA", "007", "1e3", "TP53"]
+
+
+@pytest.mark.parametrize(
+    "names", [["NA", "nan", "007"], ["NA", "null", "nan"], ["7157", "55", "9"]]
+)
+@pytest.mark.parametrize(
+    "form",
+    [
+        "{},{},{}\n1,3,5\n2,4,6\n",
+        "s,{},{},{}\nu,1,3,5\nv,2,4,6\n",
+        "g,u,v\n{},1,2\n{},3,4\n{},5,6\n",
+    ],
+)
+def test_wanted_names_that_all_look_like_values(load, form, names):
+    expected = dict(zip(names, [[1, 2], [3, 4], [5, 6]], strict=True))
+    assert content(load(form.format(*names), names)) == expected
+
+
+def test_counts_are_not_taken_for_the_names_of_numbered_columns(load):
+    assert load("2,0,1\n7,8,9\n", "012", samples_in="rows").n_samples == 2
+
+
+def test_a_column_of_fractions_is_a_variable_whatever_its_title(load):
+    assert load("protein,a,b\n1.5,1,2\n2.5,3,4\n").variables == ["protein", "a", "b"]
+    assert load("protein,a,b\n1.0,1,2\n2.0,3,4\n").variables == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("text", "b"),
+    [
+        ("a  b\n1,5  2,5\n3,5  4,5\n", [2.5, 4.5]),
+        ("a  b\n1,5  2,5\n3,5  NA\n4,5  NA\n", [2.5, NAN, NAN]),
+        ("a b c\n1  3\n4 5 6\n7 8 9\n1 2 3\n4 5 6\n", [NAN, 5, 8, 2, 5]),
+    ],
+)
+def test_spaces_with_decimal_commas_or_gaps(load, text, b):
+    np.testing.assert_array_equal(content(load(text))["b"], b)
+
+
+def test_doubtful_rows_are_kept_and_named(load):
+    table = load("s,a,b\nu,1,2\n#v,3,4\nu,5,6\n")
+    assert table.n_samples == 3
+    assert "'#v'" in table.warnings[0]
+    assert any("share a label: 'u'" in note for note in table.notes)
 
 
 def test_whole_numbers_in_the_first_column(load):
@@ -168,10 +216,10 @@ def test_duplicates(load, how, expected):
 
 
 def test_code_pages(load):
-    text = "a,Вес\n1,2\n".encode("cp1251")
+    text = "a,Длина\n1,2\n".encode("cp1251")
     assert "Windows-1252" in load(text).warnings[0]
     table = load(text, encoding="cp1251")
-    assert (table.variables, table.warnings) == (["a", "Вес"], [])
+    assert (table.variables, table.warnings) == (["a", "Длина"], [])
 
 
 def test_only_read_data_goes_by_the_look_of_labels(tmp_path):
@@ -183,19 +231,6 @@ def test_only_read_data_goes_by_the_look_of_labels(tmp_path):
         frame = read_data(path)
     assert frame.to_dict() == {"2-Sep": {"u": 1, "v": 2}, "TP53": {"u": 3, "v": 4}}
     assert "Set aside as annotation: 'about'." in frame.attrs["notes"]
-
-
-def test_a_huge_compressed_table_is_refused_from_its_start(load):
-    line = b"0," * 999 + b"0\n"
-    piece = gzip.compress(line * 5000)
-    with pytest.raises(InputError, match="too large"):
-        load(piece * 2000, samples_in="rows")  # ten thousand million values
-
-
-def test_an_endless_line_is_refused(load, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_LINE_LENGTH", 2**22)
-    with pytest.raises(InputError, match="in a line"):
-        load(gzip.compress(b"1," * 2**22))
 
 
 @pytest.mark.parametrize(

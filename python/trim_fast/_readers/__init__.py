@@ -4,7 +4,7 @@ A table goes: files, text or workbook -> rows -> layout -> delimited (or another
 -> Grid -> orientation -> variables -> Table. A network goes: rows -> edges (or graphs) -> Network.
 """
 
-from trim_fast._readers.lists import load_names, load_triples
+from trim_fast._readers.lists import as_rows, load_names, load_triples, read_records
 from trim_fast._readers.matching import NameMatch, match_names
 from trim_fast._readers.network import Network, load_network
 from trim_fast._readers.options import NetworkOptions, TableOptions
@@ -17,6 +17,7 @@ __all__ = [
     "NetworkOptions",
     "Table",
     "TableOptions",
+    "as_rows",
     "load_names",
     "load_network",
     "load_table",
@@ -24,4 +25,5 @@ __all__ = [
     "match_names",
     "read_data",
     "read_network",
+    "read_records",
 ]

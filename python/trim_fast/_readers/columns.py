@@ -1,6 +1,7 @@
 """Telling a table's columns apart: labels, annotations and measurements."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+import re
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -58,22 +59,32 @@ class Columns:
         title, cells = self.title(j), self.texts[j]
         if self.numbers[j] and title in names:
             return False
-        if self._timed(j) or (j == 0 and self.header and words.is_label_name(key(title))):
+        if j == 0 and self._holds_names(cells, names):
+            return True
+        titled = j == 0 and self.header and words.is_label_name(key(title))
+        if self._timed(j) or (titled and not (title and self._measures(j))):
             return any(cells)
         varied = 2 * len(set(cells)) > len(cells)
         if not self.numbers[j]:
             return bool(self.unread[j]) and (j == 0 or varied)
         named = j == 0 or words.is_label_name(key(title) or "?")
-        if named and varied and 2 * sum(map(words.is_text, cells)) >= self.numbers[j] + 1:
-            return True
-        # Whole numbers are labels if the wanted names are among them, and not in the header.
+        return bool(named and varied and 2 * sum(map(words.is_text, cells)) > self.numbers[j])
+
+    def _holds_names(self, cells: list[str], names: Collection[str]) -> bool:
+        """Whether the wanted names are in these cells and not in the header, numbers or not."""
+        found = set(names).intersection(cells)
         return (
-            j == 0
-            and words.are_identifiers(cells)
-            and 2 * len(set(names).intersection(cells)) > min(len(names), len(cells)) > 0
-            and self.header is not None
-            and set(names).isdisjoint(self.header)
+            2 * len(found) > min(len(names), len(cells)) > 0
+            and set(names).isdisjoint(self.header or ())
+            and (
+                not all(map(words.is_integer, found))
+                or (self.header is not None and words.are_identifiers(cells))
+            )
         )
+
+    def _measures(self, j: int) -> bool:
+        """Whether the column holds fractions and no text, whatever its title ("protein")."""
+        return not self.unread[j] and any(map(words.is_fraction, self.texts[j]))
 
     def _timed(self, j: int) -> bool:
         return are_times(self.title(j), self.texts[j], first=j == 0)
@@ -115,18 +126,20 @@ class Columns:
         different = len(set(filter(words.is_text, self.texts.get(j, ()))))
         return bool(different > 5 * self.numbers[j])
 
-    def _fault(self, grid: Grid, faulty: Iterable[int]) -> InputError:
-        j = min(faulty, key=self.first_unread.__getitem__)
+    def _fault(self, grid: Grid, faulty: list[int]) -> InputError:
+        j = min(faulty, key=lambda j: self.first_unread[j][0])
         row, cell = self.first_unread[j]
         remedy = "Correct it, or write NA if the value is missing."
         if cell.startswith("="):
             remedy = "If it is a formula without a stored result, open and save the workbook."
-        elif words.is_numeric(cell) and ("," in cell or "." in cell):
+        elif re.fullmatch(r"[+-]?[0-9]+[.,][0-9.,]+", cell):
             remedy = f"Write it plainly, or give {option('decimal')} if it has thousands marks."
+        elif words.is_numeric(cell) and not cell.startswith("#"):
+            remedy = "Write it plainly, as in -1234.5, without units, spaces or brackets."
+        elif sum(self.first_unread[k][0] == row for k in faulty) > max(1, self.width / 2):
+            remedy += " If the row holds units or annotations, remove it or start it with #."
         elif j == 0:
             remedy += f" If the column holds labels, give {option('labels')}."
-        elif sum(at == row for at, _ in self.first_unread.values()) > max(2, self.width / 2):
-            remedy = "If the row holds units or annotations, remove it or start it with #."
         column = repr(self.title(j)) if self.title(j) else j + 1
         return InputError(
             f"{self.place(row)}, column {column}: {cell[:60]!r} is not a number. {remedy}"

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 
-from trim_fast._errors import InputError
+from trim_fast._errors import InputError, listing
 from trim_fast._readers import limits, words
 from trim_fast._readers.cells import Floats, NumberParser, to_arrow
 from trim_fast._readers.columns import Columns
@@ -20,7 +20,7 @@ _FEATURECOUNTS = ["Geneid", "Chr", "Start", "End", "Strand", "Length"]
 
 def read_delimited(rows: Rows, options: TableOptions, names: Collection[str]) -> Grid:
     """A table that does not declare its own layout."""
-    layout = find_layout(rows, options.header)
+    layout = find_layout(rows, options.header, names)
     body = rows.starting_at(layout.body)
     if layout.header and layout.header[:6] == _FEATURECOUNTS:
         return read_body(rows, body, layout, options, format="featureCounts output", leading=6)
@@ -82,6 +82,12 @@ def read_body(
     keep = columns.sort_out(grid, label)
     if given is None and label is None:
         grid.first_may_label = words.are_identifiers(columns.texts[0])
+    marked = [text for text in grid.rows or () if text.startswith("#")]
+    if 0 < len(marked) < height:
+        grid.warnings.append(
+            f"Read the row(s) {listing(marked)} of {rows.name} as data, since they hold numbers. "
+            "Remove them if they are comments."
+        )
     if parser.decimal == ",":
         grid.format += " with decimal commas"
     grid.values = np.empty((height, len(keep)))

@@ -8,7 +8,7 @@ from itertools import chain
 from trim_fast._errors import InputError
 from trim_fast._readers import limits
 from trim_fast._readers.text import Line
-from trim_fast._readers.words import is_comment, is_number
+from trim_fast._readers.words import MISSING, is_comment, is_number
 
 Row = tuple[int, list[str]]
 
@@ -28,23 +28,31 @@ def find_separator(lines: Sequence[str]) -> str:
     if lines and (declared := re.fullmatch(r'"?sep=([\t,;| ])"?[,;]*', lines[0])):
         return declared[1]
     lines = [line for line in lines if not is_comment(line) and line.strip(",;\t ")] or lines
-    whole = [re.sub(r'"[^"]*"', "q", line) for line in lines[(len(lines) - 1) // 2 :]]
-    sample = [line[:2000].strip(" ") for line in whole]
+    lines = [re.sub(r'"[^"]*"', "q", line) for line in lines]
+    later = lines[(len(lines) - 1) // 2 :]
+    sample = [line[:2000].strip(" ") for line in later]
 
     def divides(separator: str) -> bool:
         return 2 * sum(len(line.split(separator or None)) > 1 for line in sample) > len(sample)
 
     def merit(separator: str) -> tuple[int, int]:
         cells = [cell.strip() for line in sample for cell in line.split(separator or None)]
-        numbers = sum(bool(is_number(cell.replace(",", "."))) for cell in cells)
-        return numbers, len(cells) if separator and not numbers else 0
+        if values := sum(map(_is_value, cells)):  # "1,5 2,5" cut at its commas leaves "5 2"
+            return values, -sum(" " in c and all(map(_is_value, c.split())) for c in cells)
+        return 0, len(cells) if separator else 0
 
     if divides("\t") and any("\t" in line.strip() or " " not in line for line in sample):
         return "\t"
     separator = max(filter(divides, (";", ",", SPACES)), key=merit, default="\t")
-    if separator == SPACES and len({line.count(" ") for line in whole}) == 1:
-        return " " if len({len(line.split()) for line in whole}) > 1 else SPACES
+    if separator == SPACES and len(spaces := {line.count(" ") for line in later}) == 1:
+        filled = {len(line.split()) for line in lines if line.count(" ") in spaces}
+        if len(filled) > 1 and max(filled) >= max(spaces):  # as many spaces, but fewer values
+            return " "
     return separator
+
+
+def _is_value(cell: str) -> bool:
+    return bool(cell and (cell in MISSING or is_number(cell.replace(",", "."))))
 
 
 def split_lines(name: str, lines: Iterator[Line], separator: str) -> Iterator[Row]:

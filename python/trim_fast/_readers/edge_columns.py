@@ -21,8 +21,11 @@ _PAIRS = [
     ("i", "j"),
 ]
 _WEIGHTS = ("weight", "combinedscore", "score", "confidence", "importance")
+_is_no_weight = re.compile(
+    r"(?:adj)?[pq](?:val|value|adj)?|fdr|dist(?:ance)?|rank|year|(?:edge|pm|pubmed|tax)?id"
+).fullmatch
 
-ASK = f"Name the columns with {option('edge_columns')}: source, target and perhaps weight."
+_ASK = f"Name the columns with {option('edge_columns')}: source, target and perhaps weight."
 
 
 def named_ends(cells: Sequence[str]) -> list[int] | None:
@@ -49,7 +52,7 @@ def judge_header(
     variables = set(map(fold, known))
     in_data = [fold(cell) in variables for cell in first[:2]]
     if first == [str(j) for j in range(len(first))]:  # as pandas numbers its columns
-        if not any(map(is_integer, nodes)) or (known and not in_data[0]):
+        if 2 * len(list(filter(is_integer, nodes))) <= len(nodes) or (known and not in_data[0]):
             return True, False
         if "0" not in nodes and not known:
             return False, True
@@ -80,7 +83,7 @@ def choose_columns(
     filled = [
         [r[j] for r in sample if j < len(r) and r[j] not in MISSING] for j in range(min(width, 200))
     ]
-    if header and len(header) > 2 and header[1:4] == [row[0] for row in sample[:3]]:
+    if _is_adjacency(header, sample, width):
         raise InputError(f"{name} looks like an adjacency matrix. Give one edge a line instead.")
     keys = [key(title) for title in header or []]
     weight = next((keys.index(title) for title in _WEIGHTS if title in keys), None)
@@ -99,17 +102,32 @@ def choose_columns(
                 and all(map(is_numeric, filled[j]))
                 and not all(map(is_integer, filled[j]))
             ):
-                raise InputError(f"{name}: column {j + 1} holds numbers, not names. {ASK}")
+                raise InputError(f"{name}: column {j + 1} holds numbers, not names. {_ASK}")
         if len(free) > 2 and all(map(is_text, filled[free[2]])):
             a, b, c = (set(filled[j]) for j in free[:3])
             if (a & c and not b & (a | c)) or (b & c and not a & (b | c)):
-                raise InputError(f"{name}: the first two columns seem not to be the nodes. {ASK}")
+                raise InputError(f"{name}: the first two columns seem not to be the nodes. {_ASK}")
     if keys and keys[ends[0]].startswith("officialsymbol"):
         return ends  # BioGRID's scores are rare, and on no common scale
     if weight is None and len(others := [j for j in free if j not in ends and filled[j]]) <= 2:
         numeric = [j for j in others if 2 * sum(map(is_numeric, filled[j])) >= len(filled[j])]
+        numeric = [j for j in numeric if not (keys and _is_no_weight(keys[j]))]
         weight = numeric[0] if len(numeric) == 1 and numeric[0] > min(ends) else None
     return ends if weight is None else [*ends, weight]
+
+
+def _is_adjacency(header: list[str] | None, sample: list[list[str]], width: int) -> bool:
+    """Whether the rows are labelled as the columns, or are a square with a constant diagonal."""
+    if width < 3:
+        return False
+    if header and header[1:4] == [row[0] for row in sample[:3]]:
+        return True
+    if not (len(sample) == width or 50 < len(sample) < width):  # the sample may be only the start
+        return False
+    if not all(len(row) == width and all(map(is_numeric, row)) for row in sample):
+        return False
+    symmetric = all(sample[i][j] == sample[j][i] for i in range(3) for j in range(i))
+    return len({row[i] for i, row in enumerate(sample)}) == 1 and (width > 3 or symmetric)
 
 
 def _find(name: str, header: list[str] | None, width: int, column: str) -> int:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from trim_fast._errors import InputError, listing
+from trim_fast._errors import InputError, listing, option
 from trim_fast._readers.cells import NumberParser, to_arrow
 from trim_fast._readers.dialect import SPACES, Row
 from trim_fast._readers.edge_columns import choose_columns, judge_header, named_ends
@@ -79,7 +79,7 @@ def _start(rows: Rows) -> int:
     start = next(i for i in plain if extent(head[i]) >= min(2, usual))
     for i in plain[plain.index(start) + 1 : 10]:  # a header that names itself may lie lower
         above = [head[k] for k in plain if k < i]
-        titles = all(extent(cells) != usual for cells in above)
+        titles = all(extent(cells) != usual or "" in cells[:usual] for cells in above)
         apart = rows.head[i][0] > rows.head[i - 1][0] + 1
         if named_ends(head[i]) and len(head[i][0]) > 2 and (titles or apart):
             return i
@@ -172,12 +172,14 @@ def _collect(
             continue
         if len(cells) <= last or (most and len(cells) > most and extent(cells) > most):
             raise InputError(
-                f"{place(number)} has {extent(cells)} cell(s), unlike the lines above it. Give "
+                f"{place(number)} has {extent(cells)} cell(s), unlike the other lines. Give "
                 "every edge the same columns, and quote names that hold the separator."
             )
         source, target = sys.intern(cells[a].strip()), sys.intern(cells[b].strip())
-        if not source or not target or "\n" in source or "\n" in target:
+        if not source or not target:
             raise InputError(f"{place(number)} lacks a node's name. Complete or remove it.")
+        if "\n" in source or "\n" in target:
+            raise InputError(f"{place(number)} has a line break inside a quoted name. Remove it.")
         if source == "-" or target == "-":
             unnamed += 1
             continue
@@ -193,7 +195,8 @@ def _collect(
         edges.notes.append(f"Dropped {unnamed:,} edge(s) with '-' for a name.")
     if not texts:
         return
-    parser = NumberParser(edges.name, None, separator, "Write the weights with decimal points.")
+    remedy = "Save it with tabs between the columns, and weights such as 1234.5."
+    parser = NumberParser(edges.name, None, separator, remedy)
     cells = to_arrow(texts)
     parser.settle(cells)
     values, _ = parser.parse(cells)
@@ -201,6 +204,6 @@ def _collect(
         i = int(np.isfinite(values).argmin())
         raise InputError(
             f"{place(numbers[i])}: the weight {texts[i][:60]!r} in {titles[2]} is not a finite "
-            "number. Correct it, or name only the two ends with edge_columns (--edge-columns)."
+            f"number. Correct it, or name only the two ends with {option('edge_columns')}."
         )
     edges.weights = values.tolist()

@@ -41,7 +41,7 @@ def reading(path: Path, kind: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (PermissionError, IsADirectoryError) as error:
+    except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
         raise InputError(f"Cannot open {path}: {error.strerror}. Give a readable file.") from error
     except Exception as error:
         cause = " ".join(str(error).split())[:200] or type(error).__name__

@@ -1,6 +1,7 @@
 """Finding where a table starts, and whether it has a header."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from trim_fast._errors import InputError, listing, option
@@ -20,8 +21,8 @@ class Layout:
     labelled: bool = False  # the header leaves no doubt that the first column holds labels
 
 
-def find_layout(rows: Rows, has_header: bool | None) -> Layout:
-    """Skip titles and comments, and take the header if there is one."""
+def find_layout(rows: Rows, has_header: bool | None, names: Collection[str]) -> Layout:
+    """Skip titles and comments, and take the header if there is one. `names` may be in it."""
     head = [cells for _, cells in rows.head]
     plain = [cells for cells in head if not is_comment(cells[0])] or head
     later = plain[len(plain) // 2 :]
@@ -47,10 +48,23 @@ def find_layout(rows: Rows, has_header: bool | None) -> Layout:
         numbers, texts = count(cells)
         return fits(cells) and numbers > texts and not is_comment(cells[0])
 
-    first = next((i for i, cells in enumerate(head) if is_data(cells)), len(head))
-    above = [i for i in range(first) if fits(head[i]) and not is_comment(head[i][0])]
+    def opens_table(i: int) -> bool:
+        """Whether a blank line parts this row of names from shorter rows, as in "Samples:,3"."""
+        numbers, texts = count(head[i])
+        return (
+            rows.head[i][0] > rows.head[i - 1][0] + 1
+            and texts > numbers
+            and len(set(head[i][:used])) == extent(head[i]) == used
+            and all(extent(cells) < used or is_comment(cells[0]) for cells in head[:i])
+        )
+
+    top = next(filter(opens_table, range(1, len(head) - 1)), 0)
+    first = next((i for i in range(top, len(head)) if is_data(head[i])), len(head))
+    above = [i for i in range(top, first) if fits(head[i]) and not is_comment(head[i][0])]
     above = [i for i in above if count(head[i])[1] or not numeric or len(head[i]) < width]
-    numbered = first < len(head) and _is_labelled_header(head[first], later)
+    numbered = first < len(head) and (
+        _is_labelled_header(head[first], later) or _holds_names(head[first:], names)
+    )
     at: int | None
     if above and not (numbered and extent(head[above[-1]]) < used):
         # Of several rows of text, a title or a row of groups has the fewer different cells.
@@ -65,11 +79,11 @@ def find_layout(rows: Rows, has_header: bool | None) -> Layout:
         # Rows that are data but for their gaps are no titles.
         while first and not numbered and _has_gaps(head[first - 1], width, count(head[first - 1])):
             first -= 1
-        last = head[first - 1]
+        last, short = head[first - 1], len(head[first]) == width - 1 == used - 1
         commented = first and last[0].startswith("#") and fits(last) and extent(last) >= used
         if commented and not numbered and (count(last)[1] or has_header):
             at = first - 1
-        elif has_header or numbered or len(head[first]) == width - 1 == used - 1:
+        elif has_header or numbered or short or _holds_names(head[first:], names):
             at = first
         else:
             at = first if has_header is None and _is_numeric_header(rows, first, numeric) else None
@@ -95,13 +109,13 @@ def find_layout(rows: Rows, has_header: bool | None) -> Layout:
 
 def _has_gaps(cells: list[str], width: int, count: tuple[int, int]) -> bool:
     numbers, texts = count
-    blank = not numbers and (len(cells) < width or extent(cells) == 1)
+    blank = not numbers and (len(cells) < width or (extent(cells) == 1 and is_text(cells[0])))
     return not (texts or blank or is_comment(cells[0]))
 
 
 def _is_ragged_header(rows: Rows, first: int, used: int) -> bool:
     (above, cells), (below, _) = rows.head[first - 1 : first + 1]
-    return above + 1 == below and not is_comment(cells[0]) and extent(cells) > max(1, used / 2)
+    return above + 1 == below and not is_comment(cells[0]) and extent(cells) >= max(2, used / 2)
 
 
 def _is_labelled_header(cells: list[str], later: list[list[str]]) -> bool:
@@ -114,6 +128,17 @@ def _is_labelled_header(cells: list[str], later: list[list[str]]) -> bool:
     counted = bool(below) and all(is_numeric(cell) or words.is_date(cell) for cell in below)
     names = words.are_identifiers([cell for cell in cells[1:] if cell])
     return counted and names and is_text(corner) and not words.is_date(corner)
+
+
+def _holds_names(head: list[list[str]], names: Collection[str]) -> bool:
+    """Whether the first row, and no other, holds wanted names that look like values: 7157, NA."""
+    first, *others = ({cell for cell in cells if cell in names} for cells in head)
+    width = len(head[0])
+    return (
+        2 * len(first) > max(2, min(len(names), width))
+        and all(2 * len(found) <= len(first) for found in others)
+        and not first <= set(map(str, range(width)))  # these also name columns without a header
+    )
 
 
 def _is_numeric_header(rows: Rows, first: int, numeric: list[int]) -> bool:

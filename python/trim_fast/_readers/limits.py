@@ -10,6 +10,7 @@ MAX_LINES = 50_000_000
 MAX_LINE_LENGTH = 100_000_000
 MAX_TEXT = 40_000_000_000
 MAX_WORKBOOK_CELLS = 50_000_000
+MAX_EMPTY_CELLS = 1_000_000
 MAX_MARKUP = 2_000_000_000
 
 REMEDY = "Keep only the part that you need."
@@ -30,7 +31,7 @@ def most_values() -> int:
     return min(MAX_VALUES, memory // 16) if memory > 0 else MAX_VALUES
 
 
-def check_shape(name: str, rows: int, columns: int, stored: int | None = None) -> None:
+def check_shape(name: str, rows: int, columns: int, *, stored: int | None = None) -> None:
     """Refuse a table that is too large. Of a sparse one only the `stored` values count."""
     name = f"{name} ({rows:,} x {columns:,})"
     check(name, max(rows, columns), MAX_AXIS, "rows or columns")

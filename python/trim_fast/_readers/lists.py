@@ -1,6 +1,7 @@
 """Lists of names, and of triples of names."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,7 +12,7 @@ from trim_fast._readers.dialect import Row
 from trim_fast._readers.files import as_path, kind_of
 from trim_fast._readers.objects import spell_all
 from trim_fast._readers.rows import Rows, extent, open_rows, trim, uncomment
-from trim_fast._readers.words import is_comment, is_label_name, key
+from trim_fast._readers.words import is_comment, is_counter, is_integer, is_label_name, key
 
 _XYZ = ["x", "y", "z"]
 
@@ -39,6 +40,8 @@ def load_names(source: Any) -> list[str]:
         lines = [trim(cells) for _, cells in rows.starting_at(0) if not is_comment(cells[0])]
     if len(lines) == 1:
         names = lines[0]
+    elif _is_numbered(lines):
+        names = [cells[1] for cells in lines[1:]]
     elif rows.separator in ("", " "):  # names of several words
         names = [" ".join(cells) for cells in lines]
     else:
@@ -54,6 +57,16 @@ def load_names(source: Any) -> list[str]:
     return list(dict.fromkeys(filter(None, names)))
 
 
+def _is_numbered(lines: list[list[str]]) -> bool:
+    """Whether the names follow a header and row numbers, as R and pandas write a list."""
+    return (
+        len(lines) > 2
+        and not is_integer(lines[0][0])
+        and all(extent(cells) == 2 for cells in lines[1:])
+        and is_counter([cells[0] for cells in lines[1:]])
+    )
+
+
 def _is_title(cell: str) -> bool:
     return bool(cell and is_label_name(key(cell)))
 
@@ -65,17 +78,13 @@ def load_triples(source: Any) -> list[tuple[str, str, str]]:
     if path is not None and kind_of(path) == "parquet":
         source, path = parquet_frame(path), None
     if path is not None:
-        with open_rows(path) as rows:
-            at = next((i for i, (_, c) in enumerate(rows.head) if _find(uncomment(c))), None)
-            columns = _columns(name, uncomment(rows.head[at or 0][1]))
-            found = [
-                (rows.place(number), [cells[j].strip() for j in columns if j < len(cells)])
-                for number, cells in _body(rows, at or 0)
-            ]
+        found = read_records(path, _XYZ)
     else:
         if isinstance(source, pd.DataFrame):
-            source = source.iloc[:, _columns(name, spell_all(source.columns))]
-            source = source.itertuples(index=False)
+            header = spell_all(source.columns)
+            if (columns := _find(header, _XYZ)) is None:
+                raise _lacks_header(name, header, _XYZ)
+            source = source.iloc[:, columns].itertuples(index=False)
         if not isinstance(source, Iterable):
             raise InputError(f"Give a path, a DataFrame or a list of triples, not {source!r}.")
         items = as_rows(name, source, (3,), "three names: x, y and z")
@@ -88,6 +97,26 @@ def load_triples(source: Any) -> list[tuple[str, str, str]]:
     return [(x, y, z) for _, (x, y, z) in found]
 
 
+def read_records(
+    path: Path, titles: Sequence[str], *, needs_header: bool = True
+) -> list[tuple[str, list[str]]]:
+    """Each row's place and its cells under these titles; without a header, all its cells."""
+    with open_rows(path) as rows:
+        for at, (_, header) in enumerate(rows.head):
+            if columns := _find(uncomment(header), titles):
+                return [
+                    (rows.place(number), [cells[j].strip() for j in columns if j < len(cells)])
+                    for number, cells in _body(rows, at)
+                ]
+        if needs_header:
+            raise _lacks_header(rows.name, rows.head[0][1], titles)
+        return [
+            (rows.place(number), trim(cells[: extent(cells)]))
+            for number, cells in rows.starting_at(0)
+            if not is_comment(cells[0])
+        ]
+
+
 def _body(rows: Rows, at: int) -> list[Row]:
     """The rows below the header, without the row names that R gives no title."""
     width = len(rows.head[at][1])
@@ -97,15 +126,13 @@ def _body(rows: Rows, at: int) -> list[Row]:
     return body
 
 
-def _find(header: list[str]) -> list[int] | None:
-    titles = [title.lower() for title in header]
-    return [titles.index(c) for c in _XYZ] if all(titles.count(c) == 1 for c in _XYZ) else None
+def _find(header: list[str], titles: Sequence[str]) -> list[int] | None:
+    lower = [cell.lower() for cell in header]
+    return [lower.index(t) for t in titles] if all(lower.count(t) == 1 for t in titles) else None
 
 
-def _columns(name: str, header: list[str]) -> list[int]:
-    if (columns := _find(header)) is None:
-        raise InputError(
-            f"{name} needs a header with the columns x, y and z (z is the regulator), "
-            f"but it has {listing(header)}."
-        )
-    return columns
+def _lacks_header(name: str, header: list[str], titles: Sequence[str]) -> InputError:
+    return InputError(
+        f"{name} needs a header with the columns {', '.join(titles)} (z is the regulator), "
+        f"but it has {listing(header)}."
+    )

@@ -24,21 +24,17 @@ def fold(name: str) -> str:
 
 
 def match_names(wanted: Iterable[str], variables: Sequence[str], *, what: str) -> NameMatch:
-    """Match exactly, then apart from case and spaces where that leaves no doubt.
-
-    No two wanted names get the same variable, so matching never merges two nodes.
-    """
+    """Match exactly, then apart from case and spaces where that leaves no doubt."""
     names = list(dict.fromkeys(wanted))
     exact = set(variables)
     offered = Counter(map(fold, variables))
-    asked = Counter(map(fold, names))
     only = {fold(name): name for name in variables}
     found, missing, loose, doubtful = {}, [], [], []
     for name in names:
         key = fold(name)
         if name in exact:
             found[name] = name
-        elif offered[key] == asked[key] == 1:
+        elif offered[key] == 1:
             found[name] = only[key]
             loose.append(f"{name} = {only[key]}")
         else:
@@ -51,6 +47,11 @@ def match_names(wanted: Iterable[str], variables: Sequence[str], *, what: str) -
         match.notes.append(
             f"Matched {len(loose):,} of the names in {what} apart from case or spaces: "
             f"{listing(loose, 4)}."
+        )
+    if shared := [name for name, count in Counter(found.values()).items() if count > 1]:
+        match.warnings.append(
+            f"Several spellings in {what} were taken as one variable: {listing(shared)}. "
+            "If they stand for different things, rename them."
         )
     if missing or not found:
         used = set(found.values())

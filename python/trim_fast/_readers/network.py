@@ -107,6 +107,8 @@ def _read(source: Any, options: NetworkOptions, known: Collection[str]) -> Edges
             f"{name} cannot be a {type(source).__name__}. Give a path, a networkx graph, "
             "a DataFrame or a list of pairs."
         )
+    if isinstance(source, set | frozenset):  # their order differs from run to run
+        source = sorted(source, key=str)
     rows = as_rows(name, source, (2, 3), "two names and perhaps a weight")
     weighted = any(len(row) == 3 for row in rows)
     for row in rows if weighted else ():

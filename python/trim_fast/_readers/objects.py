@@ -20,12 +20,9 @@ def is_sparse(values: object) -> bool:
     return sparse is not None and bool(sparse.issparse(values))
 
 
-def spell_all(values: Iterable[object], decimal: str | None = None) -> list[str]:
+def spell_all(values: Iterable[Any], decimal: str | None = None) -> list[str]:
     """Values as text; those that are missing become empty."""
-    return [
-        "" if v is None or v is pd.NA or v is pd.NaT or v != v else spell(v, decimal)
-        for v in values
-    ]
+    return ["" if pd.isna(value) is True else spell(value, decimal) for value in values]
 
 
 def from_object(source: Any, options: TableOptions, names: Collection[str]) -> Grid:
@@ -56,7 +53,7 @@ def from_array(name: str, format: str, values: Any, options: TableOptions) -> Gr
             f"{name} must be a table with two dimensions, but its shape is {values.shape}. "
             "Give a path, an array, a DataFrame, a sparse matrix or an AnnData."
         )
-    limits.check_shape(name, *values.shape, values.nnz if is_sparse(values) else None)
+    limits.check_shape(name, *values.shape, stored=values.nnz if is_sparse(values) else None)
     if values.dtype.kind in "OUS":
         return from_frame(name, format, pd.DataFrame(values), options, ())
     if values.dtype.kind not in "biuf":
@@ -64,7 +61,7 @@ def from_array(name: str, format: str, values: Any, options: TableOptions) -> Gr
     if is_sparse(values):
         return Grid(name, "a sparse matrix", values)
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(np.float64).filled(np.nan)
+        values = np.ma.filled(values.astype(np.float64), np.nan)
     return Grid(name, format, np.asarray(values))
 
 
@@ -81,7 +78,7 @@ def from_frame(
     grid = Grid(name, format, None)
     dtypes = frame.dtypes.tolist()
     zero_filled = [isinstance(t, pd.SparseDtype) and t.fill_value == 0 for t in dtypes]
-    limits.check_shape(name, height, width, height * (width - sum(zero_filled)))
+    limits.check_shape(name, height, width, stored=height * (width - sum(zero_filled)))
     header = _flat_names(frame.columns)
     plain_index = frame.index.name is None and frame.index.dtype.kind in "iu"
     if not (plain_index and frame.index.equals(pd.RangeIndex(height))):

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from trim_fast._errors import InputWarning
+from trim_fast._errors import emit
 from trim_fast._readers.network import load_network
 from trim_fast._readers.objects import is_sparse
 from trim_fast._readers.options import Axis, Decimal, Duplicates, NetworkOptions, TableOptions
@@ -53,7 +52,7 @@ def read_data(
         values = table.values.astype(np.float64)
         values.sum_duplicates()
         # Column by column, since DataFrame.sparse.from_spmatrix fills with NaN in some versions.
-        convert = pd.arrays.SparseArray.from_spmatrix
+        convert = pd.arrays.SparseArray.from_spmatrix  # type: ignore[attr-defined]
         frame = pd.DataFrame({v: convert(values[[i]].T) for i, v in enumerate(table.variables)})
     else:
         values = table.dense(range(len(table.variables)))
@@ -61,7 +60,7 @@ def read_data(
     if table.samples is not None:
         frame.index = pd.Index(table.samples)
     frame.attrs["notes"] = table.notes
-    _warn(table.warnings)
+    emit(table.warnings)
     return frame
 
 
@@ -84,10 +83,5 @@ def read_network(
     """
     network = load_network(source, NetworkOptions(edge_columns, min_weight, edge_header))
     network.graph.graph["notes"] = network.notes
-    _warn(network.warnings)
+    emit(network.warnings)
     return network.graph
-
-
-def _warn(messages: list[str]) -> None:
-    for message in messages:
-        warnings.warn(message, InputWarning, stacklevel=3)

@@ -73,18 +73,17 @@ def _first_lines(lines: Iterator[Line]) -> list[Line]:
 def open_rows(
     path: Path, options: TableOptions | None = None, separator: str | None = None
 ) -> Iterator[Rows]:
-    """Open a text file or a workbook that is not empty."""
-    options = options or TableOptions()
+    """Open a text file or a workbook that is not empty. Only tables come with `options`."""
     name, kind = str(path), kind_of(path)
     if kind == "xlsx":
         warnings: list[str] = []
-        with closing(sheet_rows(path, options.sheet, options.decimal, warnings)) as cells:
+        with closing(sheet_rows(path, options or TableOptions(), warnings)) as cells:
             head = list(islice(cells, _HEAD_ROWS))
             width = max((len(row) for _, row in head), default=0)
             padded = ((n, row + [""] * (width - len(row))) for n, row in chain(head, cells))
             yield _filled(Rows(name, list(islice(padded, len(head))), padded, None, warnings))
     elif kind == "text":
-        text = Text(path, options.encoding)
+        text = Text(path, options)
         with closing(text.lines()) as lines:
             first = _first_lines(lines)
             if separator is None:

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from trim_fast._errors import InputError, import_extra
 from trim_fast._readers import limits
@@ -16,6 +15,8 @@ from trim_fast._readers.options import TableOptions
 from trim_fast._readers.rows import open_rows, trim
 from trim_fast._readers.text import Text
 from trim_fast._readers.words import is_integer
+
+_ENTRY = np.dtype([("row", np.int32), ("column", np.int32), ("value", np.float64)])
 
 
 def _member(folder: Path, prefix: str, *names: str) -> Path:
@@ -68,22 +69,15 @@ def _read_matrix(path: Path) -> Any:
             "Save or download it again."
         )
     height, width, count = map(int, size.split())
-    limits.check_shape(str(path), height, width, count)
+    limits.check_shape(str(path), height, width, stored=count)
     with reading(path, "a Matrix Market file"), quietly(), path.open("rb") as file:
-        entries = pd.read_csv(
-            unpacked(file),
-            sep=r"\s+",
-            header=None,
-            skiprows=skip,
-            nrows=count + 1,
-            dtype={0: np.int64, 1: np.int64, 2: np.float64},
-            na_filter=False,
-            float_precision="round_trip",
+        entries = np.loadtxt(
+            unpacked(file), _ENTRY, comments="%", skiprows=skip, max_rows=count + 1, ndmin=1
         )
-        if entries.shape != (count, 3):
-            raise ValueError(f"line {skip} declares {count:,} entries of three numbers")
-        rows, columns, data = (entries[j].to_numpy() for j in range(3))
-        return coo_array((data, (rows - 1, columns - 1)), shape=(height, width))
+        if len(entries) != count:
+            raise ValueError(f"line {skip} declares {count:,} entries")
+        places = (entries["row"] - 1, entries["column"] - 1)
+        return coo_array((entries["value"], places), shape=(height, width))
 
 
 def read_h5ad(path: Path, options: TableOptions) -> Grid:
@@ -101,7 +95,7 @@ def read_h5ad(path: Path, options: TableOptions) -> Grid:
                 f"{path} is an HDF5 file without AnnData's X, obs and var. Save the data as h5ad "
                 "with the values in X, or give the 10x folder."
             )
-        limits.check_shape(str(path), *map(int, file["X"].attrs.get("shape", (0, 0))), 0)
+        limits.check_shape(str(path), *map(int, file["X"].attrs.get("shape", (0, 0))), stored=0)
         for part in (file["X"], file["obs"], file["var"]):
             check_size("", part)
             if isinstance(part, h5py.Group):
@@ -123,8 +117,10 @@ def from_anndata(name: str, format: str, data: Any, options: TableOptions) -> Gr
         raise InputError(f"{name} has no X. Put the layer that you want there.")
     if hasattr(values, "to_memory"):  # backed by a file
         values = values.to_memory()
-    limits.check_shape(name, *values.shape, values.nnz if is_sparse(values) else None)
-    grid = from_array(name, format, values if is_sparse(values) else np.asarray(values), options)
+    if not is_sparse(values):  # before an array on disk is loaded
+        limits.check_shape(name, *values.shape)
+        values = np.asarray(values)
+    grid = from_array(name, format, values, options)
     # Held as variables x samples, so that a column of var may name the variables.
     grid.format, grid.values, grid.samples_in = f"{format} (X)", grid.values.T, "columns"
     grid.rows, grid.columns = spell_all(data.var_names), spell_all(data.obs_names)

@@ -1,7 +1,9 @@
 """From any source to an oriented, checked table."""
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -52,7 +54,10 @@ def load_table(
     grid = _read(source, options, names)
     if 0 in grid.values.shape:
         aside = f" Its columns {listing(grid.set_aside)} hold text." if grid.set_aside else ""
-        raise InputError(f"{grid.name} holds no numbers.{aside} Give a table of measurements.")
+        raise InputError(
+            f"{grid.name}, read as {grid.format}, holds no numbers.{aside} "
+            "Give a table of measurements."
+        )
     samples_in, reason = orient(grid, options.samples_in, names, by_labels=by_labels)
     if is_sparse(grid.values):
         grid.values = grid.values.tocsr() if samples_in == "columns" else grid.values.tocsc()
@@ -77,6 +82,8 @@ def load_table(
     ]
     if grid.corner and samples_in == "rows":
         notes.append(f"Took {grid.corner!r} as the samples' labels, not as a variable.")
+    if repeated := [label for label, count in Counter(samples or ()).items() if count > 1]:
+        notes.append(f"Kept every sample, though some share a label: {listing(repeated, 4)}.")
     if grid.set_aside:
         notes.append(f"Set aside as annotation: {listing(grid.set_aside, 12)}.")
     if missing:
@@ -114,13 +121,14 @@ def _read_file(path: Path, options: TableOptions, names: Collection[str]) -> Gri
 
 def _drop_extras(grid: Grid, samples_in: Axis) -> None:
     """Take out the numbers that are not measurements: totals, and the genes' IDs and positions."""
-    if grid.rows and words.key(grid.rows[-1]) in ("total", "totals", "grandtotal", "sum"):
+    if grid.rows and (count := _count_summaries(grid.rows)):
         # As a variable a total does no harm; as a sample it would distort every estimate.
+        last = f"{listing(grid.rows[-count:])}, at the end of {grid.name}"
         if samples_in == "rows":
-            grid.warnings.append(f"Set aside the last row of {grid.name}, {grid.rows[-1]!r}.")
-            grid.values, grid.rows = grid.values[:-1], grid.rows[:-1]
+            grid.warnings.append(f"Set aside {last}, as no samples.")
+            grid.values, grid.rows = grid.values[:-count], grid.rows[:-count]
         else:
-            grid.warnings.append(f"Kept the row {grid.rows[-1]!r} of {grid.name} as a variable.")
+            grid.warnings.append(f"Kept {last}, among the variables.")
     if samples_in == "rows" or grid.samples_in is not None:
         return
     if grid.first_may_label and grid.rows is None:
@@ -130,12 +138,16 @@ def _drop_extras(grid: Grid, samples_in: Axis) -> None:
         )
     titles = grid.columns or []
     extra = {j for j, title in enumerate(titles) if words.is_annotation_name(words.key(title))}
-    if titles and words.key(titles[-1]) in ("total", "grandtotal", "sum"):
-        extra.add(len(titles) - 1)
+    extra.update(range(len(titles) - _count_summaries(titles), len(titles)))
     if extra:
         keep = [j for j in range(len(titles)) if j not in extra]
         grid.set_aside += [titles[j] for j in sorted(extra)]
         grid.values, grid.columns = grid.values[:, keep], [titles[j] for j in keep]
+
+
+def _count_summaries(labels: list[str]) -> int:
+    """How many of the last labels are those of totals and averages."""
+    return len(list(takewhile(words.is_summary_name, map(words.key, reversed(labels)))))
 
 
 def _count_missing(grid: Grid) -> int:

@@ -10,6 +10,7 @@ from pathlib import Path
 from trim_fast._errors import InputError, option
 from trim_fast._readers import limits
 from trim_fast._readers.files import reading, unpacked
+from trim_fast._readers.options import TableOptions
 
 Line = tuple[int, str]
 
@@ -21,6 +22,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _has_stray_bytes = re.compile("[\udc80-\udcff]").search
+_has_valid_sequences = re.compile("[^\0-\x7f\udc80-\udcff]").search  # so it is no code page
 
 
 def _encoding_of(start: bytes, given: str | None) -> str:
@@ -37,9 +39,11 @@ def _encoding_of(start: bytes, given: str | None) -> str:
 class Text:
     """A file that is read once, line by line."""
 
-    def __init__(self, path: Path, encoding: str | None = None) -> None:
+    def __init__(self, path: Path, options: TableOptions | None = None) -> None:
         self.path = path
-        self.encoding = encoding
+        self.encoding = options.encoding if options else None
+        choice = f"give the file's {option('encoding')}, or " if options else ""
+        self.remedy = f"{choice}save it as UTF-8."
         self.warnings: list[str] = []
         self.scale = 1.0
         """Times what has been read, a low estimate of the whole: huge files are refused early."""
@@ -75,16 +79,16 @@ class Text:
     def _repair(self, number: int, line: str, encoding: str) -> str:
         if stray := _has_stray_bytes(line):
             problem = f"{self.path}, line {number} is not valid {encoding}"
-            remedy = f"give the file's {option('encoding')}, or save it as UTF-8."
-            if self.encoding or encoding != "utf-8":
-                raise InputError(f"{problem}: {remedy}")
+            if self.encoding or encoding != "utf-8" or _has_valid_sequences(line):
+                raise InputError(f"{problem}: {self.remedy}")
             try:
                 line = line.encode(errors="surrogateescape").decode("cp1252")
             except UnicodeDecodeError:
-                raise InputError(f"{problem}: {remedy}") from None
+                raise InputError(f"{problem}: {self.remedy}") from None
             if not self.warnings:
                 sample = line[max(0, stray.start() - 10) : stray.end() + 10]
                 self.warnings.append(
-                    f"{problem}, so it was read as Windows-1252. If {sample!r} is wrong, {remedy}"
+                    f"{problem}, so it was read as Windows-1252. "
+                    f"If {sample!r} is wrong, {self.remedy}"
                 )
         return unicodedata.normalize("NFC", line.lstrip("\ufeff"))

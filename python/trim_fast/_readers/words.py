@@ -21,6 +21,7 @@ NUMBER_LIKE = (
 
 is_date = re.compile(DATE).fullmatch
 is_integer = re.compile(r"[0-9]{1,18}").fullmatch
+is_fraction = re.compile(r"[+-]?[0-9]*[.,]0*[1-9][0-9]*(?:[eE][+-]?[0-9]+)?").fullmatch
 is_number = re.compile(NUMBER).fullmatch
 _is_number_like = re.compile(NUMBER_LIKE).fullmatch
 
@@ -37,6 +38,7 @@ _SAMPLE = r"(?:sample|cell|barcode|patient|subject|observation|obs)(?:s|ids?|nam
 is_variable_name = re.compile(_VARIABLE).fullmatch
 is_sample_name = re.compile(_SAMPLE).fullmatch
 is_label_name = re.compile(rf"{_VARIABLE}|{_SAMPLE}|id|name|index|rownames?|unnamed0|").fullmatch
+is_summary_name = re.compile(r"(?:grand)?totals?|sum|mean|average|median|stdd?ev").fullmatch
 is_annotation_name = re.compile(
     rf"{_VARIABLE}|id|chr|chrom|chromosome(?:name)?|seqnames?|(?:gene)?(?:start|end|length)"
     r"|width|strand|description"

@@ -1,7 +1,7 @@
 """The rows of an Excel sheet, as text."""
 
 import zipfile
-from collections.abc import Generator
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from trim_fast._readers import limits
 from trim_fast._readers.cells import spell
 from trim_fast._readers.dialect import Row
 from trim_fast._readers.files import quietly, reading
+from trim_fast._readers.options import TableOptions
 
 _LAST_ROW = 2**20
 
@@ -49,8 +50,23 @@ def _is_formula(value: object) -> bool:
     return value.startswith("=") if isinstance(value, str) else "Formula" in type(value).__name__
 
 
+def _filled_rows(path: Path, sheet: Any) -> Iterator[tuple[int, Sequence[Any]]]:
+    """The numbered rows that hold a value. A few bytes can place one a billion cells away."""
+    spanned = reached = filled = 0
+    for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+        spanned += len(row)
+        limits.check(str(path), spanned, limits.MAX_WORKBOOK_CELLS, "cells")
+        limits.check(str(path), number, _LAST_ROW, "rows")
+        if values := len(row) - row.count(None):
+            filled += values
+            reached += values if row[-1] is None else len(row)
+            if reached > 1000 * filled:
+                limits.check(str(path), reached, limits.MAX_EMPTY_CELLS, "cells, nearly all empty")
+            yield number, row
+
+
 def sheet_rows(
-    path: Path, wanted: str | None, decimal: str | None, warnings: list[str]
+    path: Path, options: TableOptions, warnings: list[str]
 ) -> Generator[Row, None, None]:
     """The rows that are not blank, without their empty cells at the end."""
     with reading(path, "an Excel workbook"), ExitStack() as stack:
@@ -60,11 +76,12 @@ def sheet_rows(
             raise InputError(f"{path} is a zip archive, not an .xlsx workbook. Unpack it first.")
         limits.check(str(path), sum(sizes.values()), limits.MAX_MARKUP, "bytes when unpacked")
         with quietly():
-            sheet = _choose(path, _open(path, stack, results=False), wanted, warnings)
-        rows, results, seen = sheet.iter_rows(values_only=True), None, 0
-        for number in range(1, _LAST_ROW + 2):
+            sheet = _choose(path, _open(path, stack, results=False), options.sheet, warnings)
+        rows, results = _filled_rows(path, sheet), None
+        while True:
             with quietly():
-                if (row := next(rows, None)) is None:
+                number, row = next(rows, (0, ()))
+                if not row:
                     return
                 if any(map(_is_formula, row)):
                     # A formula that was never calculated would pass for an empty cell.
@@ -73,10 +90,7 @@ def sheet_rows(
                         results = enumerate(twin.iter_rows(values_only=True), 1)
                     stored = next(values for at, values in results if at == number)
                     row = [f if v is None else v for f, v in zip(row, stored, strict=True)]
-            seen += len(row)
-            limits.check(str(path), seen, limits.MAX_WORKBOOK_CELLS, "cells")
-            limits.check(str(path), number, _LAST_ROW, "rows")
-            cells = ["" if value is None else spell(value, decimal) for value in row]
+            cells = ["" if value is None else spell(value, options.decimal) for value in row]
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
