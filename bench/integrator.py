@@ -1,30 +1,19 @@
-"""The integrator of the Triadic Perceptron Model: speed beside sdeint, scaling and accuracy.
+"""The integrator of the Triadic Perceptron Model: speed beside sdeint, scaling and accuracy."""
 
-Run: python bench/integrator.py (needs the extra "bench"; memory is measured on Linux only).
-"""
-
-import multiprocessing
-import re
-import time
-from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
+import sys
 
 import numpy as np
 import pandas as pd
 
-from trim_fast._model import TriadicNetwork, simulate
+from common import best_time, main, run_process, timed
+from trim_fast import TriadicNetwork, simulate
 from trim_fast._model.presets import PRESETS
 
 
 def seconds_per_step(net, parameters, steps):
     """The best of three whole calls on one thread, set-up and sub-steps included."""
     settings = {**parameters, "t_max": steps * parameters["dt"], "thin": steps // 100}
-    times = []
-    for _ in range(3):
-        began = time.perf_counter()
-        simulate(net, **settings, threads=1)
-        times.append(time.perf_counter() - began)
-    return min(times) / steps
+    return best_time(lambda: simulate(net, **settings, threads=1), 3) / steps
 
 
 def with_sdeint(net, parameters, start, steps):
@@ -46,10 +35,9 @@ def with_sdeint(net, parameters, start, steps):
         return -((incidence.T * weights) @ incidence + leak) @ state
 
     times = parameters["dt"] * np.arange(steps + 1)
+    rng = np.random.default_rng(0)
     with threadpool_limits(1):
-        began = time.perf_counter()
-        path = sdeint.itoint(drift, lambda *_: noise, start, times, np.random.default_rng(0))
-        seconds = time.perf_counter() - began
+        path, seconds = timed(lambda: sdeint.itoint(drift, lambda *_: noise, start, times, rng))
     return pd.DataFrame(path[1:], columns=net.nodes), seconds / steps
 
 
@@ -77,69 +65,53 @@ def speed(name, peer_steps, own_steps):
     return {
         "network": name,
         "nodes": len(net.nodes),
-        "sdeint_us_per_step": 1e6 * peer,
-        "us_per_step": 1e6 * own,
+        "sdeint (us a step)": 1e6 * peer,
+        "us a step": 1e6 * own,
         "ratio": peer / own,
-        "rms_z_of_edge_variances": rms_z,
+        "rms z of edge variances": rms_z,
     }
 
 
-def peak_megabytes():
-    status = Path("/proc/self/status")
-    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
-    return int(peak[1]) / 1024 if peak else float("nan")
+def peer():
+    """A step beside sdeint, on one thread."""
+    yield speed("ten-node", 10_000, 4_000_000)
+    yield speed("random", 1000, 400_000)
 
 
-def scaling(nodes):
-    """Time and growth of peak memory for a random network and 100 samples; needs a new process."""
-    parameters = PRESETS["random"].parameters
-    simulate(TriadicNetwork.random(), t_max=1)
-    before = peak_megabytes()
-    net = TriadicNetwork.random(nodes, n_regulators=nodes // 4)
-    seconds = seconds_per_step(net, parameters, 5000)
-    return {
-        "nodes": nodes,
-        "us_per_step": 1e6 * seconds,
-        "ns_per_node_step": 1e9 * seconds / nodes,
-        "megabytes": peak_megabytes() - before,
-    }
+def scaling():
+    """Random networks: the time of a step, and the peak memory of a process that keeps 100 rows."""
+    for nodes in (100, 1000, 10_000):
+        net = TriadicNetwork.random(nodes, n_regulators=nodes // 4)
+        seconds = seconds_per_step(net, PRESETS["random"].parameters, 5000)
+        code = (
+            f"import trim_fast as tf; net = tf.TriadicNetwork.random({nodes}, 4, {nodes // 4});"
+            "tf.simulate(net, t_max=1)"
+        )
+        yield {
+            "nodes": nodes,
+            "us a step": 1e6 * seconds,
+            "ns a node and step": 1e9 * seconds / nodes,
+            "peak MB": run_process(sys.executable, "-c", code)[1],
+        }
 
 
-def variance(name, weight):
+def variance():
     """The error of Var(Xi - Xj) on the edges against the closed form, without regulators."""
-    preset = PRESETS[name]
-    net = TriadicNetwork(preset.network(0).to_networkx())
-    series = preset.simulate(net, w_plus=weight, w_minus=weight, t_max=4000, burn_in=100)
-    alpha, gamma = preset.parameters["alpha"], preset.parameters["gamma"]
-    c = net.stationary_covariance(weight=weight, alpha=alpha, gamma=gamma)
-    exact = [c.loc[x, x] + c.loc[y, y] - 2 * c.loc[x, y] for x, y in net.edges]
-    errors = 100 * np.abs(squared_gaps(net, series) / exact - 1)
-    return {
-        "network": name,
-        "weight": weight,
-        "median_error_percent": float(np.median(errors)),
-        "largest_error_percent": float(errors.max()),
-    }
-
-
-def measure():
-    """The rows of the three tables, by table."""
-    spawn = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as pool:
-        sizes = list(pool.map(scaling, (1000, 10_000)))
-    cases = [("ten-node", 0.5), ("ten-node", 8), ("random", 0.2), ("random", 18)]
-    return {
-        "speed": [speed("ten-node", 10_000, 4_000_000), speed("random", 1000, 400_000)],
-        "scaling": sizes,
-        "variance": [variance(name, weight) for name, weight in cases],
-    }
-
-
-def main():
-    for title, rows in measure().items():
-        table = pd.DataFrame(rows).to_string(index=False, float_format="{:,.3f}".format)
-        print(f"{title}\n{table}\n")
+    for name, weight in (("ten-node", 0.5), ("ten-node", 8), ("random", 0.2), ("random", 18)):
+        preset = PRESETS[name]
+        net = TriadicNetwork(preset.network(0).to_networkx())
+        series = preset.simulate(net, w_plus=weight, w_minus=weight, t_max=4000, burn_in=100)
+        alpha, gamma = preset.parameters["alpha"], preset.parameters["gamma"]
+        c = net.stationary_covariance(weight=weight, alpha=alpha, gamma=gamma)
+        exact = [c.loc[x, x] + c.loc[y, y] - 2 * c.loc[x, y] for x, y in net.edges]
+        errors = 100 * np.abs(squared_gaps(net, series) / exact - 1)
+        yield {
+            "network": name,
+            "weight": weight,
+            "median error (%)": np.median(errors),
+            "largest error (%)": errors.max(),
+        }
 
 
 if __name__ == "__main__":
-    main()
+    main(__doc__, [peer, scaling, variance])

@@ -25,7 +25,7 @@ def run(line):
 
 
 def data(folder):
-    return pd.read_csv(f"{folder}/data.tsv", sep="\t", index_col=0, float_precision="round_trip")
+    return pd.read_csv(f"{folder}/data.tsv", sep="\t", dtype=str).map(float).set_index("time")
 
 
 def contents(folder):
@@ -74,7 +74,7 @@ def test_files_are_replaced_only_on_request_and_never_by_halves(tmp_path, monkey
 
     def fill_the_disk(table, path, **options):
         path.write_text("half")
-        if path.name == "planted.tsv":
+        if path.name.endswith("planted.tsv"):
             raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(pd.DataFrame, "to_csv", fill_the_disk)
@@ -99,7 +99,7 @@ def test_regulator_files_come_in_many_forms(tmp_path, text):
         ("--out a --regulators r.tsv", "--edges too"),
         ("--out a --n-nodes 5", "--network random"),
         ("--out a --edges e.tsv --regulators r.tsv", "r.tsv, line 2"),
-        ("--out a --edges e.tsv --regulators absent.tsv", "Cannot read absent.tsv"),
+        ("--out a --edges e.tsv --regulators absent.tsv", "Cannot open absent.tsv"),
         ("--out a --edges e.tsv", "named 'time'"),
         ("--out e.tsv", "Cannot write"),
     ],

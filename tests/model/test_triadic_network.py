@@ -37,15 +37,15 @@ def test_edges_come_in_many_forms(edges):
     [
         ([], [], "no edges"),
         ("edges.tsv", [], "must be a list"),
-        (["ab"], [], r"edges\[0\] must be \(x, y\)"),
-        ([(1, 2), (1, 2, 0.5)], [], r"edges\[1\]"),
+        (["ab"], [], r"edges, item 1 .* Give \(x, y\)"),
+        ([(1, 2), (1, 2, 0.5)], [], "edges, item 2"),
         ([(1, None)], [], "missing value"),
         ([(1, "1")], [], "self-loop"),
         ([(1, 2)], [(1, 3, 4, 1)], "'1'-'3' acts on an unknown edge"),
         ([(1, 2)], [(1, 2, 3, 1), (2, 1, 3, -1)], "both signs"),
         ([(1, 2)], [(1, 2, 3, 0.5)], "sign 0.5"),
         ([(1, 2)], [(1, 2, 2, 1)], "third node"),
-        ([(1, 2)], [(1, 2, 3)], r"regulators\[0\]"),
+        ([(1, 2)], [(1, 2, 3)], "regulators, item 1"),
     ],
 )
 def test_bad_networks_are_refused(edges, regulators, message):

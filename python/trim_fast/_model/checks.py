@@ -1,12 +1,13 @@
 """Checks of input that the model's modules share."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 
 from trim_fast._errors import InputError, option, real_number, whole_number
+from trim_fast._readers import as_rows
 
 
 def non_negative(name: str, value: object) -> float:
@@ -27,10 +28,8 @@ def seed_number(value: object) -> int:
     return whole_number("seed", value, 0, 2**64 - 1)
 
 
-def records(
-    name: str, source: Any, fields: Sequence[str], spare: int = 0
-) -> Iterator[tuple[Any, ...]]:
-    """The rows of a table or a list as tuples of the fields, dropping up to ``spare`` others."""
+def records(name: str, source: Any, fields: Sequence[str], spare: int = 0) -> list[list[Any]]:
+    """The rows of a table or a list as lists of the fields, which ``spare`` others may follow."""
     shape = f"({', '.join(fields)})"
     if isinstance(source, pd.DataFrame):
         table = source[list(fields)] if set(fields) <= set(source.columns) else source
@@ -39,13 +38,11 @@ def records(
         raise InputError(
             f"{name} must be a list or a DataFrame of {shape}, not {type(source).__name__}."
         )
-    for number, item in enumerate(source):
-        row = tuple(item) if isinstance(item, Iterable) and not isinstance(item, str) else ()
-        if not len(fields) <= len(row) <= len(fields) + spare:
-            raise InputError(f"{name}[{number}] must be {shape}, not {item!r}.")
-        row = row[: len(fields)]
+    rows = as_rows(name, source, (len(fields), len(fields) + spare), shape)
+    rows = [row[: len(fields)] for row in rows]
+    for number, row in enumerate(rows, 1):
         if any(pd.isna(value) is True or str(value) == "" for value in row):
             raise InputError(
-                f"{name}[{number}] has a missing value: {item!r}. Give all of {shape}."
+                f"{name}, item {number} has a missing value: {row!r}. Give all of {shape}."
             )
-        yield row
+    return rows
