@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
-from trim_fast._errors import InputError, emit, import_extra
+from trim_fast._errors import emit, import_extra
 from trim_fast._output.folder import Folder
 from trim_fast._result import Result
 from trim_fast._run.progress import Progress
@@ -70,22 +70,27 @@ def mine(
     arguments = dict(locals())
     settings = from_arguments(Settings, arguments)
     sources = Sources.from_arguments(arguments)
-    if client is not None and not isinstance(
-        client, import_extra("distributed", "dask", "client=").Client
-    ):
-        raise InputError(f"client must be a dask.distributed.Client, not {client!r}.")
+    if client is not None:
+        import_extra("distributed", "dask", "client=")
+        from trim_fast._run.cluster import check_client
+
+        check_client(client)
     runner = Runner(thread_count(threads), Progress(quiet), client)
     folder = None if out is None else Folder(out)
     if folder is not None:
-        folder.check_free(overwrite)
+        folder.check_usable(overwrite)
 
     study = prepare(sources, settings)
     emit(study.warnings)
+    failures: list[str] = []
     if folder is None:
         result = runner.in_memory(study)
     else:
-        result = runner.in_folder(study, folder, overwrite)._load_if_small()
-        if report:
-            emit(result._write_report(folder.path))
-    emit(result.warnings[len(study.warnings) :])
+
+        def finish(result: Result) -> None:
+            if report:
+                failures.extend(result._write_report(folder.path))
+
+        result = runner.in_folder(study, folder, overwrite, finish)._load_if_small()
+    emit([*result.warnings[len(study.warnings) :], *failures])
     return result

@@ -1,6 +1,7 @@
 """trim-fast mine and trim-fast merge."""
 
 import re
+import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +14,7 @@ from trim_fast._cli import options as o
 from trim_fast._cli.messages import close_run, warn
 from trim_fast._errors import InputError, import_extra
 from trim_fast._output.folder import Folder
+from trim_fast._result import Result
 from trim_fast._run.progress import Progress
 from trim_fast._run.runner import Runner
 from trim_fast._runtime import thread_count
@@ -92,22 +94,24 @@ def mine(
     settings, sources = from_arguments(Settings, arguments), Sources.from_arguments(arguments)
     part = None if shard is None else _parse_shard(shard)
     running, folder = thread_count(threads), Folder(out)
-    folder.check_free(overwrite)
+    folder.check_usable(overwrite)
 
     with _connected(scheduler) as client:
         study = prepare(sources, settings)
         warn(study.warnings)
         runner = Runner(running, Progress(quiet), client)
+
+        def finish(result: Result) -> None:
+            warn(result.warnings[len(study.warnings) :])
+            close_run(result, folder, runner, report=not no_report, quiet=quiet)
+
         with _resumable(folder):
-            if part is not None:
+            if part is None:
+                runner.in_folder(study, folder, overwrite, finish)
+            else:
                 runner.shard(study, folder, overwrite, *part)
-                runner.progress.say(
-                    f"Shard {shard} is done. When all are, run: trim-fast merge {out}"
-                )
-                return
-            result = runner.in_folder(study, folder, overwrite)
-    warn(result.warnings[len(study.warnings) :])
-    close_run(result, folder, runner, report=not no_report, quiet=quiet)
+                merging = shlex.join(["trim-fast", "merge", str(out), *["--overwrite"] * overwrite])
+                runner.progress.say(f"Shard {shard} is done. When all are, run: {merging}")
 
 
 def merge(
@@ -126,8 +130,13 @@ def merge(
     if out is None and len(folders) > 1:
         raise InputError("The shards are in several folders. Name one for the result with --out.")
     folder, runner = Folder(out or folders[0]), Runner(thread_count(threads), Progress(quiet))
-    result = runner.merge([Folder(path) for path in folders], folder, overwrite)
-    close_run(result, folder, runner, report=not no_report, quiet=quiet)
+
+    def finish(result: Result) -> None:
+        warn(result.warnings)
+        close_run(result, folder, runner, report=not no_report, quiet=quiet)
+
+    with _resumable(folder):
+        runner.merge([Folder(path) for path in folders], folder, overwrite, finish)
 
 
 def _parse_shard(text: str) -> tuple[int, int]:
@@ -159,7 +168,7 @@ def _resumable(folder: Folder) -> Iterator[None]:
     try:
         yield
     except (KeyboardInterrupt, OSError, MemoryError):
-        if folder.has_unfinished_run:
+        if folder.has_unfinished_run or folder.publisher:
             print(
                 "Stopped. The same command continues from the last finished chunk.", file=sys.stderr
             )

@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
+from types import NoneType
 from typing import Any
 
 import pandas as pd
@@ -14,19 +16,33 @@ import pyarrow.parquet as pq
 from trim_fast._errors import InputError
 from trim_fast._output.folder import GRAPH, HITS, RECORD, TRIPLES, Folder
 from trim_fast._output.graph import write_graphml
+from trim_fast._settings import STATISTICS, Settings
+from trim_fast._stages.rows import column_names
 from trim_fast._text import spreadsheet_text
 
 FORMAT_VERSION = 1
 Record = dict[str, Any]
 
 _RUN_KEY = b"trim_fast.run"
-_REQUIRED = {
+_NUMBER = (int, float)
+_COUNTS = ("samples", "variables", "edges", "skipped", "tested", "stored", "hits", "bystanders")
+_STAGE_COUNTS = ("significant", "gaussian", "top", "entropy", "hits_with_low_q")
+# What a record has held since format version 1. Later additions must be optional.
+_RECORD_SHAPE = {
     "fingerprint": str,
-    "settings": dict,
+    "settings": {
+        **dict.fromkeys(("estimator", "statistic", "null", "keep"), str),
+        **dict.fromkeys(("k", "n_null", "seed", "splits", "top"), int),
+        **dict.fromkeys(("p_max", "min_s"), _NUMBER),
+        "bins": (int, str),
+        "fdr": (*_NUMBER, NoneType),
+    },
     "inputs": dict,
-    "counts": dict,
-    "notes": list,
-    "warnings": list,
+    "counts": dict.fromkeys((*_COUNTS, *_STAGE_COUNTS), int),
+    "low_q": _NUMBER,
+    "smallest_q": (*_NUMBER, NoneType),
+    "notes": [str],
+    "warnings": [str],
 }
 _TEXT_COLUMNS = ["x", "y", "z", "effect", "explained_by"]
 
@@ -58,6 +74,7 @@ def write_summary_files(folder: Path, record: Record, hits: pd.DataFrame) -> Non
 
 
 def read_record(folder: Folder) -> Record:
+    """The record of a finished run, checked against the outline of its table."""
     path = folder.path / RECORD
     if not path.is_file():
         if folder.has_unfinished_run:
@@ -73,14 +90,28 @@ def read_record(folder: Folder) -> Record:
                 f"{path} has format version {record['format_version']}, and this trim_fast reads "
                 f"up to {FORMAT_VERSION}. Upgrade trim_fast."
             )
-        for key, kind in _REQUIRED.items():
-            if not isinstance(record[key], kind):
-                raise TypeError(key)
+        _check_shape(record, _RECORD_SHAPE, RECORD)
+        if record["format_version"] < 1 or record["settings"]["statistic"] not in STATISTICS:
+            raise ValueError("unknown format version or statistic")
+        if record["counts"]["tested"]:
+            _check_shape(record["smallest_q"], _NUMBER, "smallest_q")
     except InputError:
         raise
-    except (OSError, ValueError, TypeError, KeyError) as error:
+    except (OSError, ValueError, TypeError, KeyError, RecursionError) as error:
         raise InputError(f"{path} is damaged ({error!r}). Restore it, or repeat the run.") from None
+    StoredTriples(folder.path / TRIPLES, record["fingerprint"]).check(record)
     return record
+
+
+def _check_shape(value: Any, shape: Any, name: str) -> None:
+    if not isinstance(value, type(shape) if isinstance(shape, dict | list) else shape):
+        raise TypeError(name)
+    if isinstance(shape, dict):
+        for key, inner in shape.items():
+            _check_shape(value[key], inner, key)
+    elif isinstance(shape, list):
+        for item in value:
+            _check_shape(item, shape[0], name)
 
 
 @dataclass(frozen=True)
@@ -90,8 +121,25 @@ class StoredTriples:
     path: Path
     fingerprint: str
 
+    def check(self, record: Record) -> None:
+        columns = column_names(Settings(statistic=record["settings"]["statistic"]))
+        with self._opened() as file:
+            if missing := [name for name in columns if name not in file.schema_arrow.names]:
+                raise ValueError(f"it lacks the column {missing[0]}")
+            groups = map(file.metadata.row_group, range(file.num_row_groups))
+            if (rows := sum(group.num_rows for group in groups)) != record["counts"]["stored"]:
+                raise ValueError(f"it has {rows:,} rows, not as many as its {RECORD} says")
+
     def tables(self, columns: list[str] | None = None) -> Iterator[pa.Table]:
         """At least one table, which may be empty."""
+        with self._opened() as file:
+            if file.num_row_groups == 0:
+                yield file.read(columns)
+            for group in range(file.num_row_groups):
+                yield file.read_row_group(group, columns, use_threads=False)
+
+    @contextmanager
+    def _opened(self) -> Iterator[pq.ParquetFile]:
         try:
             with (
                 self.path.open("rb") as stream,
@@ -99,10 +147,7 @@ class StoredTriples:
             ):
                 if (file.schema_arrow.metadata or {}).get(_RUN_KEY) != self.fingerprint.encode():
                     raise ValueError(f"it belongs to another run than its {RECORD}")
-                if file.num_row_groups == 0:
-                    yield file.read(columns)
-                for group in range(file.num_row_groups):
-                    yield file.read_row_group(group, columns, use_threads=False)
+                yield file
         except (OSError, ValueError, pa.ArrowException) as error:
             raise InputError(
                 f"Cannot read {self.path}: {error}. Restore it, or repeat the run."

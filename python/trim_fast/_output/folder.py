@@ -1,9 +1,10 @@
 """An output folder: who may write to it, and how a result enters it all at once."""
 
+import errno
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from trim_fast._errors import InputError, option
@@ -15,7 +16,15 @@ GRAPH = "hits.graphml"
 REPORT = "report.html"
 WORK = "trim-fast-unfinished"
 PLAN = "plan.json"
+DATA = "data.npz"
+WHOLE_RUN = "run"  # the job that publishes a result, unlike that of a shard
+
 _RESULT_FILES = (RECORD, TRIPLES, HITS, GRAPH, REPORT)
+_STAGED = "staged"
+_PUBLISHER = "publisher"  # names the run whose files are in the folder, until that run has ended
+# In the order of removal: a plan without its publisher would pass for an unfinished run.
+_WORK_FILES = (PLAN, DATA, "chunk-*.npz", "shard-*.done", ".partial-*", _STAGED, _PUBLISHER)
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 @contextmanager
@@ -38,22 +47,41 @@ class Folder:
 
     @property
     def has_unfinished_run(self) -> bool:
-        return (self.work / PLAN).exists()
+        published = self.publisher is not None and (self.path / RECORD).exists()
+        return (self.work / PLAN).exists() and not published
+
+    @property
+    def publisher(self) -> str | None:
+        """The fingerprint of a run that has begun to move its result in, and has not yet ended."""
+        try:
+            return (self.work / _PUBLISHER).read_text(encoding="ascii")
+        except (OSError, ValueError):
+            return None
 
     def result_files(self) -> list[str]:
-        return [name for name in _RESULT_FILES if (self.path / name).exists()]
+        return [name for name in _RESULT_FILES if os.path.lexists(self.path / name)]
 
     def check_free(self, overwrite: bool) -> None:
-        nearest = next(path for path in (self.path, *self.path.absolute().parents) if path.exists())
+        places = (self.work, self.path, *self.path.absolute().parents)
+        nearest = next(path for path in places if path.exists())
         if not nearest.is_dir():
             raise InputError(f"{nearest} is a file, not a folder. Choose another {option('out')}.")
         taken = self.result_files()
-        publishing_was_cut_short = self.has_unfinished_run and RECORD not in taken
-        if taken and not overwrite and not publishing_was_cut_short:
+        for name in taken:
+            if (self.path / name).is_dir():
+                raise InputError(
+                    f"{self.path / name} is a folder, where the result needs a file. Move it, or "
+                    f"choose another {option('out')}."
+                )
+        if taken and not overwrite:
             raise InputError(
                 f"{self.path} already holds {taken[0]}. Choose another folder, or replace the "
                 f"result with {option('overwrite')}."
             )
+
+    def check_usable(self, overwrite: bool) -> None:
+        """Refuses what ``claim`` would refuse to any run, before the inputs are read."""
+        self.check_free(overwrite or self.publisher is not None)
 
     @contextmanager
     def lock(self, job: str, *, wait: bool = False) -> Iterator[None]:
@@ -69,37 +97,60 @@ class Folder:
                     f"Another process is already working in {self.path} ({job}). "
                     "Wait for it, stop it, or choose another folder."
                 ) from None
-            except OSError as error:
+            except (OSError, NotImplementedError) as error:  # the latter: no locks on this disk
+                reason = getattr(error, "strerror", None) or error
                 raise InputError(
-                    f"Cannot write to {self.path}: {error.strerror}. Choose another folder."
+                    f"Cannot write to {self.path}: {reason}. Choose another folder."
                 ) from None
             yield
 
     @contextmanager
-    def claim(self, job: str, overwrite: bool) -> Iterator[None]:
-        """Holds the job's lock on a folder that may be written to, and tidies up after it."""
-        self.check_free(overwrite)
-        with self.lock(job):
-            self.check_free(overwrite)
-            yield
-            finished = not self.has_unfinished_run
-        if finished:
-            shutil.rmtree(self.work, ignore_errors=True)
+    def claim(self, job: str, overwrite: bool, fingerprint: str | None = None) -> Iterator[None]:
+        """Holds the job's lock on a folder that may be written to, and tidies up after it.
+
+        The run with this fingerprint may replace the files that it was publishing when it stopped.
+        """
+        self.check_usable(overwrite)
+        try:
+            with self.lock(job):
+                own_files = fingerprint is not None and self.publisher == fingerprint
+                self.check_free(overwrite or own_files)
+                if not own_files:
+                    (self.work / _PUBLISHER).unlink(missing_ok=True)
+                try:
+                    yield
+                    if job == WHOLE_RUN:
+                        self._clear_work()
+                finally:
+                    if job == WHOLE_RUN and not (self.work / PLAN).exists():
+                        self._remove_locks()
+        except OSError as error:
+            if error.errno not in _NO_ROOM:
+                raise
+            raise OSError(
+                error.errno,
+                f"Cannot write to {self.path}: {os.strerror(error.errno)}. Make room on that "
+                "disk and try again; finished work is kept.",
+            ) from None
+        finally:
+            with suppress(OSError):
+                self.work.rmdir()
+
+    def check_idle(self, own_jobs: tuple[str, ...]) -> None:
+        """Refuses if another process works here."""
+        for path in sorted(self.work.glob("*.lock")):
+            if path.stem not in own_jobs:
+                with self.lock(path.stem):  # one at a time: there may be thousands of shards
+                    pass
 
     def discard_unfinished_run(self, own_jobs: tuple[str, ...]) -> None:
-        """Refuses while another process works on it."""
-        with ExitStack() as held:
-            for path in sorted(self.work.glob("*.lock")):
-                if path.stem not in own_jobs:
-                    held.enter_context(self.lock(path.stem))
-            for path in self.work.iterdir():
-                if path.suffix != ".lock":
-                    _remove(path)
+        self.check_idle(own_jobs)
+        self._clear_work()
 
     @contextmanager
-    def publishing(self) -> Iterator[Path]:
+    def publishing(self, fingerprint: str | None = None) -> Iterator[Path]:
         """Yields a folder to write a result to. An older result stays until that is done."""
-        staged = self.work / "staged"
+        staged = self.work / _STAGED
         _remove(staged)
         staged.mkdir()
         try:
@@ -108,13 +159,26 @@ class Folder:
             for path in files:
                 with path.open("rb+") as stream:
                     os.fsync(stream.fileno())
-            for name in _RESULT_FILES:
-                _remove(self.path / name)
+            with replacing(self.work / _PUBLISHER) as publisher:
+                publisher.write_text(fingerprint or "", encoding="ascii")
+                for name in _RESULT_FILES:
+                    (self.path / name).unlink(missing_ok=True)
             for path in files:
                 path.replace(self.path / path.name)
-            (self.work / PLAN).unlink(missing_ok=True)
         finally:
             _remove(staged)
+
+    def _clear_work(self) -> None:
+        for path in self.path.glob(f".partial-*-{REPORT}"):
+            _remove(path)
+        for pattern in _WORK_FILES:
+            for path in self.work.glob(pattern):
+                _remove(path)
+
+    def _remove_locks(self) -> None:
+        for path in self.work.glob("*.lock"):
+            with suppress(OSError):  # Windows keeps a lock's file until it is released
+                path.unlink()
 
 
 def _remove(path: Path) -> None:

@@ -28,7 +28,7 @@ class Assembly:
         self._tally = Tally.of(np.empty(0))
         self._skipped: list[list[int]] = []
         self._steps = np.zeros(len(Step), np.int64)
-        self._hits: list[pa.Table] = []
+        self._hits = [blank_rows(0, study.settings)]
         self._refined = None
 
         significant = []
@@ -46,11 +46,14 @@ class Assembly:
         parts = self._completed_chunks()
         for rows in [self._as_listed(parts)] if study.candidates.is_listed else _gathered(parts):
             self._steps += np.bincount(rows["step"], minlength=len(Step))
-            self._hits.append(to_table(rows[rows["hit"]], study.names, study.settings))
+            if rows["hit"].any():
+                self._hits.append(rows[rows["hit"]])
             yield to_table(rows, study.names, study.settings)
 
     def hits(self) -> pd.DataFrame:
-        return best_first(pa.concat_tables(self._hits).to_pandas(), self._study.settings.statistic)
+        study = self._study
+        table = to_table(np.concatenate(self._hits), study.names, study.settings)
+        return best_first(table.to_pandas(), study.settings.statistic)
 
     def record(self, hits: pd.DataFrame) -> Record:
         study, tested = self._study, self._tally.total
@@ -124,10 +127,13 @@ def _keep_explanations_among_hits(rows: Rows) -> None:
 def _gathered(parts: Iterable[Rows]) -> Iterator[Rows]:
     """Joins small parts, as a Parquet file with thousands of tiny row groups is slow to use."""
     waiting: list[Rows] = []
+    count = 0
     for rows in parts:
-        waiting.append(rows)
-        if sum(map(len, waiting)) >= _ROW_GROUP:
+        if len(rows) or not waiting:
+            waiting.append(rows)
+        count += len(rows)
+        if count >= _ROW_GROUP:
             yield waiting[0] if len(waiting) == 1 else np.concatenate(waiting)
-            waiting = []
+            waiting, count = [], 0
     if waiting:
         yield np.concatenate(waiting)

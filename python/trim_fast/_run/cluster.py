@@ -1,11 +1,22 @@
 """Computes chunks on a Dask cluster."""
 
+import queue
 import uuid
-from collections.abc import Generator, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from itertools import islice
 
-from distributed import Client, Future, Worker, WorkerPlugin, get_worker, wait
+from distributed import (
+    Client,
+    Future,
+    KilledWorker,
+    Scheduler,
+    SchedulerPlugin,
+    Worker,
+    WorkerPlugin,
+    get_worker,
+)
 
 from trim_fast._errors import InputError
 from trim_fast._run.plan import Plan
@@ -15,6 +26,7 @@ from trim_fast._study import Study
 
 _TASKS_PER_THREAD = 2
 _RETRIES = 2
+_POLL_SECONDS = 1.0  # how soon workers that join get tasks
 
 
 class _StudyPlugin(WorkerPlugin):
@@ -22,6 +34,19 @@ class _StudyPlugin(WorkerPlugin):
 
     def __init__(self, study: Study) -> None:
         self.study = study
+
+
+class _Janitor(SchedulerPlugin):
+    """Takes the study off the cluster when its client goes without doing so, as when killed."""
+
+    def __init__(self, name: str, client: str) -> None:
+        self.name, self._client = name, client
+
+    def remove_client(self, scheduler: Scheduler, client: str) -> None:
+        if client == self._client:
+            scheduler.remove_plugin(self.name)
+            if self.name in scheduler.worker_plugins:
+                scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, self.name)
 
 
 def _compute(plugin_name: str, edges: range, version: str) -> Chunk:
@@ -37,30 +62,68 @@ def _compute(plugin_name: str, edges: range, version: str) -> Chunk:
     return run_chunk(plugin.study, edges, threads=1)
 
 
+def check_client(client: object) -> None:
+    if not isinstance(client, Client):
+        raise InputError(f"client must be a dask.distributed.Client, not {client!r}.")
+    if client.asynchronous or client.status != "running":
+        raise InputError("client must be connected and not asynchronous. Make a new Client.")
+
+
 def cluster_threads(client: Client) -> int:
-    return sum(client.nthreads().values())
+    with _plain_failures():
+        return sum(client.nthreads().values())
 
 
 def compute_on_cluster(
     plan: Plan, numbers: Sequence[int], client: Client
 ) -> Generator[tuple[int, Chunk], None, None]:
     """Yields chunks as they finish. The scheduler recomputes what a lost worker held."""
+    if not numbers:
+        return
     name = f"trim-fast-{uuid.uuid4().hex}"
-    client.register_plugin(_StudyPlugin(plan.study), name=name)
     waiting = iter(numbers)
-    running: dict[Future[Chunk], int] = {}
+    running: dict[str, tuple[int, Future[Chunk]]] = {}
+    # distributed.wait would need this client to be the default one, and be blind to new workers.
+    finished: queue.SimpleQueue[str] = queue.SimpleQueue()
     try:
-        while True:
-            room = _TASKS_PER_THREAD * max(1, cluster_threads(client)) - len(running)
-            for number in islice(waiting, max(0, room)):
-                task = (_compute, name, plan.edges(number), __version__)
-                running[client.submit(*task, key=f"{name}-{number}", retries=_RETRIES)] = number
-            if not running:
-                return
-            for future in wait(list(running), return_when="FIRST_COMPLETED").done:
-                yield running.pop(future), future.result()
+        with _plain_failures():
+            client.register_plugin(_Janitor(name, client.id), name=name)
+            client.register_plugin(_StudyPlugin(plan.study), name=name)
+            while True:
+                room = _TASKS_PER_THREAD * max(1, cluster_threads(client)) - len(running)
+                for number in islice(waiting, max(0, room)):
+                    key, task = f"{name}-{number}", (name, plan.edges(number), __version__)
+                    running[key] = number, client.submit(_compute, *task, key=key, retries=_RETRIES)
+                    running[key][1].add_done_callback(lambda future: finished.put(future.key))
+                if not running:
+                    return
+                try:
+                    number, future = running.pop(finished.get(timeout=_POLL_SECONDS))
+                except queue.Empty:
+                    continue
+                yield number, future.result()
     finally:
-        with suppress(OSError, RuntimeError):  # the scheduler may be what was lost
+        with suppress(OSError, RuntimeError, ValueError, KeyError):  # the scheduler may be lost
             if client.status == "running":
-                client.cancel(list(running))
+                client.cancel([future for _, future in running.values()])
                 client.unregister_worker_plugin(name)
+                client.unregister_scheduler_plugin(name)
+
+
+@contextmanager
+def _plain_failures() -> Iterator[None]:
+    try:
+        yield
+    except KilledWorker:
+        raise ChildProcessError(
+            "Several Dask workers died on the same chunk. See their logs; they may lack memory."
+        ) from None
+    except ImportError as error:
+        raise InputError(
+            f"The Dask cluster cannot load trim_fast ({error}). Install the same version for the "
+            "scheduler and every worker."
+        ) from None
+    except (CancelledError, OSError) as error:
+        raise ConnectionError(
+            f"The Dask scheduler is lost, or cancelled the work ({error}). Restart it."
+        ) from None

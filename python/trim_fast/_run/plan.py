@@ -47,6 +47,11 @@ class Plan:
         stop = min((chunk + 1) * self.edges_per_chunk, self.study.candidates.edge_count)
         return range(chunk * self.edges_per_chunk, stop)
 
+    def is_brief(self, share: float) -> bool:
+        """Whether this share of the work is too little to be worth an estimate."""
+        samples = share * self.draws * self.study.n_samples
+        return share * len(self) < 2 and samples < 2 * CHUNK_SAMPLES
+
     def thread_seconds(self) -> float:
         """For all chunks on one thread, from timing a few draws here."""
         candidates = self.study.candidates

@@ -37,7 +37,7 @@ class Progress:
 
     def estimate(self, plan: Plan, share: float, threads: int, folder: Folder | None) -> None:
         """Says what a long run will need, for the share of its chunks that is left to do."""
-        if self._console.quiet or len(plan) * share < 2:
+        if self._console.quiet or plan.is_brief(share):
             return
         seconds, space = plan.thread_seconds() * share / threads, plan.disk_bytes() * share
         if seconds >= _LONG_SECONDS:
@@ -48,8 +48,10 @@ class Progress:
                 f"{'memory' if folder is None else 'disk'}, more if many are significant."
             )
         if folder is not None and (free := shutil.disk_usage(folder.path).free) < space:
+            advice = "; --keep significant needs less" * (plan.study.settings.keep == "all")
             self.say(
-                f"Warning: only {_size(free)} are free in {folder.path}; --keep significant needs less."
+                f"Warning: the run needs about {_size(space)}, and only {_size(free)} are free in "
+                f"{folder.path}{advice}."
             )
 
     @property

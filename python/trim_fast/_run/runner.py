@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from trim_fast._errors import InputError
 from trim_fast._output.files import StoredTriples, write_summary_files, write_triples
-from trim_fast._output.folder import TRIPLES, Folder
+from trim_fast._output.folder import TRIPLES, WHOLE_RUN, Folder
 from trim_fast._result import Result
 from trim_fast._run.assemble import Assembly
 from trim_fast._run.plan import Plan
@@ -23,6 +23,8 @@ from trim_fast._triple import Triple, examine_in
 
 if TYPE_CHECKING:
     from distributed import Client
+
+Finish = Callable[[Result], object]
 
 _FIGURE_SAMPLES = 2_000_000  # bounds the null draws that a figure in the report repeats
 
@@ -41,29 +43,33 @@ class Runner:
         table = pa.concat_tables(assembly.tables())
         return Result(assembly.record(assembly.hits()), table, self._examiner(study))
 
-    def in_folder(self, study: Study, folder: Folder, overwrite: bool) -> Result:
+    def in_folder(
+        self, study: Study, folder: Folder, overwrite: bool, finish: Finish | None = None
+    ) -> Result:
+        """Until ``finish`` has returned, the folder stays locked and the run can be continued."""
         plan, workspace = Plan.of(study), Workspace(folder)
-        with folder.claim("run", overwrite):
-            workspace.begin(plan, "run", None, overwrite)
+        with workspace.working(study, WHOLE_RUN, None, overwrite):
             self._complete(plan, range(len(plan)), workspace)
-            return self._publish(plan, [workspace] * len(plan), folder)
+            return self._publish(plan, [workspace] * len(plan), folder, finish)
 
     def shard(self, study: Study, folder: Folder, overwrite: bool, index: int, count: int) -> None:
         """Shard ``index`` of ``count``, from 1, takes every count-th chunk."""
-        plan, workspace, job = Plan.of(study), Workspace(folder), f"shard-{index}"
-        with folder.claim(job, overwrite):
-            workspace.begin(plan, job, count, overwrite)
+        plan, workspace = Plan.of(study), Workspace(folder)
+        with workspace.working(study, f"shard-{index}", count, overwrite):
             done_marker(folder, index).unlink(missing_ok=True)
             self._complete(plan, range(index - 1, len(plan), count), workspace)
             done_marker(folder, index).touch()
 
-    def merge(self, sources: Sequence[Folder], out: Folder, overwrite: bool) -> Result:
-        out.check_free(overwrite)
+    def merge(
+        self, sources: Sequence[Folder], out: Folder, overwrite: bool, finish: Finish | None = None
+    ) -> Result:
+        out.check_usable(overwrite)
         plan, workspaces = gather_shards(sources)
-        with out.claim("run", overwrite):
+        with out.claim(WHOLE_RUN, overwrite, plan.study.fingerprint):
+            out.check_idle((WHOLE_RUN,))
             if out.has_unfinished_run and not any(out.path.samefile(s.path) for s in sources):
                 raise InputError(f"{out.path} holds an unfinished run. Choose another --out.")
-            return self._publish(plan, workspaces, out)
+            return self._publish(plan, workspaces, out, finish)
 
     def _complete(self, plan: Plan, numbers: Sequence[int], workspace: Workspace) -> None:
         missing = [number for number in numbers if workspace.chunk(plan, number) is None]
@@ -86,7 +92,7 @@ class Runner:
             from trim_fast._run.cluster import cluster_threads, compute_on_cluster
 
             threads = cluster_threads(self.client)
-            if threads == 0:
+            if threads == 0 and numbers:
                 self.progress.say("Waiting for Dask workers.")
             chunks = compute_on_cluster(plan, numbers, self.client)
         self.progress.estimate(plan, len(numbers) / len(plan), max(1, threads), folder)
@@ -99,7 +105,9 @@ class Runner:
         with self.progress.status("Computing q-values"):
             return Assembly(study, chunks, self.threads)
 
-    def _publish(self, plan: Plan, workspaces: Sequence[Workspace], out: Folder) -> Result:
+    def _publish(
+        self, plan: Plan, workspaces: Sequence[Workspace], out: Folder, finish: Finish | None
+    ) -> Result:
         """``workspaces`` says where each chunk is."""
 
         def chunks() -> Iterator[Chunk]:
@@ -113,7 +121,7 @@ class Runner:
 
         study = plan.study
         assembly = self._assembly(study, chunks)
-        with out.publishing() as staged:
+        with self.progress.status("Saving"), out.publishing(study.fingerprint) as staged:
             write_triples(staged, assembly.tables(), study.fingerprint)
             hits = assembly.hits()
             record = assembly.record(hits)
@@ -121,6 +129,8 @@ class Runner:
         stored = StoredTriples((out.path / TRIPLES).absolute(), study.fingerprint)
         result = Result(record, stored, self._examiner(study))
         result.hits = hits
+        if finish is not None:
+            finish(result)
         return result
 
     def _examiner(self, study: Study) -> Callable[[dict[str, Any]], Triple]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from trim_fast._errors import InputError
-from trim_fast._output.folder import Folder
+from trim_fast._output.folder import PLAN, Folder
 from trim_fast._run.plan import Plan
 from trim_fast._run.workspace import Workspace, differences
 from trim_fast._runtime import __version__
@@ -41,6 +41,8 @@ def _study_and_owners(folders: Sequence[Folder]) -> tuple[Study, list[Workspace]
     plans = []
     for workspace in workspaces:
         plan = workspace.read_plan()
+        if plan is None and (path := workspace.folder.work / PLAN).exists():
+            raise InputError(f"{path} is damaged. Repeat the command of any shard in that folder.")
         if plan is None or not plan["identity"].get("shards"):
             raise InputError(
                 f"{workspace.folder.path} holds no shards. Give the folders of runs with --shard."
@@ -49,7 +51,8 @@ def _study_and_owners(folders: Sequence[Folder]) -> tuple[Study, list[Workspace]
         if plan["identity"] != plans[0]["identity"]:
             raise InputError(
                 f"The shards in {workspace.folder.path} belong to another run than those in "
-                f"{folders[0].path}: {differences(plan['identity'], plans[0]['identity'])}."
+                f"{folders[0].path}: {differences(plan['identity'], plans[0]['identity'])}. "
+                "Repeat them with the same inputs and options."
             )
     identity = plans[0]["identity"]
     if identity["version"] != __version__:
@@ -58,12 +61,13 @@ def _study_and_owners(folders: Sequence[Folder]) -> tuple[Study, list[Workspace]
         )
 
     count = identity["shards"]
-    owners = {
-        index: workspace
+    finished = {
+        marker.name: workspace
         for workspace in workspaces
-        for index in range(1, count + 1)
-        if done_marker(workspace.folder, index).exists()
+        for marker in workspace.folder.work.glob("*.done")
     }
+    names = {index: done_marker(folders[0], index).name for index in range(1, count + 1)}
+    owners = {index: finished[name] for index, name in names.items() if name in finished}
     if missing := [index for index in range(1, count + 1) if index not in owners]:
         raise InputError(
             f"Missing or unfinished: {_shards(missing, count)}. Finish each, or add its folder."

@@ -1,6 +1,9 @@
 """The saved state of an unfinished run: its plan, its finished chunks and, for shards, its data."""
 
+import hashlib
 import json
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trim_fast._errors import InputError, option
-from trim_fast._output.folder import PLAN, Folder, replacing
+from trim_fast._output.folder import DATA, PLAN, Folder, replacing
 from trim_fast._run.plan import Plan
 from trim_fast._settings import Settings
 from trim_fast._stages.fdr import Tally
@@ -16,8 +19,6 @@ from trim_fast._stages.pipeline import Chunk
 from trim_fast._study import Candidates, Study
 
 Arrays = dict[str, NDArray[Any]]
-
-_DATA = "data.npz"
 
 
 def _write_arrays(path: Path, arrays: dict[str, Any]) -> None:
@@ -41,38 +42,50 @@ class Workspace:
         self.folder = folder
 
     def read_plan(self) -> dict[str, Any] | None:
+        """None if it is missing or damaged."""
         try:
-            plan = json.loads((self.folder.work / PLAN).read_bytes())
-        except (OSError, ValueError):
+            plan: dict[str, Any] = json.loads((self.folder.work / PLAN).read_bytes())
+            return plan if plan.pop("checksum") == _checksum(plan) else None
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
             return None
-        return plan if isinstance(plan, dict) and isinstance(plan.get("identity"), dict) else None
 
-    def begin(self, plan: Plan, job: str, shards: int | None, overwrite: bool) -> None:
-        """Starts the run, or checks that what is there belongs to it."""
-        study = plan.study
+    @contextmanager
+    def working(
+        self, study: Study, job: str, shards: int | None, overwrite: bool
+    ) -> Iterator[None]:
+        """Starts the run, or checks that what is there belongs to it, and holds the job's lock."""
+        self.folder.check_usable(overwrite)
+        with ExitStack() as held:
+            # Jobs enter one at a time, so whoever holds a job's lock works on the saved plan.
+            with self.folder.lock("plan", wait=True):
+                held.enter_context(self.folder.claim(job, overwrite, study.fingerprint))
+                self._begin(study, job, shards, overwrite)
+            yield
+
+    def _begin(self, study: Study, job: str, shards: int | None, overwrite: bool) -> None:
         identity = {**study.identity, "shards": shards}
-        with self.folder.lock("plan", wait=True):
-            found = self.read_plan()
-            if found is not None and found["identity"] != identity:
-                if not overwrite:
-                    raise InputError(
-                        f"{self.folder.path} holds an unfinished run with "
-                        f"{differences(found['identity'], identity)}. Repeat that run's command, "
-                        f"choose another folder, or discard it with {option('overwrite')}."
-                    )
-                self.folder.discard_unfinished_run((job, "plan"))
-            if shards is not None and _read_arrays(self.folder.work / _DATA) is None:
-                arrays = {"values": study.values, **study.candidates.arrays()}
-                _write_arrays(self.folder.work / _DATA, arrays)
-            texts = {
-                name: getattr(study, name) for name in ("names", "notes", "warnings", "inputs")
-            }
+        found = self.read_plan()
+        if found is not None and found["identity"] != identity:
+            if not overwrite:
+                raise InputError(
+                    f"{self.folder.path} holds an unfinished run with "
+                    f"{differences(found['identity'], identity)}. Repeat that run's command, "
+                    f"choose another folder, or discard it with {option('overwrite')}."
+                )
+            self.folder.discard_unfinished_run((job, "plan"))
+            found = None
+        data = self.folder.work / DATA
+        if shards is not None and (found is None or _read_arrays(data) is None):
+            _write_arrays(data, {"values": study.values, **study.candidates.arrays()})
+        texts = {name: getattr(study, name) for name in ("names", "notes", "warnings", "inputs")}
+        plan = {"identity": identity, **texts}
+        if plan != found:
             with replacing(self.folder.work / PLAN) as path:
-                path.write_text(json.dumps({"identity": identity, **texts}), encoding="utf-8")
+                path.write_text(json.dumps({**plan, "checksum": _checksum(plan)}), encoding="utf-8")
 
     def read_study(self, plan: dict[str, Any]) -> Study | None:
         """What the shards of this plan worked on; None if it is damaged."""
-        if (arrays := _read_arrays(self.folder.work / _DATA)) is None:
+        if (arrays := _read_arrays(self.folder.work / DATA)) is None:
             return None
         try:
             settings = Settings(**{name: plan["identity"][name] for name in vars(Settings())})
@@ -101,13 +114,21 @@ class Workspace:
         return self.folder.work / f"chunk-{number:06}.npz"
 
 
+def _checksum(plan: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(plan).encode()).hexdigest()
+
+
 def _label(plan: Plan, number: int) -> str:
     return f"{plan.study.fingerprint} {plan.edges(number)}"
 
 
 def differences(old: dict[str, Any], new: dict[str, Any]) -> str:
-    return ", ".join(
-        f"other {key}" if key in ("data", "candidates") else f"{key} {old.get(key)} (not {value})"
-        for key, value in new.items()
-        if old.get(key) != value
-    )
+    """In words, how the identity of one run departs from that of another."""
+
+    def describe(key: str) -> str:
+        if key in ("data", "candidates"):
+            return f"other {key}"
+        was, now = ("unset" if run.get(key) is None else run[key] for run in (old, new))
+        return f"{key} {was} (not {now})"
+
+    return ", ".join(describe(key) for key in old | new if old.get(key) != new.get(key))
