@@ -86,6 +86,7 @@ def test_in_file_names(run, tmp_path):
     assert (code, figure.name) == (0, "script-img-src-x_a-b_基因.png")
     assert figure.read_bytes().startswith(b"\x89PNG")
     assert "基因 on the edge </script><img src=x> - a$b$" in output
+    assert output.endswith(f"\n\nFigure: {figure.name}\n")
 
 
 @pytest.mark.parametrize(("name", "start"), [("a.svg", b"<?xml"), ("a.PDF", b"%PDF")])

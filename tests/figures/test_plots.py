@@ -106,7 +106,7 @@ def test_nothing_overlaps_in_the_figure_of_a_triple(modulated, n, scale, options
 
 
 def test_a_flat_profile_has_one_interval():
-    x, z = np.arange(150.0), np.random.default_rng(0).normal(size=150)
+    x, z = np.random.default_rng(0).normal(size=(2, 150))
     with pytest.warns(tf.InputWarning, match="copies"):
         triple = tf.examine(x, x, z, estimator="copula", null="permutation", n_null=1000)
     assert triple.effect == "flat"

@@ -61,7 +61,7 @@ def examine(
 
         with replacing(path) as temporary:
             plot.triple(triple).savefig(temporary, dpi=150)
-        print(printable(f"\nFigure: {path}"))
+        print(f"\nFigure: {printable(str(path))}")
 
 
 def _figure_path(out: Path | None, names: tuple[str, ...], overwrite: bool) -> Path:

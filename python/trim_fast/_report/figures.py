@@ -18,8 +18,9 @@ from trim_fast._result import Result
 from trim_fast._text import shortened
 
 MOST_SCANNED = 5_000_000  # reading a larger table again would take too long
+_MOST_ARROWS = 12
 _MOST_TRIPLES = 6
-_SECONDS = 4.5  # after the first, a triple is drawn only if it should be done by then
+_SECONDS = 5.0  # after the first, a triple is drawn only if it should be done by then
 _BYTES = 4_000_000
 _DPI = 110
 
@@ -39,7 +40,7 @@ class Gallery:
     started: float = field(default_factory=time.monotonic)
     size: int = 0
 
-    def of_run(self, planted: TriadicNetwork | None) -> list[Picture]:
+    def of_run(self, best: pd.DataFrame, planted: TriadicNetwork | None) -> list[Picture]:
         result, pictures = self.result, []
         if 0 < result.counts["stored"] <= MOST_SCANNED:
             pictures += self._draw(
@@ -54,10 +55,11 @@ class Gallery:
                 lambda plot: plot.p_values(result),
             )
         if result.counts["hits"]:
+            structure = None if planted is None else planted.to_networkx()
             pictures += self._draw(
                 "The best hits as a network",
                 "Each arrow leads from a regulator to its edge. Possible bystanders are left out.",
-                lambda plot: plot.network(result, edges=planted and planted.to_networkx()),
+                lambda plot: plot.network(best.head(_MOST_ARROWS), edges=structure),
             )
         if planted is not None and planted.regulators:
             pictures += self._draw(

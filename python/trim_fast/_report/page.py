@@ -30,8 +30,8 @@ def render(
     gallery = Gallery(result, [] if failures is None else failures)
     record, rows = result._record, listed_rows(result)
     table = table_of(rows, result.settings["statistic"])
-    run_pictures = gallery.of_run(planted)
-    triple_pictures = gallery.of_triples(rows[rows["explained_by"].isna()])
+    best = rows[rows["explained_by"].isna()]
+    run_pictures, triple_pictures = gallery.of_run(best, planted), gallery.of_triples(best)
 
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True

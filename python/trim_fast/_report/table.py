@@ -34,10 +34,10 @@ class Table:
 
 def listed_rows(result: Result) -> pd.DataFrame:
     """Best first, labelled from 0."""
-    if result.counts["stored"] > MOST_SCANNED:
-        return result.hits.reset_index(drop=True)  # already in memory after a run
-    if result.counts["hits"]:
-        return result._fresh_hits()
+    if result.counts["hits"] or result.counts["stored"] > MOST_SCANNED:
+        if isinstance(result._source, pa.Table):
+            return result._fresh_hits()
+        return result.hits.reset_index(drop=True)  # spares reading the whole file again
     statistic, strongest = result.settings["statistic"], []
     for table in result._tables():
         strength = extremity(table[f"theta_{statistic}"].to_numpy(), statistic)
