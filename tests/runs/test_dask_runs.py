@@ -1,0 +1,231 @@
+"""Runs on a real scheduler and worker processes, all on this machine's loopback address."""
+
+import logging
+import os
+import signal
+import socket
+import time
+from contextlib import contextmanager
+from functools import partial
+
+import pytest
+from run_tools import (
+    CHUNKS,
+    COMMANDS,
+    PATIENCE,
+    VARIANTS,
+    arguments,
+    assert_same_folder,
+    assert_same_result,
+    chunk_files,
+    command,
+    interrupt,
+    mine,
+    refused,
+    started,
+    succeed,
+    table,
+    wait_until,
+)
+
+import trim_fast as tf
+from trim_fast._run.workspace import Workspace
+from trim_fast._study import Study
+
+distributed = pytest.importorskip("distributed", reason="needs the extra 'dask'")
+
+from trim_fast._run import cluster as cluster_route  # noqa: E402
+
+# Dask leaves sockets to the garbage collector when a worker dies.
+pytestmark = pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+
+
+def _start_cluster(workers):
+    return distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        processes=True,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+        silence_logs=logging.CRITICAL,
+    )
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with _start_cluster(2) as running:
+        yield running
+
+
+@pytest.fixture
+def client(cluster):
+    with distributed.Client(cluster.scheduler_address, set_as_default=False) as connected:
+        connected.wait_for_workers(2, timeout=PATIENCE)
+        yield connected
+
+
+@contextmanager
+def _after_chunk(count, action):
+    """Calls ``action`` once, when that many chunks have been saved."""
+    save, saved = Workspace.save, []
+
+    def saving(workspace, plan, number, chunk):
+        save(workspace, plan, number, chunk)
+        saved.append(number)
+        if len(saved) == count:
+            action()
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Workspace, "save", saving)
+        yield
+    assert len(saved) >= count
+
+
+def _leftovers(cluster):
+    scheduler = cluster.scheduler
+    names = [*scheduler.tasks, *scheduler.worker_plugins, *scheduler.plugins]
+    return [name for name in names if "trim-fast" in str(name)]
+
+
+def test_a_client_gives_the_local_result_and_leaves_nothing_behind(client, cluster):
+    assert_same_result(mine(table(), client=client), mine(table()))
+    wait_until(lambda: not _leftovers(cluster))
+
+
+def test_a_local_run_continues_on_a_cluster(cluster, data_file, out, uninterrupted):
+    interrupt(arguments(data_file, out))
+    outcome = succeed(*arguments(data_file, out, scheduler=cluster.scheduler_address))
+    assert "Resuming: 4 of" in outcome.err
+    assert_same_folder(out, uninterrupted())
+
+
+def _count_arrivals(dask_worker):
+    def arriving(study, state):
+        dask_worker.studies_received += 1
+        study.__dict__.update(state)
+
+    dask_worker.studies_received = 0
+    Study.__setstate__ = arriving
+
+
+def _arrivals(dask_worker):
+    del Study.__setstate__
+    return dask_worker.studies_received
+
+
+def test_data_travels_once_and_tasks_in_flight_are_bounded(client, out, monkeypatch):
+    submit, in_flight = client.submit, []
+
+    def counting(*arguments, **options):
+        in_flight.append(len(in_flight) + 1 - len(chunk_files(out)))
+        return submit(*arguments, **options)
+
+    monkeypatch.setattr(client, "submit", counting)
+    client.run(_count_arrivals)
+    mine(table(), client=client, out=out)
+    assert list(client.run(_arrivals).values()) == [1, 1]
+    assert (len(in_flight), max(in_flight)) == (CHUNKS, 4)
+
+
+def _record_threads(dask_worker):
+    compute, dask_worker.threads_used = cluster_route.run_chunk, set()
+
+    def recording(study, edges, threads):
+        dask_worker.threads_used.add(threads)
+        return compute(study, edges, threads)
+
+    cluster_route.run_chunk = recording
+
+
+def test_a_task_takes_one_thread_of_its_worker(client):
+    client.run(_record_threads)
+    mine(table(), client=client, threads=2)
+    used = client.run(lambda dask_worker: dask_worker.threads_used)
+    assert set().union(*used.values()) == {1}
+
+
+def _stall_after_one_chunk(reached):
+    save = Workspace.save
+
+    def stalling(*arguments):
+        save(*arguments)
+        reached.touch()
+        time.sleep(PATIENCE)
+
+    Workspace.save = stalling
+
+
+def test_a_killed_command_leaves_nothing_on_the_cluster(cluster, data_file, out, tmp_path):
+    words, reached = arguments(data_file, out, scheduler=cluster.scheduler_address), tmp_path / "go"
+    with started(words, partial(_stall_after_one_chunk, reached)):
+        wait_until(reached.exists)
+        assert _leftovers(cluster)
+    wait_until(lambda: not _leftovers(cluster))
+    assert "Resuming: 1 of" in succeed(*words).err
+
+
+def test_ctrl_c_leaves_the_client_usable(client, cluster, out):
+    def pressing_ctrl_c():
+        raise KeyboardInterrupt
+
+    with _after_chunk(2, pressing_ctrl_c), pytest.raises(KeyboardInterrupt):
+        mine(table(), client=client, out=out)
+    wait_until(lambda: not _leftovers(cluster))
+    assert mine(table(), client=client, out=out).counts["tested"] == 360
+
+
+def test_workers_of_another_version_are_refused(client, monkeypatch):
+    monkeypatch.setattr(cluster_route, "__version__", "0.0.0")
+    with pytest.raises(tf.InputError, match="Install the same version everywhere"):
+        mine(table(), client=client)
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_run_that_loses_a_worker(variant, client, cluster, data_file, out, uninterrupted):
+    victim = min(client.run(os.getpid).values())
+    words = arguments(data_file, out, scheduler=cluster.scheduler_address, **VARIANTS[variant])
+    with _after_chunk(3, lambda: os.kill(victim, getattr(signal, "SIGKILL", signal.SIGTERM))):
+        succeed(*words)
+    assert_same_folder(out, uninterrupted(variant))
+    client.wait_for_workers(2, timeout=PATIENCE)
+    assert victim not in client.run(os.getpid).values()
+
+
+def test_a_run_waits_for_workers_and_reports_a_lost_scheduler(
+    data_file, out, uninterrupted, monkeypatch
+):
+    with _start_cluster(0) as cluster:
+        submit = distributed.Client.submit
+
+        def submitting(*arguments, **options):
+            cluster.scale(1)
+            return submit(*arguments, **options)
+
+        monkeypatch.setattr(distributed.Client, "submit", submitting)
+        monkeypatch.setattr(COMMANDS, "_CONNECT_SECONDS", 2)
+        with _after_chunk(2, cluster.close):
+            outcome = command(*arguments(data_file, out, scheduler=cluster.scheduler_address))
+    assert outcome.code == 1
+    for part in ("Waiting for Dask workers", "scheduler is lost", "The same command continues"):
+        assert part in outcome.err
+    assert "Resuming" in succeed(*arguments(data_file, out)).err
+    assert_same_folder(out, uninterrupted())
+
+
+def test_an_address_without_a_scheduler(data_file, out, monkeypatch):
+    monkeypatch.setattr(COMMANDS, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        message = refused(*arguments(data_file, out, scheduler=address))
+    assert f"No Dask scheduler answers at {address}" in message
+    assert not out.exists()
+
+
+def test_what_is_no_running_client_is_refused(client):
+    with pytest.raises(tf.InputError, match=r"must be a dask\.distributed\.Client"):
+        mine(table(), client="a cluster")
+    client.close()
+    with pytest.raises(tf.InputError, match="must be connected"):
+        mine(table(), client=client)
