@@ -105,6 +105,10 @@ def test_nothing_overlaps_in_the_figure_of_a_triple(modulated, n, scale, options
     assert_legible(plot.triple(triple))
 
 
+def test_nothing_overlaps_for_values_far_from_zero(modulated):
+    assert_legible(plot.triple(tf.examine(*(1e9 + v for v in modulated(150)), n_null=1000)))
+
+
 def test_a_flat_profile_has_one_interval():
     x, z = np.random.default_rng(0).normal(size=(2, 150))
     with pytest.warns(tf.InputWarning, match="copies"):

@@ -128,8 +128,10 @@ def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
         )
         ax.update_datalim([points.min(axis=0), points.max(axis=0)])
         ax.autoscale_view()
-        for axis, largest in zip((ax.xaxis, ax.yaxis), np.abs(points).max(axis=0), strict=True):
-            extreme = not 1e-3 <= largest < 1e5
+        for axis, values in zip((ax.xaxis, ax.yaxis), points.T, strict=True):
+            largest = np.abs(values).max()
+            # A narrow range far from 0 is better served by matplotlib's offset.
+            extreme = not 1e-3 <= largest < 1e5 and np.ptp(values) > largest / 100
             axis.set_major_locator(MaxNLocator(4 if extreme else 5, steps=[1, 2, 5, 10]))
             if extreme:
                 axis.set_major_formatter(_SelfContained())
