@@ -138,7 +138,8 @@ def test_counts_are_not_taken_for_the_names_of_numbered_columns(load):
     assert load("2,0,1\n7,8,9\n", "012", samples_in="rows").n_samples == 2
 
 
-def test_a_column_of_fractions_is_a_variable_whatever_its_title(load):
+def test_a_first_column_of_fractions_titled_protein_is_a_variable(load):
+    assert load("sample,a,b\n1.1,1,2\n1.2,3,4\n").variables == ["a", "b"]
     assert load("protein,a,b\n1.5,1,2\n2.5,3,4\n").variables == ["protein", "a", "b"]
     assert load("protein,a,b\n1.0,1,2\n2.0,3,4\n").variables == ["a", "b"]
 
@@ -153,6 +154,11 @@ def test_a_column_of_fractions_is_a_variable_whatever_its_title(load):
 )
 def test_spaces_with_decimal_commas_or_gaps(load, text, b):
     np.testing.assert_array_equal(content(load(text))["b"], b)
+
+
+def test_a_short_header_over_rows_that_end_in_gaps(load):
+    table = load("a,b\nu,1,2\nv,3,\nw,5,\nx,7,\n")
+    np.testing.assert_equal(content(table), {"a": [1, 3, 5, 7], "b": [2, NAN, NAN, NAN]})
 
 
 def test_doubtful_rows_are_kept_and_named(load):

@@ -62,7 +62,7 @@ class Columns:
         if j == 0 and self._holds_names(cells, names):
             return True
         titled = j == 0 and self.header and words.is_label_name(key(title))
-        if self._timed(j) or (titled and not (title and self._measures(j))):
+        if self._timed(j) or (titled and not self._measures(j)):
             return any(cells)
         varied = 2 * len(set(cells)) > len(cells)
         if not self.numbers[j]:
@@ -83,8 +83,9 @@ class Columns:
         )
 
     def _measures(self, j: int) -> bool:
-        """Whether the column holds fractions and no text, whatever its title ("protein")."""
-        return not self.unread[j] and any(map(words.is_fraction, self.texts[j]))
+        """Whether the column holds amounts of a "protein" or the like, and not names."""
+        plausible = words.is_variable_name(key(self.title(j))) and not self.unread[j]
+        return bool(plausible) and any(map(words.is_fraction, self.texts[j]))
 
     def _timed(self, j: int) -> bool:
         return are_times(self.title(j), self.texts[j], first=j == 0)
