@@ -156,8 +156,9 @@ def test_spaces_with_decimal_commas_or_gaps(load, text, b):
     np.testing.assert_array_equal(content(load(text))["b"], b)
 
 
-def test_a_short_header_over_rows_that_end_in_gaps(load):
-    table = load("a,b\nu,1,2\nv,3,\nw,5,\nx,7,\n")
+@pytest.mark.parametrize("end", ["\n", ",\n"])
+def test_a_short_header_over_rows_that_end_in_gaps(load, end):
+    table = load(end.join(["a,b", "u,1,2", "v,3,", "w,5,", "x,7,", ""]))
     np.testing.assert_equal(content(table), {"a": [1, 3, 5, 7], "b": [2, NAN, NAN, NAN]})
 
 

@@ -100,9 +100,9 @@ def find_layout(rows: Rows, has_header: bool | None, names: Collection[str]) -> 
     if at is None:
         return Layout(None, width, first, [*notes, "The table has no header."])
     header = uncomment(head[at])
-    if extent(header) == len(header) == used == width - 1:  # the later rows may all end in a gap
+    if len(header) == width - 1 and extent(header) == used:  # the later rows may end in a gap
         below = (cells for cells in head[at + 1 :] if not is_comment(cells[0]))
-        used += any(extent(cells) == width for cells in below)
+        used += any(extent(cells) == used + 1 <= width for cells in below)
     if len(header) == width - 1 and extent(header) == used - 1:
         notes.append("The header is one cell short, as R writes it: the first column holds labels.")
         return Layout(["", *header][:used], used, at + 1, notes, labelled=True)
