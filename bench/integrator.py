@@ -72,7 +72,7 @@ def speed(name, peer_steps, own_steps):
     }
 
 
-def peer():
+def beside_sdeint():
     """A step beside sdeint, on one thread."""
     yield speed("ten-node", 10_000, 4_000_000)
     yield speed("random", 1000, 400_000)
@@ -114,4 +114,4 @@ def variance():
 
 
 if __name__ == "__main__":
-    main(__doc__, [peer, scaling, variance])
+    main(__doc__, [beside_sdeint, scaling, variance])

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-import integrator
 import trim_fast as tf
 from common import COMMAND, baseline, best_time, main, run_process
+from integrator import beside_sdeint
 from synthetic import correlated, planted
 from trim_fast import _core
 
@@ -105,12 +105,6 @@ def start_up():
         yield {"command": name, "seconds": seconds, "ratio": seconds / times["import pandas"]}
 
 
-def model():
-    """A step of the Triadic Perceptron Model beside sdeint."""
-    yield integrator.speed("ten-node", 10_000, 4_000_000)
-    yield integrator.speed("random", 1000, 400_000)
-
-
 def commands(folder):
     """Whole processes: the AML spanning-tree run and the demo."""
     mine = ["mine", folder / "aml/expression.tsv", "--edges", folder / "aml/ppi.tsv"]
@@ -133,4 +127,6 @@ def commands(folder):
 
 
 if __name__ == "__main__":
-    main(__doc__, [mutual_information, growth, kernel, threads, start_up, model], [commands])
+    main(
+        __doc__, [mutual_information, growth, kernel, threads, start_up, beside_sdeint], [commands]
+    )

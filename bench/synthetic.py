@@ -13,15 +13,16 @@ def correlated(x, noise, r):
     return r * x + np.sqrt(1 - r**2) * noise
 
 
-def _shared_curve(x, z, e):
+def _lifted(x, y, z):
     lift = 2 * np.maximum(z, 0) ** 2
-    return x + lift, correlated(x, e, 0.5) + lift
+    return x + lift, y + lift
 
 
 # Each turns standard normal x, z and noise into X and Y.
 SCENARIOS = {
     "constant correlation": lambda x, z, e: (x, correlated(x, e, 0.5)),
-    "Z lifts X and Y": _shared_curve,
+    "Z lifts X and Y": lambda x, z, e: _lifted(x, e, z),
+    "Z lifts correlated X and Y": lambda x, z, e: _lifted(x, correlated(x, e, 0.5), z),
     "correlation 0 to 0.7": lambda x, z, e: (x, correlated(x, e, np.where(z < 0, 0, 0.7))),
     "0.8 in the middle": lambda x, z, e: (x, correlated(x, e, np.where(abs(z) < 0.5244, 0.8, 0))),
     "-0.5 to +0.5": lambda x, z, e: (x, correlated(x, e, np.where(z < 0, -0.5, 0.5))),

@@ -90,6 +90,8 @@ def test_listed_triples_keep_their_order_and_get_every_column(data):
         ({"triples": [("v00", "v01", "w")]}, "no variable named 'w'"),
         ({"triples": [("v00", "v01", "v00")]}, "names a variable twice"),
         ({"triples": [("v00", "v01", "v02")], "focus": NAMES}, "Leave out --focus"),
+        ({"edges": [("v00", "0.5"), ("v01", "0.7")]}, "No edge of the network has both ends"),
+        ({"triples": [("v00", "v01", "V00")]}, "names a variable twice"),
         ({"focus": ["v00"]}, "No candidate triples"),
         ({"edges": graph_of(0), "exclude": NAMES[1:]}, "No candidate triples"),
         ({"bins": 7}, "at most 6"),

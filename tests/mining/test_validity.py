@@ -83,6 +83,7 @@ def test_ties_in_z_are_not_broken_by_row_order():
     [
         ("constant correlation", 0, 0.03),
         ("Z lifts X and Y", 0, 0.03),
+        ("Z lifts correlated X and Y", 0, 0.03),
         ("correlation 0 to 0.7", 0.75, 1),
         ("0.8 in the middle", 0.75, 1),
         ("-0.5 to +0.5", 0.95, 1),

@@ -53,7 +53,8 @@ def settle_null(
     null: Null = settings.null
     if null == "auto":
         null = "shift" if share > 0.5 else "permutation"
-        notes.append(f"Null: {null}, chosen because {evidence}.")
+        only = "" if null == "shift" else "only "
+        notes.append(f"Null: {null}, chosen because {only}{evidence}.")
     else:
         notes.append(f"Null: {null}, as requested.")
     # Among three variables, one that passes the first threshold by chance is a notable share.

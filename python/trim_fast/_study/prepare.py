@@ -96,13 +96,20 @@ class _Inputs:
         self.notes += network.notes
         self.warnings += network.warnings
         found = self._match(network.graph, "the network")
+        if not any(a in found and b in found for a, b in network.graph.edges):
+            absent = listing((name for name in network.graph if name not in found), 4)
+            raise InputError(
+                f"No edge of the network has both ends in the data, which lacks {absent}. "
+                f"If the wrong columns were read, name them with {option('edge_columns')}. "
+                + " ".join(network.notes)
+            )
         if all(name == variable for name, variable in found.items()):
             return network.graph
         # Two spellings of one variable become one node, whose edges keep their largest weight.
         graph: nx.Graph[str] = nx.Graph()
         graph.add_nodes_from(found.get(name, name) for name in network.graph)
-        for a, b, weight in network.graph.edges(data="weight"):
-            x, y = found.get(a, a), found.get(b, b)
+        for a, b, attributes in network.graph.edges(data=True):
+            x, y, weight = found.get(a, a), found.get(b, b), attributes["weight"]
             if x != y and not (graph.has_edge(x, y) and graph[x][y]["weight"] >= weight):
                 graph.add_edge(x, y, weight=weight)
         return graph
