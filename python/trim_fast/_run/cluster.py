@@ -26,6 +26,7 @@ from trim_fast._study import Study
 
 _TASKS_PER_THREAD = 2
 _RETRIES = 2
+_ENDED = "trim-fast-ended"  # a topic of the scheduler's events
 _POLL_SECONDS = 1.0  # how soon workers that join get tasks
 
 
@@ -37,16 +38,30 @@ class _StudyPlugin(WorkerPlugin):
 
 
 class _Janitor(SchedulerPlugin):
-    """Takes the study off the cluster when its client goes without doing so, as when killed."""
+    """Takes the study off the cluster when the run has ended or its client is gone.
+
+    The client need not wait for busy workers to do so, and may have been killed.
+    """
 
     def __init__(self, name: str, client: str) -> None:
         self.name, self._client = name, client
 
+    async def start(self, scheduler: Scheduler) -> None:
+        self._scheduler = scheduler
+
+    def log_event(self, topic: str, msg: dict[str, object]) -> None:
+        if topic == _ENDED and msg["run"] == self.name:
+            self._scheduler.loop.add_callback(self._tidy)
+
     def remove_client(self, scheduler: Scheduler, client: str) -> None:
         if client == self._client:
-            scheduler.remove_plugin(self.name)
-            if self.name in scheduler.worker_plugins:
-                scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, self.name)
+            scheduler.loop.add_callback(self._tidy)
+
+    async def _tidy(self) -> None:
+        if self.name in self._scheduler.plugins:
+            self._scheduler.remove_plugin(self.name)
+        if self.name in self._scheduler.worker_plugins:
+            await self._scheduler.unregister_worker_plugin(None, self.name)
 
 
 def _compute(plugin_name: str, edges: range, version: str) -> Chunk:
@@ -103,11 +118,10 @@ def compute_on_cluster(
                     continue
                 yield number, future.result()
     finally:
-        with suppress(OSError, RuntimeError, ValueError, KeyError):  # the scheduler may be lost
+        with suppress(OSError, RuntimeError):  # the scheduler may be what was lost
             if client.status == "running":
                 client.cancel([future for _, future in running.values()])
-                client.unregister_worker_plugin(name)
-                client.unregister_scheduler_plugin(name)
+                client.log_event(_ENDED, {"run": name})
 
 
 @contextmanager
