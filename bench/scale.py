@@ -1,14 +1,21 @@
-"""Large runs: growth with the edges, a wide table, Dask, and the exhaustive AML search."""
+"""Large runs: growth with the edges, a wide table, Dask, and the exhaustive AML search.
+
+Each section is a function whose arguments give smaller sizes for a trial.
+"""
 
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 
 import trim_fast as tf
 from common import COMMAND, baseline, main, run_process, timed
 from synthetic import planted
+
+THREADS = 2
 
 
 def _mine_files(variables, samples, edge_counts, regulators, *flags):
@@ -17,8 +24,9 @@ def _mine_files(variables, samples, edge_counts, regulators, *flags):
     names = np.array([f"g{number}" for number in range(variables)])
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        table = pd.DataFrame(rng.normal(size=(variables, samples)), index=names)
-        table.add_prefix("s").to_csv(folder / "data.tsv", sep="\t")
+        columns = {f"s{number}": rng.normal(size=variables) for number in range(samples)}
+        tabs = pyarrow.csv.WriteOptions(delimiter="\t")
+        pyarrow.csv.write_csv(pa.table({"gene": names, **columns}), folder / "data.tsv", tabs)
         (folder / "regulators.txt").write_text("\n".join(names[:regulators]))
         for count in edge_counts:
             number = np.arange(count)
@@ -29,60 +37,73 @@ def _mine_files(variables, samples, edge_counts, regulators, *flags):
             out = folder / f"out-{count}"
             seconds, megabytes = run_process(
                 *(*COMMAND, "mine", folder / "data.tsv", "--edges", folder / "edges.tsv"),
-                *("--regulators", folder / "regulators.txt", "--out", out, *flags),
+                *("--regulators", folder / "regulators.txt", "--samples-in", "columns"),
+                *("--out", out, "--threads", THREADS, *flags),
             )
             tested = tf.load(out).counts["tested"]
             yield {"edges": count, "triples": tested, "seconds": seconds, "peak MB": megabytes}
 
 
-def edges():
-    """Ten times the edges, with --keep significant."""
+def edges(fewer=2000):
+    """Ten times the edges, with --keep significant. Aim: 11 times the time, 1.3 the memory."""
     flags = ("--n-null", 1000, "--keep", "significant", "--no-report")
-    small, large = _mine_files(600, 150, (2000, 20_000), 600, *flags)
-    yield small
-    yield large
-    yield {name: large[name] / small[name] for name in small}
+    small, large = _mine_files(600, 150, (fewer, 10 * fewer), 600, *flags)
+    yield {"run": "small", **small}
+    yield {"run": "large", **large}
+    yield {"run": "ratio", **{name: large[name] / small[name] for name in small}}
 
 
-def wide():
-    """20,000 genes x 1,000 samples, 10,000 edges and 100 regulators."""
-    yield from _mine_files(20_000, 1000, (10_000,), 100)
+def wide(genes=20_000, samples=1000, edges=10_000, regulators=100):
+    """20,000 genes x 1,000 samples, 10,000 edges and 100 regulators. Aim: under 2,000 MB."""
+    yield from _mine_files(genes, samples, (edges,), regulators)
 
 
-def dask():
-    """Two single-thread worker processes on this machine, against two local threads."""
+def dask(edges=8000):
+    """Two one-thread workers on this machine against two threads. Aim: 1.25, from 60 s up."""
     from distributed import Client, LocalCluster
 
-    data, pairs, regulators, _ = planted(6000, 500, 20)
+    data, pairs, regulators, _ = planted(edges, 500, 20)
     options = {"regulators": regulators, "keep": "significant", "quiet": True}
-    local, threads = timed(lambda: tf.mine(data, pairs, threads=2, **options))
+    local, threads = timed(lambda: tf.mine(data, pairs, threads=THREADS, **options))
     with (
         LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            n_workers=THREADS,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
         ) as cluster,
         Client(cluster) as client,
     ):
         remote, workers = timed(lambda: tf.mine(data, pairs, client=client, **options))
     pd.testing.assert_frame_equal(local.triples, remote.triples, check_exact=True)
-    yield {"threads (s)": threads, "Dask (s)": workers, "ratio": workers / threads}
+    yield {
+        "triples": local.counts["tested"],
+        "threads (s)": threads,
+        "Dask (s)": workers,
+        "ratio": workers / threads,
+    }
 
 
-def exhaustive(folder):
-    """All triples of the 639 AML genes."""
+def exhaustive(folder, *flags):
+    """All triples of the 639 AML genes. Aim: 75,000 B and under 2,000 MB."""
     b = baseline()
     with tempfile.TemporaryDirectory() as out:
         seconds, megabytes = run_process(
             *(*COMMAND, "mine", folder / "aml/expression.tsv", "--samples-in", "columns"),
-            *("--n-null", 1000, "--keep", "significant", "--out", out),
+            *("--n-null", 1000, "--keep", "significant", "--threads", THREADS),
+            *("--out", out, *flags),
         )
-        report = (Path(out) / "report.html").stat().st_size / 1e6
-        print(tf.load(out))
+        sizes = {f"{path.name} MB": path.stat().st_size / 1e6 for path in Path(out).iterdir()}
+        result = tf.load(out)
+        print(result)
     yield {
+        "triples": result.counts["tested"],
         "seconds": seconds,
         "B (ms)": 1e3 * b,
         "in B": seconds / b,
         "peak MB": megabytes,
-        "report MB": report,
+        **sizes,
     }
 
 
