@@ -1,8 +1,8 @@
 """The stored form of a result: run.json, triples.parquet, hits.tsv and hits.graphml."""
 
+import hashlib
 import json
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -16,20 +16,21 @@ import pyarrow.parquet as pq
 from trim_fast._errors import InputError
 from trim_fast._output.folder import GRAPH, HITS, RECORD, TRIPLES, Folder
 from trim_fast._output.graph import write_graphml
-from trim_fast._settings import STATISTICS, Settings
-from trim_fast._stages.rows import column_names
+from trim_fast._settings import STATISTICS
 from trim_fast._text import spreadsheet_text
 
 FORMAT_VERSION = 1
 Record = dict[str, Any]
 
 _RUN_KEY = b"trim_fast.run"
+_CHECKSUM = "triples_sha256"  # Parquet's own checksums leave out its headers and its footer
 _NUMBER = (int, float)
 _COUNTS = ("samples", "variables", "edges", "skipped", "tested", "stored", "hits", "bystanders")
 _STAGE_COUNTS = ("significant", "gaussian", "top", "entropy", "hits_with_low_q")
 # What a record has held since format version 1. Later additions must be optional.
 _RECORD_SHAPE = {
     "fingerprint": str,
+    _CHECKSUM: str,
     "settings": {
         **dict.fromkeys(("estimator", "statistic", "null", "keep"), str),
         **dict.fromkeys(("k", "n_null", "seed", "splits", "top"), int),
@@ -63,6 +64,7 @@ def write_triples(folder: Path, tables: Iterable[pa.Table], fingerprint: str) ->
 
 
 def write_summary_files(folder: Path, record: Record, hits: pd.DataFrame) -> None:
+    """Follows ``write_triples``."""
     shown = hits.copy()
     for name in _TEXT_COLUMNS:
         shown[name] = shown[name].map(spreadsheet_text, na_action="ignore")
@@ -70,11 +72,12 @@ def write_summary_files(folder: Path, record: Record, hits: pd.DataFrame) -> Non
     # Excel reads UTF-8 only after a byte-order mark, which plain ASCII can do without.
     (folder / HITS).write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
     write_graphml(hits, folder / GRAPH)
-    (folder / RECORD).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+    stored = {**record, _CHECKSUM: _checksum(folder / TRIPLES)}
+    (folder / RECORD).write_text(json.dumps(stored, indent=2) + "\n", encoding="utf-8")
 
 
 def read_record(folder: Folder) -> Record:
-    """The record of a finished run, checked against the outline of its table."""
+    """The record of a finished run, if its table is as it was written."""
     path = folder.path / RECORD
     if not path.is_file():
         if folder.has_unfinished_run:
@@ -99,8 +102,22 @@ def read_record(folder: Folder) -> Record:
         raise
     except (OSError, ValueError, TypeError, KeyError, RecursionError) as error:
         raise InputError(f"{path} is damaged ({error!r}). Restore it, or repeat the run.") from None
-    StoredTriples(folder.path / TRIPLES, record["fingerprint"]).check(record)
+    table = folder.path / TRIPLES
+    try:
+        if _checksum(table) != record.pop(_CHECKSUM):
+            raise ValueError(f"it is damaged, or belongs to another run than its {RECORD}")
+    except (OSError, ValueError) as error:
+        raise _unreadable(table, error) from None
     return record
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _unreadable(path: Path, error: Exception) -> InputError:
+    return InputError(f"Cannot read {path}: {error}. Restore it, or repeat the run.")
 
 
 def _check_shape(value: Any, shape: Any, name: str) -> None:
@@ -121,25 +138,8 @@ class StoredTriples:
     path: Path
     fingerprint: str
 
-    def check(self, record: Record) -> None:
-        columns = column_names(Settings(statistic=record["settings"]["statistic"]))
-        with self._opened() as file:
-            if missing := [name for name in columns if name not in file.schema_arrow.names]:
-                raise ValueError(f"it lacks the column {missing[0]}")
-            groups = map(file.metadata.row_group, range(file.num_row_groups))
-            if (rows := sum(group.num_rows for group in groups)) != record["counts"]["stored"]:
-                raise ValueError(f"it has {rows:,} rows, not as many as its {RECORD} says")
-
     def tables(self, columns: list[str] | None = None) -> Iterator[pa.Table]:
         """At least one table, which may be empty."""
-        with self._opened() as file:
-            if file.num_row_groups == 0:
-                yield file.read(columns)
-            for group in range(file.num_row_groups):
-                yield file.read_row_group(group, columns, use_threads=False)
-
-    @contextmanager
-    def _opened(self) -> Iterator[pq.ParquetFile]:
         try:
             with (
                 self.path.open("rb") as stream,
@@ -147,8 +147,9 @@ class StoredTriples:
             ):
                 if (file.schema_arrow.metadata or {}).get(_RUN_KEY) != self.fingerprint.encode():
                     raise ValueError(f"it belongs to another run than its {RECORD}")
-                yield file
+                if file.num_row_groups == 0:
+                    yield file.read(columns)
+                for group in range(file.num_row_groups):
+                    yield file.read_row_group(group, columns, use_threads=False)
         except (OSError, ValueError, pa.ArrowException) as error:
-            raise InputError(
-                f"Cannot read {self.path}: {error}. Restore it, or repeat the run."
-            ) from None
+            raise _unreadable(self.path, error) from None

@@ -102,8 +102,7 @@ def compute_on_cluster(
     finished: queue.SimpleQueue[str] = queue.SimpleQueue()
     try:
         with _plain_failures():
-            client.register_plugin(_Janitor(name, client.id), name=name)
-            client.register_plugin(_StudyPlugin(plan.study), name=name)
+            _send_study(plan.study, name, client)
             while True:
                 room = _TASKS_PER_THREAD * max(1, cluster_threads(client)) - len(running)
                 for number in islice(waiting, max(0, room)):
@@ -124,6 +123,19 @@ def compute_on_cluster(
                 client.log_event(_ENDED, {"run": name})
 
 
+def _send_study(study: Study, name: str, client: Client) -> None:
+    try:
+        client.register_plugin(_Janitor(name, client.id), name=name)
+        client.register_plugin(_StudyPlugin(study), name=name)
+    except (OSError, MemoryError, CancelledError):
+        raise
+    except Exception as error:  # a worker's ImportError arrives as a bare Exception
+        raise InputError(
+            f"The Dask cluster cannot load trim_fast ({error}). Install the same version for the "
+            "scheduler and every worker."
+        ) from None
+
+
 @contextmanager
 def _plain_failures() -> Iterator[None]:
     try:
@@ -131,11 +143,6 @@ def _plain_failures() -> Iterator[None]:
     except KilledWorker:
         raise ChildProcessError(
             "Several Dask workers died on the same chunk. See their logs; they may lack memory."
-        ) from None
-    except ImportError as error:
-        raise InputError(
-            f"The Dask cluster cannot load trim_fast ({error}). Install the same version for the "
-            "scheduler and every worker."
         ) from None
     except (CancelledError, OSError) as error:
         raise ConnectionError(
