@@ -181,6 +181,32 @@ def test_workers_of_another_version_are_refused(client, monkeypatch):
         mine(table(), client=client)
 
 
+def _break_imports():
+    def failing(study, state):
+        raise ModuleNotFoundError("No module named 'trim_fast'")
+
+    Study.__setstate__ = failing
+
+
+def test_workers_without_the_package_are_named_as_the_cause(client, cluster):
+    client.run(_break_imports)
+    try:
+        with pytest.raises(tf.InputError, match="The Dask cluster cannot load trim_fast"):
+            mine(table(), client=client)
+    finally:
+        client.run(lambda: delattr(Study, "__setstate__"))
+    wait_until(lambda: not _leftovers(cluster))
+
+
+def test_a_chunk_that_kills_its_workers_stops_the_run(client, monkeypatch):
+    def failing(future):
+        raise distributed.KilledWorker(future.key, None, 3)
+
+    monkeypatch.setattr(distributed.Future, "result", failing)
+    with pytest.raises(OSError, match="workers died on the same chunk"):
+        mine(table(), client=client)
+
+
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_a_run_that_loses_a_worker(variant, client, cluster, data_file, out, uninterrupted):
     victim = min(client.run(os.getpid).values())

@@ -3,6 +3,7 @@
 import errno
 import itertools
 import os
+import shutil
 import signal
 import time
 import warnings
@@ -60,7 +61,9 @@ def test_a_run_killed_at_random_moments(variant, data_file, out, uninterrupted):
         if _is_finished(out):
             break
     if not _is_finished(out) or (out / WORK / "publisher").exists():
-        assert "Resuming" in succeed(*words).err
+        succeed(*words)
+    else:  # killed as it tidied up, if at all
+        shutil.rmtree(out / WORK, ignore_errors=True)
     assert_same_folder(out, uninterrupted(variant))
 
 

@@ -110,15 +110,20 @@ def test_a_table_that_lacks_a_part(change, saved):
         tf.load(saved)
 
 
-def test_a_changed_byte_never_changes_a_value(saved):
-    path, expected = saved / "triples.parquet", tf.load(saved).triples
-    whole, refusals = path.read_bytes(), 0
-    for position in np.random.default_rng(0).choice(len(whole), 200, replace=False):
+def test_a_changed_byte_anywhere_in_the_table(saved):
+    path = saved / "triples.parquet"
+    whole = path.read_bytes()
+    for position in range(0, len(whole), 41):
         changed = bytearray(whole)
         changed[position] ^= 1 << position % 8
         path.write_bytes(changed)
-        try:
-            pd.testing.assert_frame_equal(tf.load(saved).triples, expected, check_exact=True)
-        except tf.InputError:
-            refusals += 1
-    assert refusals > 20
+        with pytest.raises(tf.InputError, match="it is damaged"):
+            tf.load(saved)
+
+
+def test_a_table_that_is_replaced_after_loading(saved, uninterrupted, monkeypatch):
+    monkeypatch.setattr("trim_fast._result._EAGER_ROWS", 0)
+    result = tf.load(saved)
+    shutil.copy(uninterrupted("all") / "triples.parquet", saved)
+    with pytest.raises(tf.InputError, match="belongs to another run"):
+        len(result.triples)

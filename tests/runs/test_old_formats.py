@@ -1,0 +1,49 @@
+"""Results that earlier releases saved. Add a fixture for each new format; never remake one."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from run_tools import assert_same_result
+
+import trim_fast as tf
+
+FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1"
+BEST_HIT = {
+    **{"x": "b", "y": "c", "z": "a", "n": 120},
+    **{"mi": 0.7327249510110656, "cmi": 0.8755661045115026},
+    **{"sigma": 0.8362843934705588, "t": 0.9207702327717318, "range": 1.7783128255226375},
+    **{"theta_sigma": 8.03212113890468, "theta_t": 4.983647088279811},
+    **{"theta_range": 6.333232702368439, "p_sigma": 1 / 201, "p_t": 1 / 201, "p_range": 1 / 201},
+    **{"n_null": 200, "q": 0.01990049751243781, "p_gaussian": 1 / 201, "s": 0.6072875154284961},
+    **{"z_low": -0.13954549038343947, "z_high": 0.5300738976098194},
+    **{"effect": "positive", "hit": True},
+}
+
+
+def test_format_1_loads_with_its_values():
+    result = tf.load(FORMAT_1)
+    triples, hits = result.triples, result.hits
+    names = " ".join(triples["x"] + triples["y"] + triples["z"])
+    assert names == "abc abj acb acj ajb ajc bca bcj bja bjc cja cjb"
+    exceedances = [3, 48, 0, 145, 104, 188, 0, 0, 105, 30, 18, 95]
+    assert triples["p_sigma"].tolist() == [(1 + count) / 201 for count in exceedances]
+    assert triples[["p_gaussian", "s", "effect"]].count().tolist() == [4, 2, 2]
+    assert {name: hits.loc[0, name] for name in BEST_HIT} == BEST_HIT
+    assert hits["z"].tolist() == ["a", "j"]
+    assert pd.isna(hits.loc[0, "explained_by"])
+    assert hits.loc[1, "explained_by"] == "a"
+
+    counts = {"samples": 120, "tested": 12, "significant": 4, "hits": 2, "bystanders": 1}
+    assert result.counts.items() >= counts.items()
+    settings = {"null": "permutation", "n_null": 200, "p_max": 0.02, "min_s": 0.1, "fdr": None}
+    assert result.settings.items() >= settings.items()
+    assert (result.notes[-1], result.warnings) == ("Null: permutation, as requested.", [])
+    assert "2 hits among 12 tested triples" in repr(result)
+
+
+@pytest.mark.parametrize("report", [False, True])
+def test_format_1_can_be_saved_again(report, out):
+    tf.load(FORMAT_1).save(out, report=report)
+    assert (out / "report.html").exists() == report
+    assert_same_result(tf.load(out), tf.load(FORMAT_1))
