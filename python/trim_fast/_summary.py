@@ -61,6 +61,11 @@ def verdict(record: Mapping[str, Any]) -> list[str]:
             f"No hit keeps q <= {record['low_q']:g} after correction for the number of tests (the "
             f"smallest q is {record['smallest_q']:.2g}): read them as leads, not findings.{advice}"
         )
+    if counts["stored"] < tested:
+        sentences.append(
+            f"Only the {counts['stored']:,} significant triples are stored; the counts and "
+            "q-values refer to all that were tested."
+        )
     if counts["bystanders"]:
         sentences.append(
             f"{counts['bystanders']:,} of the hits may be bystanders: a stronger hit on the same "

@@ -37,6 +37,12 @@ def test_q_is_benjamini_hochberg_over_all_triples(fdr):
     assert triples["q"].to_numpy() == pytest.approx(false_discovery_control(triples["p_sigma"]))
 
 
+def test_the_summary_says_when_only_significant_triples_are_stored():
+    for keep in ("all", "significant"):
+        said = "significant triples are stored" in repr(mine_planted(1, size=3, keep=keep)[0])
+        assert said == (keep == "significant")
+
+
 def test_fdr_draws_until_the_planted_triples_pass():
     plain, truth = mine_planted(5)
     assert plain.triples["q"].min() > 0.05
