@@ -119,10 +119,6 @@ class Result:
     def _where(self, condition: pc.Expression) -> pd.DataFrame:
         return _frame(pa.concat_tables(table.filter(condition) for table in self._tables()))
 
-    def _significant(self) -> pd.DataFrame:
-        """The triples that passed the first stage, without reading the rest into memory."""
-        return self._where(pc.field(f"p_{self.settings['statistic']}") <= self.settings["p_max"])
-
     def _stored_p_values(self) -> Tally:
         """With keep="significant" these are only the smallest of ``counts["tested"]``."""
         columns = self._tables([f"p_{self.settings['statistic']}"])

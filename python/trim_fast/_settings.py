@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeVar, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from trim_fast import _core
 from trim_fast._errors import InputError, listing, option, real_number, whole_number
@@ -37,6 +38,15 @@ def from_arguments(kind: Callable[..., _Options], arguments: Mapping[str, Any]) 
     )
 
 
+def passing_level(settings: Mapping[str, Any], n: ArrayLike) -> NDArray[np.float64]:
+    """The largest p-value that passes for triples of n samples, under settled settings.
+
+    With ``floor_passes``, a triple whose gaps leave too few shifts for p_max passes at 1 / n.
+    """
+    floor = 1 / np.maximum(n, 1) if settings.get("floor_passes") else np.zeros(np.shape(n))
+    return np.asarray(np.maximum(settings["p_max"], floor))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """Validated on creation. A study replaces ``auto`` nulls and keeps, and a missing p_max."""
@@ -57,6 +67,7 @@ class Settings:
     min_s: float = 0.5
     fdr: float | None = None
     keep: Keep = "auto"
+    floor_passes: bool = False  # set by a study, never by the user: see passing_level
 
     def __post_init__(self) -> None:
         for name, kind in _CHOICES.items():
@@ -91,8 +102,11 @@ class Settings:
 
     @property
     def level(self) -> float:
-        """The largest p-value that passes."""
+        """p_max, or its default."""
         return DEFAULT_P_MAX if self.p_max is None else self.p_max
+
+    def passes(self, p: NDArray[np.float64], n: ArrayLike) -> NDArray[np.bool_]:
+        return p <= passing_level(vars(self), n)
 
     @property
     def statistics(self) -> tuple[Statistic, ...]:

@@ -100,9 +100,8 @@ def examine_in(
     rows["p_gaussian"] = gaussian_p(study, rows, most_draws, threads, gaussian)
     segments = describe(study, rows[0], trace)
     rows["q"] = p = rows[f"p_{settings.statistic}"]
-    rows["hit"] = (np.maximum(p, rows["p_gaussian"]) <= settings.level) & (
-        rows["s"] > settings.min_s
-    )
+    significant = settings.passes(np.maximum(p, rows["p_gaussian"]), rows["n"])
+    rows["hit"] = significant & (rows["s"] > settings.min_s)
 
     columns = to_table(rows, study.names, settings).to_pylist()[0] | known | {"x": x, "y": y}
     for name in ("z_low", "z_high"):

@@ -109,3 +109,21 @@ def test_listed_triples_keep_their_order_and_get_every_column(data):
 def test_bad_settings_are_explained(data, options, message):
     with pytest.raises(tf.InputError, match=message):
         tf.mine(data, **options)
+
+
+def test_a_view_of_edges_is_its_graph(data):
+    graph = graph_of(0)
+    assert chosen(data, graph.edges, spanning_tree=True) == chosen(data, graph, spanning_tree=True)
+
+
+@pytest.mark.parametrize("title", ["cells", "index", "protein"])
+def test_a_first_column_of_measurements_stays_whatever_its_title(data, title):
+    assert len(chosen(data.iloc[:, :4].rename(columns={"v00": title}))) == 12
+
+
+@pytest.mark.parametrize("title", ["time", "protein"])
+def test_unordered_numbers_taken_as_labels_draw_a_warning(data, title):
+    table = data.iloc[:, :4].assign(v00=np.arange(60) * 7 % 50).rename(columns={"v00": title})
+    with pytest.warns(tf.InputWarning, match="give --no-labels"):
+        assert len(chosen(table)) == 3
+    assert len(chosen(table, labels=False)) == 12

@@ -72,6 +72,13 @@ def test_effect(effect, correlation):
     assert (triple.effect, triple.hit) == (effect, True)
 
 
+@pytest.mark.parametrize("n", [150, 3000])
+def test_a_plain_switch_is_seldom_called_non_monotonic(n):
+    sets = (modulated(lambda z: 0.9 * (z > 0), n, seed) for seed in range(40))
+    effects = [tf.examine(*values, n_null=2, p_max=1).effect for values in sets]
+    assert effects.count("positive") >= 38
+
+
 def test_a_flat_profile_is_not_significant():
     z = np.arange(150.0)
     steps = z // 30  # constant in every bin

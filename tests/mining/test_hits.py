@@ -71,6 +71,13 @@ def test_a_bystander_is_marked_and_two_true_regulators_are_not(estimator):
     assert "Possible bystanders" in repr(result)
 
 
+def test_a_bystander_is_marked_though_a_long_series_leaves_it_significant():
+    series = PRESETS["ten-node"].simulate(tf.TriadicNetwork.ten_node())
+    options = {"regulators": ["3", "10"], "n_null": 300, "p_max": 0.02, "quiet": True}
+    hits = tf.mine(series, [("1", "4")], **options).hits
+    assert hits.set_index("z")["explained_by"].fillna("").to_dict() == {"3": "", "10": "3"}
+
+
 def test_the_ten_node_network_gives_its_regulators_signs_and_bystanders():
     net = tf.TriadicNetwork.ten_node()
     series = PRESETS["ten-node"].simulate(net, t_max=3100, burn_in=100, thin=100)

@@ -136,6 +136,26 @@ def test_independent_samples_draw_no_warning_of_autocorrelation():
         assert tf.examine(*values, n_null=2, p_max=1).null == "permutation"
 
 
+def test_autocorrelation_in_just_the_tested_variables_warns():
+    noise = pd.DataFrame(np.random.default_rng(1).normal(size=(300, 20)))
+    data = pd.concat([autoregressive(300, 3), noise.add_prefix("noise")], axis=1)
+    with pytest.warns(tf.InputWarning, match="100% of the tested variables"):
+        tf.mine(data, triples=[("0", "1", "2")], quiet=True)
+
+
+@pytest.mark.parametrize("n", [600, 1010])
+def test_gaps_do_not_put_the_level_out_of_a_triples_reach(n):
+    data = autoregressive(n, 3, 0.5).set_axis(list("xyz"), axis=1)
+    data["y"] = np.where(data["z"] > 0, 2 * data["x"], 0) + 0.3 * data["y"]
+    data.loc[:19, "z"] = np.nan
+    with pytest.warns(tf.InputWarning) as caught:
+        hits = tf.mine(data, [("x", "y")], bins=6, quiet=True).hits
+    assert "pass at their smallest" in str(caught[-1].message)
+    assert list(hits["p_sigma"]) == [1 / (n - 20)]
+    with pytest.warns(tf.InputWarning, match="cannot be hits unless"):
+        assert not tf.examine(*data.to_numpy().T, bins=6, p_max=1 / n).hit
+
+
 def test_an_unreachable_level_is_refused_or_announced():
     series = autoregressive(200, 3)
     with pytest.raises(tf.InputError, match=r"200 samples cannot give a p-value below 0\.005"):

@@ -4,7 +4,7 @@ import networkx as nx
 import pandas as pd
 import pytest
 
-from trim_fast import InputError
+from trim_fast import InputError, InputWarning
 from trim_fast._readers import (
     NetworkOptions,
     load_names,
@@ -198,3 +198,25 @@ def test_matching():
     assert "4 of the 6 names in the network" in match.warnings[1]
     with pytest.raises(InputError, match=r"'ENSG1'.*'TP53'"):
         match_names(["ENSG1"], variables, what="the network")
+
+
+def test_a_flag_column_does_not_delete_edges_unasked(tmp_path):
+    path = tmp_path / "edges.tsv"
+    path.write_text("source\ttarget\tdirected\na\tb\t0\nb\tc\t1\nc\td\t0\n")
+    with pytest.raises(InputError, match="'directed' holds only 0 and 1"):
+        read_network(path)
+    assert len(read_network(path, edge_columns=["source", "target"]).edges) == 3
+    assert len(read_network(path, edge_columns=["source", "target", "directed"]).edges) == 1
+
+
+@pytest.mark.parametrize("names", ["abcde", [5, 6, 7, 8, 9]])
+def test_an_edge_list_with_the_row_and_column_numbers_of_pandas(tmp_path, names):
+    pd.DataFrame([(names[0], other, 0.5) for other in names[1:]]).to_csv(tmp_path / "edges.csv")
+    assert read_network(tmp_path / "edges.csv").degree[str(names[0])] == 4
+
+
+def test_a_first_edge_that_may_be_column_numbers_is_pointed_out(tmp_path):
+    pd.DataFrame([(2, 3), (0, 4), (3, 4)]).to_csv(tmp_path / "edges.csv", index=False)
+    with pytest.warns(InputWarning, match="line 1 was taken as an edge"):
+        read_network(tmp_path / "edges.csv")
+    assert len(read_network(tmp_path / "edges.csv", edge_header=True).edges) == 3

@@ -83,9 +83,10 @@ class Columns:
         )
 
     def _measures(self, j: int) -> bool:
-        """Whether the column holds amounts of a "protein" or the like, and not names."""
-        plausible = words.is_variable_name(key(self.title(j))) and not self.unread[j]
-        return bool(plausible) and any(map(words.is_fraction, self.texts[j]))
+        """Whether the column holds amounts of "protein", "cells" or the like, and not names."""
+        cells = self.texts[j]
+        plausible = words.is_variable_name(key(self.title(j))) or words.look_measured(cells)
+        return plausible and not self.unread[j] and any(map(words.is_fraction, cells))
 
     def _timed(self, j: int) -> bool:
         return are_times(self.title(j), self.texts[j], first=j == 0)

@@ -116,12 +116,21 @@ def choose_columns(
     return ends if weight is None else [*ends, weight]
 
 
+def guessed_weight(
+    header: list[str] | None, columns: list[int], given: Sequence[str] | None
+) -> str | None:
+    """The title of the weights, if they were chosen only for being the one other number."""
+    title = header[columns[2]] if header and given is None and len(columns) > 2 else ""
+    return title if is_text(title) and key(title) not in _WEIGHTS else None
+
+
 def _is_adjacency(header: list[str] | None, sample: list[list[str]], width: int) -> bool:
     """Whether the rows are labelled as the columns, or are a square with a constant diagonal."""
     if width < 3:
         return False
     if header and header[1:4] == [row[0] for row in sample[:3]]:
-        return True
+        named = any(is_text(cell) for row in sample for cell in row[1:])
+        return not named and len(sample) < width
     if not (len(sample) == width or 50 < len(sample) < width):  # the sample may be only the start
         return False
     if not all(len(row) == width and all(map(is_numeric, row)) for row in sample):

@@ -13,7 +13,7 @@ import pandas as pd
 from trim_fast._errors import InputError, listing, option
 from trim_fast._readers.cells import NumberParser, to_arrow
 from trim_fast._readers.dialect import SPACES, Row
-from trim_fast._readers.edge_columns import choose_columns, judge_header, named_ends
+from trim_fast._readers.edge_columns import choose_columns, guessed_weight, judge_header, named_ends
 from trim_fast._readers.files import suffix_of
 from trim_fast._readers.objects import spell_all
 from trim_fast._readers.options import NetworkOptions
@@ -32,6 +32,7 @@ class Edges:
     weights: list[float] | None = None
     order: list[str] | None = None  # of the nodes, if the source lists them apart
     header_uncertain: bool = False
+    guessed_weight: str | None = None  # the title of a column that does not call itself a weight
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -120,6 +121,13 @@ def _read_list(rows: Rows, options: NetworkOptions, known: Collection[str]) -> E
             edges.notes.append(f"Took line {number} ({listing(first, 3)}) as the header.")
         else:
             sample = [first, *sample]
+            numbered = first == [str(j) for j in range(len(first))]
+            if numbered and options.edge_header is None and rows.separator in (",", "\t"):
+                edges.warnings.append(
+                    f"{rows.place(number)} was taken as an edge, but may be the column numbers "
+                    f"that pandas writes. Say which with {option('edge_header')} or "
+                    "--no-edge-header."
+                )
     if skipped := sum(not is_comment(cells[0]) for n, cells in rows.head if n < number):
         edges.notes.append(f"Skipped {skipped} title line(s) above the edges.")
     if not sample:
@@ -130,6 +138,7 @@ def _read_list(rows: Rows, options: NetworkOptions, known: Collection[str]) -> E
         body = ((n, [*cells[:2], _attribute(cells)]) for n, cells in body)
         sample = [[*cells[:2], _attribute(cells)] for cells in sample]
     columns = choose_columns(rows.name, header, sample, options.edge_columns)
+    edges.guessed_weight = guessed_weight(header, columns, options.edge_columns)
     # A name that holds the separator would shift the columns unnoticed.
     most = None if rows.separator in (None, "\t") else len(header or sample[0])
     _collect(edges, body, header, columns, rows.place, rows.separator, most)
@@ -149,7 +158,9 @@ def from_frame(name: str, format: str, frame: pd.DataFrame, options: NetworkOpti
     sample = [spell_all(row) for row in frame.head(100).itertuples(index=False)]
     columns = choose_columns(name, header, sample, options.edge_columns)
     cells = zip(*(spell_all(frame.iloc[:, j].tolist()) for j in columns), strict=True)
-    edges = Edges(name, format)
+    edges = Edges(
+        name, format, guessed_weight=guessed_weight(header, columns, options.edge_columns)
+    )
     body = enumerate(map(list, cells), 1)
     titles = [header[j] for j in columns]
     _collect(edges, body, titles, list(range(len(columns))), lambda i: f"{name}, edge {i}")

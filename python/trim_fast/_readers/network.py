@@ -44,6 +44,11 @@ def load_network(source: Any, options: NetworkOptions, *, known: Collection[str]
     weights = edges.weights or [1.0] * len(edges.sources)
     # A gold standard, as in the DREAM challenges, also lists the pairs that are not edges.
     gold_standard = edges.order is None and set(weights) == {0.0, 1.0}
+    if gold_standard and (title := edges.guessed_weight) is not None:
+        raise InputError(
+            f"{edges.name}: the column {title!r} holds only 0 and 1. If 0 marks pairs that are not "
+            f"edges, name it third in {option('edge_columns')}; otherwise name only the two ends."
+        )
     kept: dict[tuple[str, str], float] = {}
     absent = light = loops = repeats = 0
     for a, b, weight in zip(edges.sources, edges.targets, weights, strict=True):
@@ -102,10 +107,12 @@ def _read(source: Any, options: NetworkOptions, known: Collection[str]) -> Edges
         return graphs.from_graph(name, "a networkx graph", source, options)
     if isinstance(source, pd.DataFrame):
         return from_frame(name, "a DataFrame", source, options)
+    if isinstance(source, nx.reportviews.OutEdgeView):
+        source = source(data=True)
     if not isinstance(source, Iterable) or isinstance(source, Mapping) or hasattr(source, "nnz"):
         raise InputError(
             f"{name} cannot be a {type(source).__name__}. Give a path, a networkx graph, "
-            "a DataFrame or a list of pairs."
+            "a DataFrame or a list of pairs, such as the .edges of a TriadicNetwork."
         )
     if isinstance(source, set | frozenset):  # their order differs from run to run
         source = sorted(source, key=str)

@@ -81,7 +81,11 @@ def load_table(
         *grid.notes,
     ]
     if grid.corner and samples_in == "rows":
-        notes.append(f"Took {grid.corner!r} as the samples' labels, not as a variable.")
+        took = f"Took {grid.corner!r} as the samples' labels, not as a variable."
+        if options.labels is None and words.look_measured(samples or []):
+            grid.warnings.append(f"{took} If it is one, give --no-labels (labels=False).")
+        else:
+            notes.append(took)
     if repeated := [label for label, count in Counter(samples or ()).items() if count > 1]:
         notes.append(f"Kept every sample, though some share a label: {listing(repeated, 4)}.")
     if grid.set_aside:

@@ -70,6 +70,14 @@ def is_counter(labels: Sequence[str]) -> bool:
     return any(all(label == str(i) for i, label in enumerate(labels, start)) for start in (0, 1))
 
 
+def look_measured(cells: Sequence[str]) -> bool:
+    """Whether the cells are numbers that are neither in order nor identifiers."""
+    if not all(map(is_number, cells)) or are_identifiers(cells):
+        return False
+    numbers = list(map(float, cells))
+    return numbers != sorted(numbers)
+
+
 def are_identifiers(cells: Sequence[str]) -> bool:
     """Whether the cells are whole numbers, all different."""
     return all(map(is_integer, cells)) and len(set(cells)) == len(cells)

@@ -67,7 +67,8 @@ def _examine_command(result: Result, rows: pd.DataFrame) -> str:
     settings, defaults = result.settings, Settings(p_max=Settings().level)
     words = ["trim-fast", "examine"]
     for name in _EXAMINE_OPTIONS:
-        if settings[name] != getattr(defaults, name):
+        chosen_by_run = name == "p_max" and settings.get("floor_passes")
+        if settings[name] != getattr(defaults, name) and not chosen_by_run:
             words += [f"--{name.replace('_', '-')}", str(settings[name])]
     data = result._record["inputs"].get("data", {}).get("path") or "DATA"
     arguments = [data, *rows.iloc[0][["x", "y", "z"]]]

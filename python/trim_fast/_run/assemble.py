@@ -98,7 +98,7 @@ class Assembly:
                 at = np.flatnonzero(rows["step"] >= Step.SIGNIFICANT)
                 rows[at] = self._refined[used : used + len(at)]
                 used += len(at)
-                rows["step"][rows[self._p] > settings.level] = Step.TESTED
+                rows["step"][~settings.passes(rows[self._p], rows["n"])] = Step.TESTED
                 if settings.keep == "significant":
                     rows = rows[rows["step"] >= Step.SIGNIFICANT]
             rows["q"] = self._tally.q(rows[self._p])

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 Finish = Callable[[Result], object]
 
 _FIGURE_SAMPLES = 2_000_000  # bounds the null draws that a figure in the report repeats
+_LONG_REFINEMENT = 2e9  # samples that one triple may draw: about half a minute on one thread
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,15 @@ class Runner:
                 advance(number)
 
     def _assembly(self, study: Study, chunks: Callable[[], Iterator[Chunk]]) -> Assembly:
-        with self.progress.status("Computing q-values"):
+        doing = "Computing q-values"
+        if (level := study.settings.fdr) is not None:
+            most = study.candidates.count / level
+            if study.settings.null == "shift":
+                most = min(most, study.n_samples - 1)
+            doing = f"Drawing up to {most:,.0f} more for each triple that may reach q <= {level:g}"
+            if most * study.n_samples > _LONG_REFINEMENT:
+                self.progress.say(f"{doing}. This can be long if the triples are few and strong.")
+        with self.progress.status(doing):
             return Assembly(study, chunks, self.threads)
 
     def _publish(

@@ -29,7 +29,8 @@ def run_chunk(study: Study, edges: range, threads: int) -> Chunk:
     triples = study.candidates.triples(edges.start, edges.stop)
     outcomes, _ = scan(study, triples, range(settings.n_null), threads)
     tested, p = outcomes["tested"], chosen_p(outcomes, settings)
-    stored = tested if settings.keep == "all" else tested & (p <= settings.level)
+    significant = tested & settings.passes(p, outcomes["n"])
+    stored = tested if settings.keep == "all" else significant
     rows = scored_rows(triples[stored], outcomes[stored], settings)
     step = rows["step"]
 
@@ -37,11 +38,13 @@ def run_chunk(study: Study, edges: range, threads: int) -> Chunk:
         """Listed triples get every column, the others only those of the steps that they reach."""
         return np.flatnonzero((step >= passed) | study.candidates.is_listed)
 
-    step[p[stored] <= settings.level] = Step.SIGNIFICANT
+    step[significant[stored]] = Step.SIGNIFICANT
 
     at = due(Step.SIGNIFICANT)
     rows["p_gaussian"][at] = gaussian_p(study, rows[at], settings.n_null, threads)
-    step[(step == Step.SIGNIFICANT) & (rows["p_gaussian"] <= settings.level)] = Step.GAUSSIAN
+    step[(step == Step.SIGNIFICANT) & settings.passes(rows["p_gaussian"], rows["n"])] = (
+        Step.GAUSSIAN
+    )
 
     at, rank = _ranked_on_edges(study, rows, Step.GAUSSIAN)
     step[at[rank < settings.top]] = Step.TOP

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 _UNUSED_STATE = np.random.RandomState(0)  # one feature leaves nothing to chance; seeding is slow
+_NEGLIGIBLE_REVERSAL = 0.1  # as a share of the variation between the intervals
 
 
 @dataclass(frozen=True)
@@ -18,12 +19,18 @@ class Segments:
 
     @property
     def effect(self) -> str:
-        changes = [after - before for before, after in pairwise(self.levels)]
-        if not changes:
+        """The tree spends a spare cut on noise, so a small reversal does not count."""
+        from scipy.optimize import isotonic_regression
+
+        if len(self.levels) == 1:
             return "flat"
-        if min(changes) >= 0:
-            return "positive"
-        return "negative" if max(changes) <= 0 else "non-monotonic"
+        levels, widths = np.array(self.levels), np.diff(self.bounds)
+        variation = widths @ (levels - np.average(levels, weights=widths)) ** 2
+        for effect, rising in (("positive", True), ("negative", False)):
+            fitted = isotonic_regression(levels, weights=widths, increasing=rising).x
+            if widths @ (levels - fitted) ** 2 <= _NEGLIGIBLE_REVERSAL * variation:
+                return effect
+        return "non-monotonic"
 
     def cuts(self, sorted_z: Floats) -> list[float]:
         """In Z's units: half way between the last sample of an interval and the next one."""

@@ -1,7 +1,9 @@
 """Settles which null a run uses, and which p-value it can reach."""
 
+import math
 import zlib
-from dataclasses import replace
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +11,7 @@ from numpy.typing import NDArray
 
 from trim_fast._errors import InputError, option
 from trim_fast._readers import Table
-from trim_fast._settings import Null, Settings
+from trim_fast._settings import Settings
 from trim_fast._study.screening import blocks
 
 _MOST_VARIABLES = 500
@@ -19,59 +21,96 @@ _NEGLIGIBLE = 0.1
 _NOTABLE_SHARE = 0.25
 
 
-def _autocorrelations(table: Table) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Absolute lag-1 rank correlations: as they are, and in standard errors.
+@dataclass(frozen=True)
+class _Autocorrelation:
+    share: float  # of the variables in which it is beyond chance, and not negligible
+    median: float
+    notable: bool
 
-    They come from the whole table, picked by name, so that the choice depends neither on the
-    candidates nor on the order of the variables.
-    """
-    keys = [(zlib.crc32(name.encode(errors="replace")), name) for name in table.variables]
-    picked = sorted(range(len(keys)), key=keys.__getitem__)[:_MOST_VARIABLES]
-    sizes, scores = [], []
-    for block in blocks(table, picked):
-        for ranks in pd.DataFrame(block).rank(axis=1).to_numpy():
-            present = ranks[~np.isnan(ranks)]
-            centred = present - (len(present) + 1) / 2
-            if centred.any():
-                sizes.append(abs((centred[1:] * centred[:-1]).sum()) / (centred**2).sum())
-                scores.append(sizes[-1] * len(present) ** 0.5)
-    return np.array(sizes), np.array(scores)
+    @classmethod
+    def of(cls, table: Table, names: Collection[str]) -> "_Autocorrelation":
+        """From lag-1 ranks of variables picked by name, so that their order does not matter."""
+        keys = [
+            (zlib.crc32(name.encode(errors="replace")), name, number)
+            for number, name in enumerate(table.variables)
+            if name in names
+        ]
+        sizes, scores = [], []
+        for block in blocks(table, [number for *_, number in sorted(keys)[:_MOST_VARIABLES]]):
+            for ranks in pd.DataFrame(block).rank(axis=1).to_numpy():
+                present = ranks[~np.isnan(ranks)]
+                centred = present - (len(present) + 1) / 2
+                if centred.any():
+                    sizes.append(abs((centred[1:] * centred[:-1]).sum()) / (centred**2).sum())
+                    scores.append(sizes[-1] * len(present) ** 0.5)
+        if not sizes:
+            return cls(0, 0, False)
+        beyond = (np.array(sizes) > _NEGLIGIBLE) & (np.array(scores) > _STANDARD_ERRORS)
+        share = float(beyond.mean())
+        # Among three variables, one that passes the first threshold by chance is a large share.
+        notable = share > 0.5 or (share > _NOTABLE_SHARE and max(scores) > _UNMISTAKABLE)
+        return cls(share, float(np.median(sizes)), notable)
+
+    def among(self, variables: str) -> str:
+        return (
+            f"{self.share:.0%} of the {variables} are autocorrelated beyond chance "
+            f"(median lag-1 rank correlation {self.median:.2f})"
+        )
 
 
 def settle_null(
-    table: Table, settings: Settings, notes: list[str], warnings: list[str]
+    table: Table, used: Collection[str], settings: Settings, notes: list[str], warnings: list[str]
 ) -> Settings:
-    """Settings with a definite null and p_max. Adds what was chosen, and why, to the lists."""
-    sizes, scores = _autocorrelations(table)
-    beyond = (sizes > _NEGLIGIBLE) & (scores > _STANDARD_ERRORS)
-    share = float(beyond.mean()) if len(beyond) else 0.0
-    typical = float(np.median(sizes)) if len(sizes) else 0.0
-    evidence = (
-        f"{share:.0%} of the variables are autocorrelated beyond chance "
-        f"(median lag-1 rank correlation {typical:.2f})"
-    )
-    null: Null = settings.null
-    if null == "auto":
-        null = "shift" if share > 0.5 else "permutation"
-        only = "" if null == "shift" else "only "
-        notes.append(f"Null: {null}, chosen because {only}{evidence}.")
+    """Settings with a definite null. Adds what was chosen, and why, to the lists.
+
+    The whole table decides, so that a triple's p-value does not depend on the other candidates.
+    The variables that are ``used`` decide whether to warn.
+    """
+    found = _Autocorrelation.of(table, set(table.variables))
+    if settings.null == "auto":
+        shift = found.share > 0.5
+        settings = replace(settings, null="shift" if shift else "permutation")
+        reason = ("" if shift else "only ") + found.among("variables")
+        notes.append(f"Null: {settings.null}, chosen because {reason}.")
     else:
-        notes.append(f"Null: {null}, as requested.")
-    # Among three variables, one that passes the first threshold by chance is a notable share.
-    notable = share > 0.5 or (share > _NOTABLE_SHARE and scores.max() > _UNMISTAKABLE)
-    if null == "permutation" and notable:
-        warnings.append(
-            f"{evidence}. Permutation p-values are too small for triples of such variables; "
-            f"if the samples are a time series, set {option('null')} to shift."
-        )
-    return _settle_level(replace(settings, null=null), table.n_samples, warnings)
+        notes.append(f"Null: {settings.null}, as requested.")
+    if settings.null == "permutation":
+        if len(used) < len(table.variables):
+            found = _Autocorrelation.of(table, set(used))
+        if found.notable:
+            warnings.append(
+                f"{found.among('tested variables')}. Permutation p-values are too small for "
+                f"triples of such variables; if the samples are a time series, set "
+                f"{option('null')} to shift."
+            )
+    return settings
 
 
-def _settle_level(settings: Settings, n: int, warnings: list[str]) -> Settings:
+def settle_level(values: NDArray[np.float64], settings: Settings, warnings: list[str]) -> Settings:
+    """Settings with a definite p_max, for these variables x samples."""
+    n = values.shape[1]
+    settled = replace(settings, p_max=_reachable_level(settings, n, warnings))
+    if settings.null != "shift":
+        return settled
+    fewest = n - sum(sorted(int(np.isnan(row).sum()) for row in values)[-3:])
+    if fewest > 0 and 1 / fewest <= settled.level:
+        return settled
+    problem = (
+        f"Gaps may leave triples fewer than {math.ceil(round(1 / settled.level, 6)):,} samples, "
+        f"and then the shift null cannot give them a p-value of {settled.level:.3g}"
+    )
+    if settings.p_max is not None:
+        warnings.append(f"{problem}. They cannot be hits unless you raise {option('p_max')}.")
+        return settled
+    warnings.append(f"{problem}. They pass at their smallest, 1 / n, instead.")
+    return replace(settled, floor_passes=True)
+
+
+def _reachable_level(settings: Settings, n: int, warnings: list[str]) -> float:
     by_samples = settings.null == "shift" and n - 1 < settings.n_null
     finest = 1 / (n if by_samples else settings.n_null + 1)
     if finest <= settings.level:
-        return replace(settings, p_max=settings.level)
+        return settings.level
     limit = f"The shift null on {n:,} samples" if by_samples else f"{settings.n_null:,} null draws"
     problem = f"{limit} cannot give a p-value below {finest:.3g}"
     more = "give more samples" if by_samples else f"raise {option('n_null')}"
@@ -83,4 +122,4 @@ def _settle_level(settings: Settings, n: int, warnings: list[str]) -> Settings:
     warnings.append(
         f"{problem}, so that level is used instead of {settings.level:g}. For a finer one, {more}."
     )
-    return replace(settings, p_max=finest)
+    return finest

@@ -20,7 +20,7 @@ from trim_fast._readers import (
     match_names,
 )
 from trim_fast._settings import Settings, from_arguments
-from trim_fast._study.null_choice import settle_null
+from trim_fast._study.null_choice import settle_level, settle_null
 from trim_fast._study.screening import check_sample_count, outliers, screen
 from trim_fast._study.selection import Selection, select, select_listed
 from trim_fast._study.study import Study
@@ -191,7 +191,8 @@ def prepare(sources: Sources, settings: Settings) -> Study:
             "--min-distance, --focus, --regulators, --exclude or --drop-outliers. "
             + " ".join(warnings)
         )
-    settings = settle_null(table, settings, notes, warnings)
+    settings = settle_null(table, names, settings, notes, warnings)
+    settings = settle_level(values, settings, warnings)
     if settings.keep == "auto":
         large = candidates.count > KEEP_ALL_LIMIT and not candidates.is_listed
         settings = replace(settings, keep="significant" if large else "all")

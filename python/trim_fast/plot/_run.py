@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from trim_fast._model import TriadicNetwork
 from trim_fast._model.checks import records
 from trim_fast._result import Result
+from trim_fast._settings import passing_level
 from trim_fast.plot._canvas import (
     BLUE,
     DARK,
@@ -44,7 +45,7 @@ def overview(result: Result, *, planted: Any = None, ax: Axes | None = None) -> 
     settings, counts = result.settings, result.counts
     theta = f"theta_{settings['statistic']}"
     passed, others = _split_by_significance(result)
-    gaussian = passed["p_gaussian"] <= settings["p_max"]
+    gaussian = passed["p_gaussian"] <= passing_level(settings, passed["n"])
 
     size = float(np.clip(14 / max(1, len(passed)) ** 0.2, 2.5, 6.5))
     removed, dropped, hits = (
@@ -114,8 +115,8 @@ def _split_by_significance(result: Result) -> tuple[pd.DataFrame, Points]:
     settings = result.settings
     p, theta = f"p_{settings['statistic']}", f"theta_{settings['statistic']}"
     passed, others = [], np.empty((2, 0))
-    for table in result._tables(["cmi", theta, p, "p_gaussian", "s", "hit"]):
-        significant = table[p].to_numpy() <= settings["p_max"]
+    for table in result._tables(["n", "cmi", theta, p, "p_gaussian", "s", "hit"]):
+        significant = table[p].to_numpy() <= passing_level(settings, table["n"].to_numpy())
         passed.append(table.filter(significant))
         points = [table[name].to_numpy()[~significant] for name in ("cmi", theta)]
         others = _thinned(np.hstack([others, points]))
