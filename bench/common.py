@@ -17,19 +17,33 @@ import trim_fast as tf
 COMMAND = [sys.executable, "-m", "trim_fast"]
 
 
+def best_times(functions, repeat=5):
+    """Seconds a call of each, from the fastest of several batches of at least 0.2 seconds.
+
+    The functions take turns, so that a change in the machine's speed meets them all.
+    """
+    timers = [timeit.Timer(function) for function in functions]
+    numbers, best = map(list, zip(*(timer.autorange() for timer in timers), strict=True))
+    for _ in range(repeat - 1):
+        for i, timer in enumerate(timers):
+            best[i] = min(best[i], timer.timeit(numbers[i]))
+    return [seconds / number for seconds, number in zip(best, numbers, strict=True)]
+
+
 def best_time(function, repeat=5):
-    """Seconds a call, from the fastest of several batches of at least 0.2 seconds."""
-    timer = timeit.Timer(function)
-    number, first = timer.autorange()
-    return min([first, *timer.repeat(repeat - 1, number)]) / number
+    return best_times([function], repeat)[0]
 
 
-def baseline():
-    """B: the seconds that five scikit-learn estimates on 30 points take."""
+def five_estimates():
+    """The work that takes B: five scikit-learn estimates on 30 points."""
     from sklearn.feature_selection import mutual_info_regression
 
     bins = np.random.default_rng(0).normal(size=(5, 2, 30))
-    return best_time(lambda: [mutual_info_regression(x[:, None], y) for x, y in bins])
+    return lambda: [mutual_info_regression(x[:, None], y) for x, y in bins]
+
+
+def baseline():
+    return best_time(five_estimates())
 
 
 def run_process(*command):

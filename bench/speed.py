@@ -8,7 +8,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import trim_fast as tf
-from common import COMMAND, baseline, best_time, main, run_process
+from common import COMMAND, baseline, best_times, five_estimates, main, run_process
 from integrator import beside_sdeint
 from synthetic import correlated, planted
 from trim_fast import _core
@@ -35,7 +35,8 @@ def mutual_information():
         x, y = _pair(n)
         with threadpool_limits(1):
             values = [float(estimate(x, y)) for estimate in estimators.values()]
-            times = {name: best_time(partial(f, x, y), 3) for name, f in estimators.items()}
+            calls = [partial(estimate, x, y) for estimate in estimators.values()]
+            times = dict(zip(estimators, best_times(calls), strict=True))
         if np.ptp(values) > 1e-6:
             raise AssertionError(f"the estimates differ at {n} points: {values}")
         *peers, own = times.values()
@@ -52,7 +53,7 @@ def growth():
     }
     for name, shape in shapes.items():
         pairs = ([shape(values) for values in _pair(n)] for n in (100_000, 1_000_000))
-        small, large = (best_time(partial(tf.mutual_information, *pair)) for pair in pairs)
+        small, large = best_times([partial(tf.mutual_information, *pair) for pair in pairs], 9)
         yield {
             "data": name,
             "ms": 1e3 * small,
@@ -66,12 +67,13 @@ def kernel():
     values = np.random.default_rng(0).normal(size=(2002, 150))
     dataset = _core.Dataset(values, list(map(str, range(len(values)))), 0, 1)
     triples = np.array([(0, 1, z) for z in range(2, len(values))], np.int32)
-    method, b = _core.Method("ksg", "sigma", 5, 3), baseline()
+    method = _core.Method("ksg", "sigma", 5, 3)
     for name, chosen, draws in (("profile", triples, 0), ("permutation draw", triples[:1], 10_000)):
         call = partial(
             _core.scan, dataset, chosen, method, "permutation", 0, draws, False, False, 1
         )
-        seconds = best_time(call) / (draws or len(chosen))
+        b, seconds = best_times([five_estimates(), call], 9)
+        seconds /= draws or len(chosen)
         yield {
             "work": name,
             "microseconds": 1e6 * seconds,
@@ -89,7 +91,7 @@ def threads():
         "examine, 3,000 samples": partial(tf.examine, *series.to_numpy().T),
     }
     for name, call in cases.items():
-        one, two = (best_time(partial(call, threads=count), 3) for count in (1, 2))
+        one, two = best_times([partial(call, threads=count) for count in (1, 2)])
         yield {"call": name, "one thread (s)": one, "two threads (s)": two, "speed-up": one / two}
 
 
@@ -100,23 +102,26 @@ def start_up():
         "import trim_fast": [sys.executable, "-c", "import trim_fast"],
         "trim-fast --help": [*COMMAND, "--help"],
     }
-    times = {name: min(run_process(*line)[0] for _ in range(7)) for name, line in commands.items()}
+    rounds = [[run_process(*line)[0] for line in commands.values()] for _ in range(9)]
+    times = dict(zip(commands, np.min(rounds, axis=0), strict=True))
     for name, seconds in times.items():
         yield {"command": name, "seconds": seconds, "ratio": seconds / times["import pandas"]}
 
 
 def commands(folder):
-    """Whole processes: the AML spanning-tree run and the demo."""
+    """Whole processes, each the median of three: the AML spanning-tree run and the demo."""
     mine = ["mine", folder / "aml/expression.tsv", "--edges", folder / "aml/ppi.tsv"]
     mine += ["--spanning-tree", "--min-distance", "4"]
-    b = baseline()
     for name, words in {
         "AML": mine,
         "AML, no report": [*mine, "--no-report"],
         "demo": ["demo"],
     }.items():
-        with tempfile.TemporaryDirectory() as out:
-            seconds, megabytes = run_process(*COMMAND, *words, "--out", out)
+        rounds = []
+        for _ in range(3):
+            with tempfile.TemporaryDirectory() as out:
+                rounds.append((baseline(), *run_process(*COMMAND, *words, "--out", out)))
+        b, seconds, megabytes = np.median(rounds, axis=0)
         yield {
             "run": name,
             "seconds": seconds,

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "trim/dispatch.hpp"
+#include "trim/memory.hpp"
 
 namespace trim {
 namespace {
@@ -58,9 +59,7 @@ void KdTree::build(const Ranked* x, const Ranked* y, std::uint32_t begin, std::u
 void KdTree::radii(const std::vector<Ranked>& x, const std::vector<Ranked>& y, std::uint32_t k,
                    Workers& workers, double* by_x, double* by_y) {
   const auto n = static_cast<std::uint32_t>(x.size());
-  along_x_.resize(n);
-  along_y_.resize(n);
-  spill_.resize(n);
+  for (std::vector<Ranks>* ranks : {&along_x_, &along_y_, &spill_}) make_room(*ranks, n);
   for (std::uint32_t rank = 0; rank < n; ++rank) spill_[x[rank].index].x = rank;
   for (std::uint32_t rank = 0; rank < n; ++rank) along_y_[rank] = {spill_[y[rank].index].x, rank};
   for (const Ranks point : along_y_) along_x_[point.x] = point;
@@ -68,8 +67,10 @@ void KdTree::radii(const std::vector<Ranked>& x, const std::vector<Ranked>& y, s
   nodes_.reserve(2 * (n / kLeafSize) + 1);
   build(x.data(), y.data(), 0, n, workers);
 
-  x_.assign(n + kLeafSize, std::numeric_limits<double>::infinity());
-  y_.assign(n + kLeafSize, std::numeric_limits<double>::infinity());
+  for (std::vector<double>* axis : {&x_, &y_}) {
+    make_room(*axis, n + kLeafSize);
+    std::fill_n(axis->data() + n, kLeafSize, std::numeric_limits<double>::infinity());
+  }
   for (std::uint32_t i = 0; i < n; ++i) {
     x_[i] = x[along_x_[i].x].value;
     y_[i] = y[along_x_[i].y].value;

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "trim/conditioning.hpp"
+#include "trim/memory.hpp"
 #include "trim/random.hpp"
 
 namespace trim {
@@ -59,7 +60,7 @@ void count_side(const double* line, std::ptrdiff_t n, std::ptrdiff_t first, cons
 double marginal_sum(const std::vector<Ranked>& sorted, const double* radii, const double* digamma,
                     std::vector<double>& line) {
   const auto n = static_cast<std::ptrdiff_t>(sorted.size());
-  line.resize(sorted.size() + 2);
+  make_room(line, sorted.size() + 2);
   line.front() = -std::numeric_limits<double>::infinity();
   line.back() = std::numeric_limits<double>::infinity();
   for (std::size_t i = 0; i < sorted.size(); ++i) line[i + 1] = sorted[i].value;
@@ -133,7 +134,7 @@ double TreeKsg::estimate(Axis x, Axis y, const std::uint32_t* members, std::uint
 double TreeKsg::estimate_sorted(const std::vector<Ranked>& x, const std::vector<Ranked>& y,
                                 std::uint32_t k, Workers& workers) {
   const auto n = static_cast<std::uint32_t>(x.size());
-  radii_.resize(2 * x.size());
+  make_room(radii_, 2 * x.size());
   double* by_x = radii_.data();
   double* by_y = by_x + n;
   tree_.radii(x, y, k, workers, by_x, by_y);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "trim/memory.hpp"
+
 namespace trim {
 namespace {
 
@@ -62,13 +64,13 @@ void bucket_sort(Ranked* items, Ranked* scratch, std::size_t n, int depth) {
 }  // namespace
 
 void sort_ranked(std::vector<Ranked>& items, std::vector<Ranked>& scratch) {
-  scratch.resize(items.size());
+  make_room(scratch, items.size());
   bucket_sort(items.data(), scratch.data(), items.size(), 0);
 }
 
 void rank_values(const double* values, std::uint32_t n, std::vector<Ranked>& sorted,
                  std::vector<Ranked>& scratch) {
-  sorted.resize(n);
+  make_room(sorted, n);
   for (std::uint32_t i = 0; i < n; ++i) sorted[i] = {values[i], i};
   sort_ranked(sorted, scratch);
 }

@@ -1,4 +1,4 @@
 #define TRIM_VECTOR_BYTES 32
 #include "kernel_set.hpp"
 
-const trim::Kernels trim::kAvx2Kernels = trim::kernel_set("avx2", 160);
+const trim::Kernels trim::kAvx2Kernels = trim::kernel_set("avx2", 208);
