@@ -5,6 +5,7 @@ import inspect
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -45,7 +46,7 @@ def examples(text):
 )
 def test_the_examples_run(page, tmp_path, request):
     if page.name == "tutorial.md":
-        (tmp_path / "aml").symlink_to(request.getfixturevalue("real_data") / "aml")
+        shutil.copytree(request.getfixturevalue("real_data") / "aml", tmp_path / "aml")
     for words in examples(PAGES[page]):
         done = subprocess.run(
             [sys.executable, *words],

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from trim_fast._errors import InputError, emit, option
+from trim_fast._files import replacing
 from trim_fast._model import TriadicNetwork
 from trim_fast._output.files import (
     Record,
@@ -20,7 +21,7 @@ from trim_fast._output.files import (
     write_summary_files,
     write_triples,
 )
-from trim_fast._output.folder import REPORT, TRIPLES, Folder, replacing
+from trim_fast._output.folder import REPORT, TRIPLES, WHOLE_RUN, Folder
 from trim_fast._output.graph import hits_graph
 from trim_fast._stages.fdr import Tally
 from trim_fast._stages.rows import best_first
@@ -83,14 +84,14 @@ class Result:
     ) -> None:
         """Write the result to a folder, from which ``load`` reads it."""
         folder = Folder(out)
-        with folder.claim("run", overwrite):
+        with folder.claim(WHOLE_RUN, overwrite):
             if folder.has_unfinished_run:
                 if not overwrite:
                     raise InputError(
                         f"{folder.path} holds an unfinished run. Choose another folder, or "
                         f"discard that run with {option('overwrite')}."
                     )
-                folder.discard_unfinished_run(("run",))
+                folder.discard_unfinished_run((WHOLE_RUN,))
             with folder.publishing() as staged:
                 write_triples(staged, self._tables(), self._record["fingerprint"])
                 write_summary_files(staged, self._record, self._fresh_hits())

@@ -5,10 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from trim_fast._text import aligned, printable
+from trim_fast._text import aligned, printable, shortened
 
 _BEST_SHOWN = 10
 _BYSTANDERS_SHOWN = 5
+_LONGEST_NAME = 32
 
 
 def stages(record: Mapping[str, Any]) -> list[tuple[str, int]]:
@@ -78,7 +79,10 @@ def _hit_lines(hits: pd.DataFrame, statistic: str, last: str) -> list[str]:
     formats = {f"theta_{statistic}": ".2f", f"p_{statistic}": ".2g", "q": ".2g", "s": ".2f"}
     columns = ["x", "y", "z", *formats, last]
     cells = [
-        [format(value, formats.get(name, "")) for name, value in zip(columns, row, strict=True)]
+        [
+            shortened(format(value, formats.get(name, "")), _LONGEST_NAME)
+            for name, value in zip(columns, row, strict=True)
+        ]
         for row in hits[columns].itertuples(index=False)
     ]
     return [f"  {line}" for line in aligned([columns, *cells])]

@@ -1,8 +1,11 @@
 """Keeps names as text wherever they are shown."""
 
+import os
 import re
+import shlex
+import subprocess
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 
 def printable(text: str) -> str:
@@ -28,6 +31,12 @@ def spreadsheet_text(name: str) -> str:
 def file_name_part(name: str) -> str:
     """Letters and digits of any script stay; what a shell or a file system minds becomes "-"."""
     return re.sub(r"\W+", "-", name).strip("-")[:16] or "variable"
+
+
+def command_line(words: Iterable[object]) -> str:
+    """A trim-fast command, quoted for this system's shell."""
+    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    return join(["trim-fast", *map(str, words)])
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

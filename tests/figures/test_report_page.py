@@ -15,7 +15,7 @@ from trim_fast._summary import verdict
 
 @pytest.fixture(autouse=True)
 def one_triple_only(monkeypatch):
-    monkeypatch.setattr(figures, "_SECONDS", 0)
+    monkeypatch.setattr(figures, "_MOST_TRIPLES", 1)
 
 
 def section(page, name):
@@ -50,6 +50,15 @@ def test_a_loaded_result_says_how_to_draw_its_hits(odd_data, planted, tmp_path):
     command = [sys.executable, "-m", "trim_fast", *words[1:], "--no-figure"]
     done = subprocess.run(command, capture_output=True, check=True)
     assert f"theta {best['theta_sigma']:.2f}".encode() in done.stdout
+
+
+def test_the_command_reads_the_data_as_the_run_did(odd_data, planted, tmp_path):
+    data = tmp_path / "data.tsv"
+    odd_data.to_csv(data, sep="\t", index=False)
+    reading = {"samples_in": "rows", "duplicates": "first", "labels": False}
+    tf.mine(data, planted.edges, out=tmp_path / "out", quiet=True, report=False, **reading)
+    page = render(tf.load(tmp_path / "out"))
+    assert "--samples-in rows --duplicates first --no-labels" in section(page, "triples")
 
 
 def test_without_hits_the_page_shows_what_came_closest(mine_odd):

@@ -104,7 +104,7 @@ def test_mismatched_shards_are_named(part, options, difference, shard, out, tmp_
 
 
 def test_merge_refuses_folders_without_shards(data_file, out):
-    assert f"{out} holds no shards" in refused(*merge(out))
+    assert f"{out} is not a folder" in refused(*merge(out))
     assert not out.exists()
     interrupt(arguments(data_file, out), after=1)
     assert f"{out} holds no shards" in refused(*merge(out))
@@ -176,7 +176,7 @@ def test_a_job_array_may_overwrite_an_unfinished_run(shard, out, tmp_path, unint
 def test_shards_over_a_result_name_the_merge_that_replaces_it(shard, out, uninterrupted):
     shutil.copytree(uninterrupted("significant"), out)
     assert succeed(*shard("1/1", overwrite=True)).err.strip().endswith("--overwrite")
-    assert "already holds" in refused(*merge(out))
+    assert "merged already" in refused(*merge(out))
     succeed(*merge(out, "--overwrite"))
     assert_same_folder(out, uninterrupted())
 

@@ -1,5 +1,6 @@
 """The trim-fast command."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -43,9 +44,14 @@ def _root(
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may be beyond the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Imports and graphs make many lasting objects and few cycles, so collect seldom, and spare the
+    # collection at exit.
+    gc.set_threshold(100_000)
     try:
         app(prog_name="trim-fast")
     except (InputError, OSError, MemoryError) as error:
         lines = (str(error) or "Out of memory.").split("\n")
         print("Error:", "\n".join(map(printable, lines)), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()

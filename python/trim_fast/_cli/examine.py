@@ -9,7 +9,7 @@ from trim_fast._cli import options as o
 from trim_fast._cli.messages import warn
 from trim_fast._errors import InputError
 from trim_fast._examine import examine_only
-from trim_fast._output.folder import replacing
+from trim_fast._files import replacing
 from trim_fast._runtime import thread_count
 from trim_fast._settings import Settings, from_arguments
 from trim_fast._study import Sources, prepare

@@ -1,7 +1,7 @@
 """trim-fast mine and trim-fast merge."""
 
+import logging
 import re
-import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,6 +20,7 @@ from trim_fast._run.runner import Runner
 from trim_fast._runtime import thread_count
 from trim_fast._settings import Settings, from_arguments
 from trim_fast._study import Sources, prepare
+from trim_fast._text import command_line
 
 _CONNECT_SECONDS = 15
 
@@ -110,8 +111,11 @@ def mine(
                 runner.in_folder(study, folder, overwrite, finish)
             else:
                 runner.shard(study, folder, overwrite, *part)
-                merging = shlex.join(["trim-fast", "merge", str(out), *["--overwrite"] * overwrite])
-                runner.progress.say(f"Shard {shard} is done. When all are, run: {merging}")
+                merging = command_line(["merge", out, *["--overwrite"] * overwrite])
+                runner.progress.say(
+                    f"Shard {shard} is done. If the others have folders of their own, name those "
+                    f"too, and add --out. When all are done, run: {merging}"
+                )
 
 
 def merge(
@@ -152,6 +156,8 @@ def _connected(address: str | None) -> Iterator[Any]:
         yield None
         return
     distributed = import_extra("distributed", "dask", "--scheduler")
+    # It would log a lost scheduler with a traceback, before our own message says the same.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -1,6 +1,5 @@
 """The ``simulate`` command."""
 
-import shlex
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,6 +8,11 @@ import typer
 
 from trim_fast._cli.messages import warn
 from trim_fast._errors import InputError, option
+from trim_fast._model import TriadicNetwork
+from trim_fast._model.files import check_output, read_regulators, write_simulation
+from trim_fast._model.presets import PRESETS
+from trim_fast._readers import NetworkOptions, load_network
+from trim_fast._text import command_line
 
 
 class Network(StrEnum):
@@ -72,10 +76,6 @@ def simulate(
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")] = False,
 ) -> None:
     """Simulate the Triadic Perceptron Model: data with planted triples, ready for mine."""
-    from trim_fast._model import TriadicNetwork
-    from trim_fast._model.files import check_output, read_regulators, write_simulation
-    from trim_fast._model.presets import PRESETS
-    from trim_fast._readers import NetworkOptions, load_network
 
     shape = _given(n_nodes=n_nodes, mean_degree=mean_degree, n_regulators=n_regulators)
     if edges and network:
@@ -104,5 +104,5 @@ def simulate(
         typer.echo(
             f"Wrote {len(series):,} samples of {len(net.nodes):,} nodes, with {len(net.edges):,} "
             f"edges and {len(net.regulators):,} planted triples, to {out}. Next:\n"
-            f"trim-fast {shlex.join(map(str, mine))}"
+            + command_line(mine)
         )

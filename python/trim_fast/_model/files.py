@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from trim_fast._errors import InputError, listing
+from trim_fast._files import replacing
 from trim_fast._model.network import TriadicNetwork
-from trim_fast._output.folder import replacing
 from trim_fast._readers import read_records
 
 _FILES = ("data.tsv", "edges.tsv", "planted.tsv")

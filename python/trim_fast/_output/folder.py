@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from trim_fast._errors import InputError, option
+from trim_fast._files import replacing
 
 RECORD = "run.json"
 TRIPLES = "triples.parquet"
@@ -25,17 +26,6 @@ _PUBLISHER = "publisher"  # names the run whose files are in the folder, until t
 # In the order of removal: a plan without its publisher would pass for an unfinished run.
 _WORK_FILES = (PLAN, DATA, "chunk-*.npz", "shard-*.done", ".partial-*", _STAGED, _PUBLISHER)
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yields a temporary path, which takes the place of ``path`` if all goes well."""
-    temporary = path.with_name(f".partial-{os.getpid()}-{path.name}")
-    try:
-        yield temporary
-        temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)
 
 
 class Folder:

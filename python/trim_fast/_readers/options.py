@@ -70,7 +70,7 @@ class NetworkOptions:
                     f"{option('edge_columns')} takes two or three different columns (source, "
                     f"target and perhaps weight), by name or by number from 1, not {given!r}."
                 )
-            object.__setattr__(self, "edge_columns", columns)
+            object.__setattr__(self, "edge_columns", list(columns))  # as JSON gives it back
         if self.min_weight is not None:
             object.__setattr__(self, "min_weight", real_number("min_weight", self.min_weight))
         _switch("edge_header", self.edge_header)

@@ -2,10 +2,9 @@
 
 import base64
 import io
-import time
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from types import ModuleType
 from typing import Any
@@ -19,9 +18,8 @@ from trim_fast._text import shortened
 
 MOST_SCANNED = 5_000_000  # reading a larger table again would take too long
 _MOST_ARROWS = 12
-_MOST_TRIPLES = 6
-_SECONDS = 5.0  # after the first, a triple is drawn only if it should be done by then
-_BYTES = 4_000_000
+_MOST_TRIPLES = 5
+_DRAWN_SAMPLES = 100_000  # fewer triples are drawn where each has very many samples
 _DPI = 110
 
 
@@ -37,8 +35,6 @@ class Picture:
 class Gallery:
     result: Result
     failures: list[str]
-    started: float = field(default_factory=time.monotonic)
-    size: int = 0
 
     def of_run(self, best: pd.DataFrame, planted: TriadicNetwork | None) -> list[Picture]:
         result, pictures = self.result, []
@@ -79,17 +75,14 @@ class Gallery:
         pictures: dict[int, Picture] = {}
         if (examine := self.result._examine) is None:
             return pictures
-        rows, cost = rows.head(_MOST_TRIPLES), 0.0
+        affordable = max(1, _DRAWN_SAMPLES // self.result.counts["samples"])
+        rows = rows.head(min(_MOST_TRIPLES, affordable))
         for number, row in zip(rows.index, rows.to_dict("records"), strict=True):
-            begun = time.monotonic()
-            if cost and (begun + cost - self.started > _SECONDS or self.size > _BYTES):
-                break
             known = {str(name): value for name, value in row.items() if pd.notna(value)}
             x, y, z = (shortened(known[column], 60) for column in "xyz")
             title = f"{z} on the edge {x} \N{EN DASH} {y}"
             for picture in self._draw(title, "", partial(_triple, partial(examine, known))):
                 pictures[number] = picture
-            cost = time.monotonic() - begun
         return pictures
 
     def _draw(self, title: str, caption: str, draw: Callable[[ModuleType], Any]) -> list[Picture]:
@@ -110,7 +103,6 @@ class Gallery:
             self.failures.append(shortened(f"{title}: {error!r}", 400))
             return []
         png = base64.b64encode(stream.getvalue()).decode()
-        self.size += len(png)
         return [Picture(title, caption, png, round(92 * figure.get_figwidth()))]
 
 

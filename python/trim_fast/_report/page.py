@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-import shlex
 from importlib.resources import files
 
 import jinja2
@@ -14,7 +13,7 @@ from trim_fast._report.table import listed_rows, table_of
 from trim_fast._result import Result
 from trim_fast._settings import Settings
 from trim_fast._summary import stages, verdict
-from trim_fast._text import shortened
+from trim_fast._text import command_line, shortened
 
 _PAGE_ROWS = 25
 _EXAMINE_OPTIONS = (
@@ -65,13 +64,18 @@ def _asset(name: str) -> str:
 def _examine_command(result: Result, rows: pd.DataFrame) -> str:
     """The command that draws the first row."""
     settings, defaults = result.settings, Settings(p_max=Settings().level)
-    words = ["trim-fast", "examine"]
+    words = ["examine"]
     for name in _EXAMINE_OPTIONS:
         chosen_by_run = name == "p_max" and settings.get("floor_passes")
         if settings[name] != getattr(defaults, name) and not chosen_by_run:
             words += [f"--{name.replace('_', '-')}", str(settings[name])]
-    data = result._record["inputs"].get("data", {}).get("path") or "DATA"
-    arguments = [data, *rows.iloc[0][["x", "y", "z"]]]
+    data = result._record["inputs"].get("data", {})
+    for name, value in data.get("options", {}).items():
+        flag = name.replace("_", "-")
+        words += (
+            [f"--{'no-' * (not value)}{flag}"] if isinstance(value, bool) else [f"--{flag}", value]
+        )
+    arguments = [data.get("path") or "DATA", *rows.iloc[0][["x", "y", "z"]]]
     if any(argument.startswith("-") for argument in arguments):
         words.append("--")
-    return shlex.join(words + arguments)
+    return command_line(words + arguments)

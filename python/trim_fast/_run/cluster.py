@@ -145,6 +145,7 @@ def _plain_failures() -> Iterator[None]:
             "Several Dask workers died on the same chunk. See their logs; they may lack memory."
         ) from None
     except (CancelledError, OSError) as error:
+        cause = f" ({error})" if isinstance(error, OSError) else ""
         raise ConnectionError(
-            f"The Dask scheduler is lost, or cancelled the work ({error}). Restart it."
+            f"The Dask scheduler is lost, or cancelled the work{cause}. Restart it."
         ) from None

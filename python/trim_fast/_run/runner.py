@@ -64,7 +64,6 @@ class Runner:
     def merge(
         self, sources: Sequence[Folder], out: Folder, overwrite: bool, finish: Finish | None = None
     ) -> Result:
-        out.check_usable(overwrite)
         plan, workspaces = gather_shards(sources)
         with out.claim(WHOLE_RUN, overwrite, plan.study.fingerprint):
             out.check_idle((WHOLE_RUN,))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from trim_fast._errors import InputError
-from trim_fast._output.folder import PLAN, Folder
+from trim_fast._output.folder import PLAN, RECORD, Folder
 from trim_fast._run.plan import Plan
 from trim_fast._run.workspace import Workspace, differences
 from trim_fast._runtime import __version__
@@ -44,9 +44,11 @@ def _study_and_owners(folders: Sequence[Folder]) -> tuple[Study, list[Workspace]
         if plan is None and (path := workspace.folder.work / PLAN).exists():
             raise InputError(f"{path} is damaged. Repeat the command of any shard in that folder.")
         if plan is None or not plan["identity"].get("shards"):
-            raise InputError(
-                f"{workspace.folder.path} holds no shards. Give the folders of runs with --shard."
-            )
+            folder = workspace.folder.path
+            state = "holds no shards" if folder.is_dir() else "is not a folder"
+            if (folder / RECORD).exists():
+                state += ", but a finished result, so they may be merged already"
+            raise InputError(f"{folder} {state}. Give the folders of runs with --shard.")
         plans.append(plan)
         if plan["identity"] != plans[0]["identity"]:
             raise InputError(

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trim_fast._errors import InputError, option
-from trim_fast._output.folder import DATA, PLAN, Folder, replacing
+from trim_fast._files import replacing
+from trim_fast._output.folder import DATA, PLAN, Folder
 from trim_fast._run.plan import Plan
 from trim_fast._settings import Settings
 from trim_fast._stages.fdr import Tally
@@ -66,6 +67,11 @@ class Workspace:
         identity = {**study.identity, "shards": shards}
         found = self.read_plan()
         if found is not None and found["identity"] != identity:
+            if not overwrite and found["identity"]["shards"] and shards is None:
+                raise InputError(
+                    f"{self.folder.path} holds shards. Join them with trim-fast merge, choose "
+                    f"another folder, or discard them with {option('overwrite')}."
+                )
             if not overwrite:
                 raise InputError(
                     f"{self.folder.path} holds an unfinished run with "

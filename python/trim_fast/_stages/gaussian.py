@@ -72,7 +72,11 @@ def gaussian_p(
             while len(active) and first < most_draws:
                 size = min(max(_core.LEAST_DRAWS, first // 2), max(2, _ROUND_SAMPLES // n))
                 draws = range(first, min(first + size, most_draws))
-                normals = _normals(settings.seed, n, draws, pool)
+                normals = study.normals.get((n, draws))
+                if normals is None:
+                    normals = _normals(settings.seed, n, draws, pool)
+                    if n == study.n_samples and n * draws.stop <= _ROUND_SAMPLES:
+                        study.normals[n, draws] = normals
                 drawn = _core.surrogate_statistics(
                     normals, weights[active], settings.method, threads
                 )

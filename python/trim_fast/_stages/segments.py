@@ -1,5 +1,6 @@
 """Cuts a profile into intervals of Z, and describes them: the effect and the entropic score."""
 
+import bisect
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,7 +9,6 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
-_UNUSED_STATE = np.random.RandomState(0)  # one feature leaves nothing to chance; seeding is slow
 _NEGLIGIBLE_REVERSAL = 0.1  # as a share of the variation between the intervals
 
 
@@ -20,15 +20,12 @@ class Segments:
     @property
     def effect(self) -> str:
         """The tree spends a spare cut on noise, so a small reversal does not count."""
-        from scipy.optimize import isotonic_regression
-
         if len(self.levels) == 1:
             return "flat"
         levels, widths = np.array(self.levels), np.diff(self.bounds)
         variation = widths @ (levels - np.average(levels, weights=widths)) ** 2
-        for effect, rising in (("positive", True), ("negative", False)):
-            fitted = isotonic_regression(levels, weights=widths, increasing=rising).x
-            if widths @ (levels - fitted) ** 2 <= _NEGLIGIBLE_REVERSAL * variation:
+        for effect, sign in (("positive", 1), ("negative", -1)):
+            if _reversal(sign * levels, widths) <= _NEGLIGIBLE_REVERSAL * variation:
                 return effect
         return "non-monotonic"
 
@@ -40,18 +37,42 @@ class Segments:
         ]
 
 
-def segment(profile: Floats, splits: int) -> Segments:
-    from sklearn import config_context
-    from sklearn.tree import DecisionTreeRegressor
+def best_cut(levels: Floats, widths: NDArray[np.intp] | int = 1) -> tuple[float, int]:
+    """The largest fall in squared error from one cut, and how many levels lie before that cut."""
+    sums, sizes = np.cumsum(levels * widths), np.cumsum(np.broadcast_to(widths, levels.shape))
+    left, n = sums[:-1], sizes[:-1]
+    explained = left**2 / n + (sums[-1] - left) ** 2 / (sizes[-1] - n)
+    best = int(explained.argmax())
+    return float(explained[best] - sums[-1] ** 2 / sizes[-1]), best + 1
 
-    leaves = min(splits + 1, len(profile))
-    model = DecisionTreeRegressor(max_leaf_nodes=leaves, random_state=_UNUSED_STATE)
-    bin_numbers = np.arange(len(profile), dtype=np.float32)[:, None]
-    with config_context(skip_parameter_validation=True):
-        tree = model.fit(bin_numbers, profile, check_input=False).tree_
-    thresholds = np.sort(tree.threshold[tree.feature >= 0])
-    bounds = [0, *(int(threshold) + 1 for threshold in thresholds), len(profile)]
+
+def segment(profile: Floats, splits: int) -> Segments:
+    """The leaves of scikit-learn's DecisionTreeRegressor(max_leaf_nodes=splits + 1) on bin numbers.
+
+    Importing that class would take a second, which is longer than many whole runs.
+    """
+    bounds = [0, len(profile)]
+    for _ in range(splits):
+        uneven = [(a, b) for a, b in pairwise(bounds) if profile[a:b].var() > np.finfo(float).eps]
+        if not uneven:
+            break
+        offers = [(*best_cut(profile[a:b]), a) for a, b in uneven]
+        _, offset, start = max(offers, key=lambda offer: offer[0])
+        bisect.insort(bounds, start + offset)
     return Segments(bounds, [float(profile[a:b].mean()) for a, b in pairwise(bounds)])
+
+
+def _reversal(levels: Floats, widths: NDArray[np.intp]) -> float:
+    """The squared error of the best rising fit, by pooling the neighbours that fall."""
+    pools: list[tuple[float, int]] = []
+    error = 0.0
+    for level, width in zip(levels.tolist(), widths.tolist(), strict=True):
+        while pools and pools[-1][0] > level:
+            before, weight = pools.pop()
+            error += (before - level) ** 2 * weight * width / (weight + width)
+            level, width = (before * weight + level * width) / (weight + width), weight + width
+        pools.append((level, width))
+    return error
 
 
 def entropic_score(pairs: Floats, segments: Segments) -> float:

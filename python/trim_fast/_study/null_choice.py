@@ -70,7 +70,7 @@ def settle_null(
     if settings.null == "auto":
         shift = found.share > 0.5
         settings = replace(settings, null="shift" if shift else "permutation")
-        reason = ("" if shift else "only ") + found.among("variables")
+        reason = ("only " if 0.005 < found.share <= 0.5 else "") + found.among("variables")
         notes.append(f"Null: {settings.null}, chosen because {reason}.")
     else:
         notes.append(f"Null: {settings.null}, as requested.")

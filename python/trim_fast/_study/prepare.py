@@ -149,7 +149,7 @@ def _choose(inputs: _Inputs, settings: Settings) -> Selection:
     return selection
 
 
-def _file_record(source: object) -> dict[str, str | None]:
+def _file_record(source: object) -> dict[str, Any]:
     if not isinstance(source, str | os.PathLike):
         return {"path": None, "sha256": None}
     path = Path(source).expanduser()
@@ -211,4 +211,8 @@ def prepare(sources: Sources, settings: Settings) -> Study:
             )
     given = {role: getattr(sources, role) for role in ("data", "edges", "triples", *_NAME_LISTS)}
     records = {role: _file_record(source) for role, source in given.items() if source is not None}
+    for role, options in (("data", sources.table_options), ("edges", sources.network_options)):
+        if role in records:
+            defaults = vars(type(options)())
+            records[role]["options"] = {k: v for k, v in vars(options).items() if v != defaults[k]}
     return Study(names, values, candidates, settings, notes, warnings, records)

@@ -26,7 +26,11 @@ class Study:
     settings: Settings
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    inputs: dict[str, dict[str, str | None]] = field(default_factory=dict)
+    inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
+    # Those of the Gaussian null's first rounds, by samples and draws, for the next chunk.
+    normals: dict[tuple[int, range], NDArray[np.float64]] = field(
+        default_factory=dict, init=False, repr=False
+    )
     _dataset: _core.Dataset | None = field(default=None, init=False, repr=False)
 
     @property
@@ -61,4 +65,4 @@ class Study:
         return hashlib.sha256(json.dumps(self.identity).encode()).hexdigest()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_dataset": None}
+        return {**self.__dict__, "normals": {}, "_dataset": None}

@@ -205,11 +205,13 @@ def _draw_arrows(ax: Axes, regulations: list[Regulation], positions: Positions) 
     obstacles = np.array([*middles, *positions.values()])
     for (_, _, z, effect), middle in zip(regulations, middles, strict=True):
         colour, head, dashes, _ = _ARROWS[effect]
+        bend = _bend(positions[z], middle, obstacles)
+        _include(ax, _arc(positions[z], middle, bend))
         arrow = FancyArrowPatch(
             tuple(positions[z]),
             tuple(middle),
             arrowstyle=head,
-            connectionstyle=f"arc3,rad={_bend(positions[z], middle, obstacles)}",
+            connectionstyle=f"arc3,rad={bend}",
             mutation_scale=13,
             shrinkB=7,
             color=colour,
@@ -217,7 +219,7 @@ def _draw_arrows(ax: Axes, regulations: list[Regulation], positions: Positions) 
             linewidth=1.4,
             zorder=2,
         )
-        ax.add_patch(arrow)
+        ax.add_patch(arrow).set_clip_on(False)  # it bends in pixels, so _arc is not exact
     if middles:
         diamond: dict[str, Any] = {"ls": "none", "marker": "D", "ms": 6, "c": DARK, "mfc": SKY}
         ax.plot(*np.transpose(middles), label="regulated edge", zorder=3, **diamond)
@@ -227,14 +229,25 @@ def _draw_arrows(ax: Axes, regulations: list[Regulation], positions: Positions) 
     legend_above(ax, 5)
 
 
+def _arc(start: Point, end: Point, bend: float) -> Point:
+    """Points along an arrow."""
+    along, sideways = np.linspace(0.1, 0.9, 25)[:, None], (end - start)[::-1] * [1, -1]
+    return np.asarray(start + along * (end - start) + 2 * along * (1 - along) * bend * sideways)
+
+
+def _include(ax: Axes, points: Point) -> None:
+    corners = np.transpose([ax.get_xlim(), ax.get_ylim()])
+    both = np.vstack([corners, points - 0.2, points + 0.2])
+    (left, bottom), (right, top) = both.min(axis=0), both.max(axis=0)
+    ax.set(xlim=(left, right), ylim=(bottom, top))
+
+
 def _bend(start: Point, end: Point, obstacles: Point) -> float:
     """The curvature that best avoids other nodes. A straight arrow could hide along an edge."""
     others = obstacles[(obstacles != start).any(axis=1) & (obstacles != end).any(axis=1)]
-    along = np.linspace(0.1, 0.9, 25)[:, None]
-    sideways = (end - start)[::-1] * [1, -1]
 
     def clearance(bend: float) -> float:
-        curve = start + along * (end - start) + 2 * along * (1 - along) * bend * sideways
+        curve = _arc(start, end, bend)
         return float(np.linalg.norm(curve[:, None] - others, axis=2).min(initial=0.3))
 
     return max((0.2, -0.2, 0.35, -0.35), key=clearance)
