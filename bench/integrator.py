@@ -51,8 +51,10 @@ def speed(name, peer_steps, own_steps):
     """Time both, and check that sdeint's run could be one of our replicas from the same start."""
     net, parameters = PRESETS[name].network(0), PRESETS[name].parameters
     start = PRESETS[name].simulate(net, t_max=200).iloc[-1].to_numpy()
-    path, peer = with_sdeint(net, parameters, start, peer_steps)
-    own = seconds_per_step(net, parameters, own_steps)
+    peer = own = np.inf
+    for _ in range(3):
+        path, seconds = with_sdeint(net, parameters, start, peer_steps)
+        peer, own = min(peer, seconds), min(own, seconds_per_step(net, parameters, own_steps))
 
     settings = {**parameters, "t_max": peer_steps * parameters["dt"], "thin": 5}
     replicas = simulate(net, **settings, start=start, seed=1, replicas=200)

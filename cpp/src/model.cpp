@@ -31,6 +31,20 @@ double unregulated_weight(const Model& model) {
   return 0 >= model.threshold ? model.w_plus : model.w_minus;
 }
 
+// Sorted links share nodes with their neighbours, and would wait for each other's additions. Deals
+// them apart, within blocks that stay in cache.
+std::vector<Link> interleaved(const std::vector<Link>& links) {
+  constexpr std::size_t kBlock = 256, kStride = 8;
+  std::vector<Link> dealt;
+  for (std::size_t block = 0; block < links.size(); block += kBlock) {
+    const std::size_t end = std::min(block + kBlock, links.size());
+    for (std::size_t first = block; first < block + kStride; ++first) {
+      for (std::size_t i = first; i < end; i += kStride) dealt.push_back(links[i]);
+    }
+  }
+  return dealt;
+}
+
 // The drift, with the links split into those whose weight can change and the rest.
 class Drift {
  public:
@@ -45,6 +59,7 @@ class Drift {
         fixed_.push_back(model.links[l]);
       }
     }
+    fixed_ = interleaved(fixed_);
   }
 
   // Adds h f(x) to `sum`, but for the leak -alpha x, which the caller folds into its own loops.

@@ -176,9 +176,10 @@ def test_a_job_array_may_overwrite_an_unfinished_run(shard, out, tmp_path, unint
 def test_shards_over_a_result_name_the_merge_that_replaces_it(shard, out, uninterrupted):
     shutil.copytree(uninterrupted("significant"), out)
     assert succeed(*shard("1/1", overwrite=True)).err.strip().endswith("--overwrite")
-    assert "merged already" in refused(*merge(out))
+    assert "already holds" in refused(*merge(out))
     succeed(*merge(out, "--overwrite"))
     assert_same_folder(out, uninterrupted())
+    assert "merged already" in refused(*merge(out))
 
 
 def test_an_interrupted_merge_can_be_repeated(shard, out, tmp_path, monkeypatch, uninterrupted):
