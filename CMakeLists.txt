@@ -4,7 +4,7 @@ project(trim_fast LANGUAGES CXX)
 option(TRIM_OPENMP "Use OpenMP if the compiler has it" ON)
 option(TRIM_WERROR "Treat warnings as errors" OFF)
 option(TRIM_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
-option(TRIM_PYTHON "Build the Python extension instead of the benchmark and tests" ${SKBUILD})
+option(TRIM_PYTHON "Build the Python extension instead of the benchmark and tests" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
