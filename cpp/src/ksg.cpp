@@ -30,52 +30,91 @@ bool standardise(std::vector<Ranked>& items, double jitter) {
 }
 
 constexpr std::ptrdiff_t kSearchBlock = 8;
+constexpr std::ptrdiff_t kPadding = 64;
 
-// For kSearchBlock consecutive points of a sorted line, adds how many further points in one
-// direction lie strictly within their radii. The binary searches are branch-free and advance
-// together, which hides their latency. line[-1] and line[n] are infinite. `reach` carries the size
-// of the search window from block to block.
+// Counts the points that lie strictly within a radius on one side, along a sorted line with
+// kPadding infinities at each end. Blocks of consecutive points search together and without
+// branches, which hides the latency of each binary search.
 template <int Direction>
-void count_side(const double* line, std::ptrdiff_t n, std::ptrdiff_t first, const double* radii,
-                double widest, std::ptrdiff_t& reach, std::ptrdiff_t* counts) {
-  const auto gap = [=](std::ptrdiff_t from, std::ptrdiff_t to) {
-    return Direction > 0 ? line[std::min(to, n)] - line[from]
-                         : line[from] - line[std::max<std::ptrdiff_t>(to, -1)];
-  };
-  const std::ptrdiff_t last = std::min(first + kSearchBlock, n) - 1;
-  const std::ptrdiff_t front = Direction > 0 ? last : first, back = first + last - front;
-  reach = std::max(reach / 2, 2 * kSearchBlock);
-  while (gap(front, back + Direction * reach) < widest) reach *= 2;
+class SideCounter {
+ public:
+  SideCounter(const double* line, std::ptrdiff_t n) : line_(line), n_(n) {}
 
-  std::ptrdiff_t found[kSearchBlock] = {};
-  for (std::ptrdiff_t step = reach / 2; step > 0; step /= 2) {
-    for (std::ptrdiff_t i = 0; i <= last - first; ++i) {
-      const bool inside = gap(first + i, first + i + Direction * (found[i] + step)) < radii[i];
-      found[i] += step & -static_cast<std::ptrdiff_t>(inside);
+  void add(std::ptrdiff_t first, const double* block_radii, std::ptrdiff_t* counts) {
+    const std::ptrdiff_t size = std::min(kSearchBlock, n_ - first), last = first + size - 1;
+    double radii[kSearchBlock] = {}, widest = 0;
+    for (std::ptrdiff_t i = 0; i < size; ++i) {
+      const std::ptrdiff_t from = first + i, span = Direction * (run_end_ - from);
+      if (span > kPadding && gap(from, run_end_) < block_radii[i] &&
+          gap(from, run_end_ + Direction) >= block_radii[i]) {
+        counts[i] += span;
+      } else {
+        widest = std::max(widest, radii[i] = block_radii[i]);
+      }
+    }
+    const std::ptrdiff_t front = Direction > 0 ? last : first, back = first + last - front;
+    reach_ = std::max(reach_ / 2, 2 * kSearchBlock);
+    while (gap(front, clamped(back + Direction * reach_)) < widest) reach_ *= 2;
+
+    std::ptrdiff_t found[kSearchBlock] = {};
+    const std::ptrdiff_t room = Direction > 0 ? n_ - first - kSearchBlock : first;
+    if (reach_ <= room + kPadding) {
+      search(first, radii, found, [](std::ptrdiff_t to) { return to; });
+    } else {
+      search(first, radii, found, [this](std::ptrdiff_t to) { return clamped(to); });
+    }
+    for (std::ptrdiff_t i = 0; i < kSearchBlock; ++i) counts[i] += found[i];
+    for (std::ptrdiff_t i = 0; reach_ > kPadding && i < size; ++i) {
+      if (found[i] * found[i] > 64 * n_) run_end_ = first + i + Direction * found[i];
     }
   }
-  for (std::ptrdiff_t i = 0; i < kSearchBlock; ++i) counts[i] += found[i];
-}
+
+ private:
+  double gap(std::ptrdiff_t from, std::ptrdiff_t to) const {
+    return Direction > 0 ? line_[to] - line_[from] : line_[from] - line_[to];
+  }
+
+  std::ptrdiff_t clamped(std::ptrdiff_t to) const {
+    return Direction > 0 ? std::min(to, n_) : std::max<std::ptrdiff_t>(to, -1);
+  }
+
+  template <class Clamp>
+  void search(std::ptrdiff_t first, const double* radii, std::ptrdiff_t* found, Clamp clamp) const {
+    for (std::ptrdiff_t step = reach_ / 2; step > 0; step /= 2) {
+      for (std::ptrdiff_t i = 0; i < kSearchBlock; ++i) {
+        const std::ptrdiff_t from = first + i, further = found[i] + step;
+        found[i] = gap(from, clamp(from + Direction * further)) < radii[i] ? further : found[i];
+      }
+    }
+  }
+
+  const double* line_;
+  std::ptrdiff_t n_;
+  std::ptrdiff_t reach_ = 0;  // the size of the search window, carried from block to block
+  // Where the last very long search ended. In a run of tied values many more end just there.
+  std::ptrdiff_t run_end_ = Direction > 0 ? 0 : n_ - 1;
+};
 
 double marginal_sum(const std::vector<Ranked>& sorted, const double* radii, const double* digamma,
-                    std::vector<double>& line) {
+                    std::vector<double>& padded) {
   const auto n = static_cast<std::ptrdiff_t>(sorted.size());
-  make_room(line, sorted.size() + 2);
-  line.front() = -std::numeric_limits<double>::infinity();
-  line.back() = std::numeric_limits<double>::infinity();
-  for (std::size_t i = 0; i < sorted.size(); ++i) line[i + 1] = sorted[i].value;
+  make_room(padded, sorted.size() + 2 * kPadding);
+  double* line = padded.data() + kPadding;
+  std::fill_n(line - kPadding, kPadding, -std::numeric_limits<double>::infinity());
+  std::fill_n(line + n, kPadding, std::numeric_limits<double>::infinity());
+  for (std::size_t i = 0; i < sorted.size(); ++i) line[i] = sorted[i].value;
 
   double sum = 0;
-  std::ptrdiff_t reach_up = 0, reach_down = 0;
+  SideCounter<+1> above(line, n);
+  SideCounter<-1> below(line, n);
   for (std::ptrdiff_t first = 0; first < n; first += kSearchBlock) {
-    const std::ptrdiff_t size = std::min(kSearchBlock, n - first);
-    double widest = 0;
-    for (std::ptrdiff_t i = 0; i < size; ++i) widest = std::max(widest, radii[first + i]);
     std::ptrdiff_t counts[kSearchBlock] = {};
-    count_side<+1>(line.data() + 1, n, first, radii + first, widest, reach_up, counts);
-    count_side<-1>(line.data() + 1, n, first, radii + first, widest, reach_down, counts);
+    above.add(first, radii + first, counts);
+    below.add(first, radii + first, counts);
     double block = 0;
-    for (std::ptrdiff_t i = 0; i < size; ++i) block += digamma[counts[i]];
+    for (std::ptrdiff_t i = 0; i < std::min(kSearchBlock, n - first); ++i) {
+      block += digamma[counts[i]];
+    }
     sum += block;
   }
   return sum;

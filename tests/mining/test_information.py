@@ -58,6 +58,14 @@ def test_each_bin_of_a_profile_equals_scikit_learn(size, k, each_kernel):
     assert triple.mi == pytest.approx(reference(x, y, k), abs=1e-9)
 
 
+@pytest.mark.parametrize("n", [300, 5003])
+@pytest.mark.parametrize("side", [1, -1])
+def test_equals_scikit_learn_where_most_points_form_a_tight_cluster(n, side):
+    noise = 1e-6 * np.random.default_rng(1).normal(size=(2, n))
+    x, y = side * np.maximum(np.array(pair(n)) - 1, 0) + noise
+    assert tf.mutual_information(x, y) == pytest.approx(reference(x, y), abs=1e-9)
+
+
 @pytest.mark.parametrize("r", [0, 0.5, 0.9, -0.99])
 def test_approaches_the_gaussian_value(r):
     expected = -np.log(1 - r**2) / 2
