@@ -106,7 +106,7 @@ void ksg(Report& report) {
   for (const Kernels* set : available_kernels()) {
     use_kernels(set->name);
     for (const std::uint32_t n :
-         {30U, 60U, 100U, 130U, 160U, 200U, 250U, 1000U, 10000U, 100000U, 1000000U}) {
+         {30U, 60U, 100U, 130U, 160U, 200U, 250U, 300U, 1000U, 10000U, 100000U, 1000000U}) {
       if (report.quick() && n > 1000) break;
       const auto add = [&](const char* route, Search search, Precision precision) {
         report.add("ksg", std::to_string(n) + " points, " + route,
@@ -120,8 +120,9 @@ void ksg(Report& report) {
   use_kernels(fastest);
 }
 
-// The all-pairs kernel spends 27 vector operations on each pair of points when k is 3.
 void vector_rate(Report& report) {
+  // What the all-pairs kernel spends on a pair of points when k is 3.
+  const double operations = std::string(kernels().name) == "avx512" ? 25 : 27;
   constexpr int kSteps = 1000000;
   volatile std::uint64_t sink = 1;
   const double chain = report.time([&] {
@@ -135,7 +136,7 @@ void vector_rate(Report& report) {
     const double cycles =
         cycles_per_us * time_per_bin(report, n, Search::kAllPairs, Precision::kNullDraw);
     report.add("rate", std::to_string(n) + " points, all pairs, float32",
-               27.0 * n * (n - 1) / 2 / cycles, "lane operations a cycle");
+               operations * n * (n - 1) / 2 / cycles, "lane operations a cycle");
   }
 }
 

@@ -64,11 +64,11 @@ void nearest_distances(const V* x, const V* y, std::uint32_t size, std::size_t a
     V* of_a = FixedK != 0 ? registers : best + i * k;
     V* of_b = of_a + k;
     const V xa = x[i], ya = y[i], xb = x[i + 1], yb = y[i + 1];
-    of_a[0] = of_b[0] = greater(absolute(xa - xb), absolute(ya - yb));
+    of_a[0] = of_b[0] = norm(xa - xb, ya - yb);
     for (std::uint32_t rank = 1; rank < k; ++rank) of_a[rank] = of_b[rank] = infinity;
     for (std::size_t j = 0; j < i; ++j) {
-      const V to_a = greater(absolute(xa - x[j]), absolute(ya - y[j]));
-      const V to_b = greater(absolute(xb - x[j]), absolute(yb - y[j]));
+      const V to_a = norm(xa - x[j], ya - y[j]);
+      const V to_b = norm(xb - x[j], yb - y[j]);
       keep_smallest(of_a, k, to_a);
       keep_smallest(of_b, k, to_b);
       V* of_j = FixedK != 0 ? of_b + k : best + j * k;

@@ -53,7 +53,7 @@ void search_leaf(const TreeView& tree, std::uint32_t begin, std::uint32_t any_k,
     }
     const Doubles x = load(xs), y = load(ys);
     const auto distance_to = [&](std::size_t point) {
-      return greater(absolute(x - tree.x[point]), absolute(y - tree.y[point]));
+      return norm(x - tree.x[point], y - tree.y[point]);
     };
 
     Doubles registers[FixedK != 0 ? FixedK : 1];

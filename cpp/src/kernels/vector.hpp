@@ -66,6 +66,17 @@ inline Lanes<double>::Real absolute(Lanes<double>::Real v) {
   return Lanes<double>::Real(Lanes<double>::Count(v) & INT64_MAX);
 }
 
+#if TRIM_VECTOR_BYTES == 64
+inline void count_if_less(Lanes<float>::Count& count, Lanes<float>::Real a, Lanes<float>::Real b) {
+  count = Lanes<float>::Count(_mm512_mask_add_epi32(
+      __m512i(count), _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ), __m512i(count), _mm512_set1_epi32(1)));
+}
+inline void count_if_less(Lanes<double>::Count& count, Lanes<double>::Real a,
+                          Lanes<double>::Real b) {
+  count = Lanes<double>::Count(_mm512_mask_add_epi64(
+      __m512i(count), _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ), __m512i(count), _mm512_set1_epi64(1)));
+}
+#else
 // Floats are only ever compared as distances, and non-negative floats order as their bits do. The
 // integer instructions have a shorter latency, and on AMD more ports. A true lane is -1.
 inline void count_if_less(Lanes<float>::Count& count, Lanes<float>::Real a, Lanes<float>::Real b) {
@@ -75,6 +86,7 @@ inline void count_if_less(Lanes<double>::Count& count, Lanes<double>::Real a,
                           Lanes<double>::Real b) {
   count -= Lanes<double>::Count(a < b);
 }
+#endif
 
 inline bool any_less(Lanes<double>::Real a, Lanes<double>::Real b) {
 #if TRIM_VECTOR_BYTES == 64
@@ -121,6 +133,22 @@ TRIM_MIN_MAX(Doubles, a < b ? a : b, a < b ? b : a)
 #endif
 
 #undef TRIM_MIN_MAX
+
+// The maximum norm of (dx, dy).
+#if TRIM_VECTOR_BYTES == 64
+constexpr int kLargerMagnitude = 0b1011;
+inline Floats norm(Floats dx, Floats dy) {
+  return _mm512_maskz_range_ps(0xffff, dx, dy, kLargerMagnitude);
+}
+inline Doubles norm(Doubles dx, Doubles dy) {
+  return _mm512_maskz_range_pd(0xff, dx, dy, kLargerMagnitude);
+}
+#else
+template <class V>
+V norm(V dx, V dy) {
+  return greater(absolute(dx), absolute(dy));
+}
+#endif
 
 template <class T>
 typename Lanes<T>::Real broadcast(T value) {
