@@ -71,6 +71,24 @@ def random_pipeline():
             }
 
 
+def tables(folder):
+    """Differences from the 100 published rows; relative for the thetas, which are random."""
+    path = folder / "aml/published.tsv"
+    ours = tf.mine(folder / "aml/expression.tsv", triples=path, quiet=True).triples
+    both = pd.read_csv(path, sep="\t").merge(ours, on=["x", "y", "z"], suffixes=("_paper", ""))
+    for name in ("cmi", "sigma", "s", "theta_sigma", "theta_range"):
+        error = (both[name] - both[f"{name}_paper"]).abs()
+        if name.startswith("theta"):
+            error /= both[f"{name}_paper"]
+        yield {
+            "column": name,
+            "within 1e-6": (error <= 1e-6).sum(),
+            "within 1e-5": (error <= 1e-5).sum(),
+            "median": error.median(),
+            "largest": error.max(),
+        }
+
+
 def leukaemia(folder):
     """Both selections of the AML data, without the 50 genes that have the worst outliers."""
     data = tf.read_data(folder / "aml/expression.tsv", samples_in="columns")
@@ -114,4 +132,4 @@ def gaussian_thetas(data, names):
 
 
 if __name__ == "__main__":
-    main(__doc__, [ten_node, random_ranking, random_pipeline], needing_data=[leukaemia])
+    main(__doc__, [ten_node, random_ranking, random_pipeline], needing_data=[tables, leukaemia])
