@@ -17,7 +17,10 @@ double exact_radius(std::uint32_t nodes, const std::vector<Link>& links,
     laplacian(x, y) -= weights[l];
     laplacian(y, x) -= weights[l];
   }
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(laplacian, Eigen::EigenvaluesOnly);
+  // In two steps, because the one-step solver also compiles the slow templates for eigenvectors.
+  const Eigen::Tridiagonalization<Eigen::MatrixXd> reduced(laplacian);
+  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
+  solver.computeFromTridiagonal(reduced.diagonal(), reduced.subDiagonal(), Eigen::EigenvaluesOnly);
   return solver.eigenvalues().maxCoeff();
 }
 
