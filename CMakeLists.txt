@@ -4,7 +4,10 @@ project(trim_fast LANGUAGES CXX)
 option(TRIM_OPENMP "Use OpenMP if the compiler has it" ON)
 option(TRIM_WERROR "Treat warnings as errors" OFF)
 option(TRIM_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
-option(TRIM_PYTHON "Build the Python extension instead of the benchmark and tests" OFF)
+option(TRIM_PYTHON "Build the Python extension" OFF)
+include(CMakeDependentOption)
+cmake_dependent_option(TRIM_TESTS "With the extension, also build the benchmark and tests" OFF
+                       TRIM_PYTHON ON)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -85,7 +88,9 @@ if(TRIM_PYTHON)
   pybind11_add_module(_core NO_EXTRAS ${bindings})
   target_link_libraries(_core PRIVATE trim)
   install(TARGETS _core LIBRARY DESTINATION trim_fast)
-else()
+endif()
+
+if(TRIM_TESTS)
   add_executable(trim_bench bench/trim_bench.cpp)
   target_link_libraries(trim_bench PRIVATE trim)
 

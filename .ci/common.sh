@@ -2,7 +2,7 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+trap 'wait; rm -rf "$scratch"' EXIT
 base_python=$(command -v "${PYTHON:-python3}")
 
 step() { printf '\n== %s (at %d s)\n' "$1" "$SECONDS"; }
@@ -25,5 +25,10 @@ fresh_environment() {
 cpp_tests() {
   cmake -S . -B "$scratch/$1" -G Ninja -DTRIM_WERROR=ON "${@:2}" >/dev/null
   cmake --build "$scratch/$1" -- --quiet
-  ctest --test-dir "$scratch/$1" --output-on-failure --no-tests=error
+  run_ctest "$1"
 }
+
+run_ctest() { ctest --test-dir "$scratch/$1" --output-on-failure --no-tests=error; }
+
+# The README's test command, in two processes whose idle threads leave the cores to each other.
+python_tests() { OMP_WAIT_POLICY=passive pytest --numprocesses 2 --dist worksteal; }
