@@ -34,6 +34,8 @@ from trim_fast._study import Study
 
 distributed = pytest.importorskip("distributed", reason="needs the extra 'dask'")
 
+import dask  # noqa: E402
+
 from trim_fast._run import cluster as cluster_route  # noqa: E402
 
 # Dask leaves sockets to the garbage collector when a worker dies.
@@ -54,7 +56,10 @@ def _start_cluster(workers):
 
 @pytest.fixture(scope="module")
 def cluster():
-    with _start_cluster(2) as running:
+    # This long after a worker dies, LocalCluster closes it for good if it is absent, as it is when
+    # a later test has just killed it again.
+    patient = dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"})
+    with patient, _start_cluster(2) as running:
         yield running
 
 
