@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from trim_fast._errors import InputError, option
@@ -35,7 +36,7 @@ class Columns:
         values, bad = (part.reshape(len(rows), len(which)) for part in parser.parse(cells))
         self.numbers[which] += (~np.isnan(values)).sum(axis=0)
         if bad.any():
-            texts = cells.filter(bad.ravel())
+            texts = cells.filter(pa.array(bad.ravel()))
             meant = np.zeros_like(bad)
             meant[bad] = matches(texts, words.NUMBER_LIKE) & ~matches(texts, words.DATE)
             self.numbers[which] += meant.sum(axis=0)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
+import pyarrow as pa
 
 from trim_fast._errors import InputError, listing
 from trim_fast._readers import limits, words
@@ -69,7 +70,7 @@ def read_body(
         slow = wordy | (columns.unread > 0)
         for chosen in (~slow, slow):
             if chosen.any():
-                part = cells.filter(np.tile(chosen, len(numbers)))
+                part = cells.filter(pa.array(np.tile(chosen, len(numbers))))
                 if chosen is not slow:
                     parser.settle(part)
                 block[:, chosen] = columns.parse(parser, part, np.flatnonzero(chosen), numbers)
