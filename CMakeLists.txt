@@ -47,9 +47,10 @@ endif()
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(Threads REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS cpp/src/*.cpp)
-add_library(trim STATIC ${sources} cpp/src/kernels/baseline.cpp)
-target_include_directories(trim PUBLIC cpp/include)
+file(GLOB sources CONFIGURE_DEPENDS cpp/*/*.cpp)
+list(FILTER sources EXCLUDE REGEX "cpp/(bindings/|kernels/avx)[^/]*$")
+add_library(trim STATIC ${sources})
+target_include_directories(trim PUBLIC cpp)
 target_link_libraries(trim PRIVATE Eigen3::Eigen PUBLIC Threads::Threads)
 target_compile_definitions(trim PRIVATE EIGEN_DONT_PARALLELIZE EIGEN_MPL2_ONLY)
 
@@ -60,10 +61,10 @@ check_cxx_source_compiles(
    #endif
    int main() { return __builtin_cpu_supports(\"avx2\"); }" TRIM_X86_KERNELS)
 if(TRIM_X86_KERNELS)
-  target_sources(trim PRIVATE cpp/src/kernels/avx2.cpp cpp/src/kernels/avx512.cpp)
+  target_sources(trim PRIVATE cpp/kernels/avx2.cpp cpp/kernels/avx512.cpp)
   target_compile_definitions(trim PRIVATE TRIM_X86_KERNELS)
-  set_source_files_properties(cpp/src/kernels/avx2.cpp PROPERTIES COMPILE_OPTIONS -mavx2)
-  set_source_files_properties(cpp/src/kernels/avx512.cpp PROPERTIES COMPILE_OPTIONS
+  set_source_files_properties(cpp/kernels/avx2.cpp PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(cpp/kernels/avx512.cpp PROPERTIES COMPILE_OPTIONS
                                                                     "-mavx512f;-mavx512dq")
 endif()
 

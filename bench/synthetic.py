@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from trim_fast._settings import Settings
-from trim_fast._stages.rows import to_table
-from trim_fast._stages.scan import scan, scored_rows
+from trim_fast._methods.rows import to_table
+from trim_fast._methods.trim.scan import scan, scored_rows
+from trim_fast._options.settings import Settings
 from trim_fast._study import Sources, prepare
 
 

@@ -8,11 +8,11 @@
 #include <string>
 #include <vector>
 
-#include "trim/dispatch.hpp"
-#include "trim/model.hpp"
-#include "trim/random.hpp"
-#include "trim/scan.hpp"
-#include "trim/surrogates.hpp"
+#include "base/random.hpp"
+#include "kernels/dispatch.hpp"
+#include "model/model.hpp"
+#include "resampling/scan.hpp"
+#include "resampling/surrogates.hpp"
 
 namespace {
 

@@ -4,7 +4,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
-#include "trim/parallel.hpp"
+#include "base/parallel.hpp"
 
 namespace trim::bindings {
 

@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "bindings.hpp"
-#include "trim/ksg.hpp"
-#include "trim/scan.hpp"
-#include "trim/surrogates.hpp"
+#include "ksg/ksg.hpp"
+#include "resampling/scan.hpp"
+#include "resampling/surrogates.hpp"
 
 namespace trim::bindings {
 namespace {

@@ -1,5 +1,5 @@
 // The Triadic Perceptron Model.
-#include "trim/model.hpp"
+#include "model/model.hpp"
 
 #include <pybind11/stl.h>
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "bindings.hpp"
-#include "trim/dispatch.hpp"
+#include "kernels/dispatch.hpp"
 
 namespace trim::bindings {
 

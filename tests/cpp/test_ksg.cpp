@@ -3,12 +3,12 @@
 #include <numeric>
 #include <vector>
 
+#include "base/random.hpp"
 #include "check.hpp"
-#include "trim/conditioning.hpp"
-#include "trim/copula.hpp"
-#include "trim/dispatch.hpp"
-#include "trim/profile.hpp"
-#include "trim/random.hpp"
+#include "kernels/dispatch.hpp"
+#include "ksg/conditioning.hpp"
+#include "resampling/copula.hpp"
+#include "resampling/profile.hpp"
 
 namespace {
 

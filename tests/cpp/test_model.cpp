@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "check.hpp"
-#include "trim/model.hpp"
-#include "trim/normal.hpp"
+#include "model/model.hpp"
+#include "model/normal.hpp"
 
 namespace {
 

@@ -5,9 +5,9 @@
 #include <stdexcept>
 #include <thread>
 
+#include "base/random.hpp"
 #include "check.hpp"
-#include "trim/random.hpp"
-#include "trim/scan.hpp"
+#include "resampling/scan.hpp"
 
 namespace {
 

@@ -1,7 +1,7 @@
 import networkx as nx
 import pandas as pd
 
-from trim_fast._output.graph import hits_graph, write_graphml
+from trim_fast._results.graph import hits_graph, write_graphml
 
 
 def test_each_regulated_edge_is_a_node_between_its_ends(result):

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 import trim_fast as tf
 from trim_fast._report import figures, render
-from trim_fast._summary import verdict
+from trim_fast._results.summary import verdict
 
 
 @pytest.fixture(autouse=True)

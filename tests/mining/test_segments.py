@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import isotonic_regression
 from sklearn.tree import DecisionTreeRegressor
 
-from trim_fast._stages.segments import Segments, segment
+from trim_fast._methods.segments import Segments, segment
 
 
 @pytest.mark.parametrize("splits", [1, 2, 3, 6])

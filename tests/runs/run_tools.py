@@ -16,7 +16,7 @@ import pytest
 
 import trim_fast as tf
 from trim_fast import _cli
-from trim_fast._output.folder import WORK
+from trim_fast._results.folder import WORK
 from trim_fast._run import plan, runner
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits or fork")

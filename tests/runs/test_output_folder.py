@@ -21,7 +21,7 @@ from run_tools import (
 )
 
 import trim_fast as tf
-from trim_fast._output.folder import WORK
+from trim_fast._results.folder import WORK
 
 
 @pytest.fixture(scope="module")

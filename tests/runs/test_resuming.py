@@ -38,7 +38,7 @@ from run_tools import (
 
 import trim_fast as tf
 from trim_fast import _core
-from trim_fast._output.folder import PLAN, WORK
+from trim_fast._results.folder import PLAN, WORK
 from trim_fast._run import plan
 
 

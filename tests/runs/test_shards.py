@@ -26,7 +26,7 @@ from run_tools import (
 )
 
 import trim_fast as tf
-from trim_fast._output.folder import DATA, PLAN, WORK, Folder
+from trim_fast._results.folder import DATA, PLAN, WORK, Folder
 
 
 def merge(*words):

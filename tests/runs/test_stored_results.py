@@ -10,7 +10,7 @@ import pytest
 from run_tools import assert_same_result, mine, table
 
 import trim_fast as tf
-from trim_fast._output.files import FORMAT_VERSION
+from trim_fast._results.files import FORMAT_VERSION
 
 
 @pytest.fixture
@@ -37,7 +37,7 @@ def test_save_and_load_lose_nothing(options, tmp_path):
 
 
 def test_a_result_that_stays_on_disk_can_be_saved_over_itself(saved, uninterrupted, monkeypatch):
-    monkeypatch.setattr("trim_fast._result._EAGER_ROWS", 0)
+    monkeypatch.setattr("trim_fast._results.result._EAGER_ROWS", 0)
     result = tf.load(saved)
     result.save(saved, overwrite=True, report=False)
     assert_same_result(result, tf.load(uninterrupted("significant")))
@@ -122,7 +122,7 @@ def test_a_changed_byte_anywhere_in_the_table(saved):
 
 
 def test_a_table_that_is_replaced_after_loading(saved, uninterrupted, monkeypatch):
-    monkeypatch.setattr("trim_fast._result._EAGER_ROWS", 0)
+    monkeypatch.setattr("trim_fast._results.result._EAGER_ROWS", 0)
     result = tf.load(saved)
     shutil.copy(uninterrupted("all") / "triples.parquet", saved)
     with pytest.raises(tf.InputError, match="belongs to another run"):

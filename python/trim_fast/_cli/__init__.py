@@ -7,13 +7,13 @@ from typing import Annotated
 
 import typer
 
+from trim_fast._base.errors import InputError
+from trim_fast._base.runtime import build_info, describe_runtime, thread_count
+from trim_fast._base.text import printable
 from trim_fast._cli.demo import demo
 from trim_fast._cli.examine import examine
 from trim_fast._cli.mine import merge, mine
 from trim_fast._cli.simulate import simulate
-from trim_fast._errors import InputError
-from trim_fast._runtime import build_info, describe_runtime, thread_count
-from trim_fast._text import printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for command in (demo, mine, examine, simulate, merge):

@@ -8,19 +8,19 @@ from typing import Annotated
 
 from typer import Option
 
+from trim_fast._base.runtime import thread_count
+from trim_fast._base.text import aligned
 from trim_fast._cli import options as o
 from trim_fast._cli.messages import close_run
 from trim_fast._model import TriadicNetwork, score
 from trim_fast._model.files import check_output, write_simulation
 from trim_fast._model.presets import PRESETS
-from trim_fast._output.folder import Folder
-from trim_fast._result import Result
+from trim_fast._options.settings import Settings
+from trim_fast._results.folder import Folder
+from trim_fast._results.result import Result
 from trim_fast._run.progress import Progress
 from trim_fast._run.runner import Runner
-from trim_fast._runtime import thread_count
-from trim_fast._settings import Settings
 from trim_fast._study import Sources, prepare
-from trim_fast._text import aligned
 
 _NAME = "trim-fast-demo"
 # Fewer samples than the paper's 40,000, but further apart, so that each says more.

@@ -5,15 +5,15 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from trim_fast._api.examine import examine_only
+from trim_fast._base.errors import InputError
+from trim_fast._base.files import replacing
+from trim_fast._base.runtime import thread_count
+from trim_fast._base.text import file_name_part, printable
 from trim_fast._cli import options as o
 from trim_fast._cli.messages import warn
-from trim_fast._errors import InputError
-from trim_fast._examine import examine_only
-from trim_fast._files import replacing
-from trim_fast._runtime import thread_count
-from trim_fast._settings import Settings, from_arguments
+from trim_fast._options.settings import Settings, from_arguments
 from trim_fast._study import Sources, prepare
-from trim_fast._text import file_name_part, printable
 
 _FORMATS = (".png", ".svg", ".pdf")
 

@@ -3,13 +3,13 @@
 import sys
 from collections.abc import Iterable
 
+from trim_fast._base.runtime import describe_runtime
+from trim_fast._base.text import printable
 from trim_fast._model import TriadicNetwork
-from trim_fast._output.folder import Folder
-from trim_fast._result import Result
+from trim_fast._results.folder import Folder
+from trim_fast._results.result import Result
+from trim_fast._results.summary import summary
 from trim_fast._run.runner import Runner
-from trim_fast._runtime import describe_runtime
-from trim_fast._summary import summary
-from trim_fast._text import printable
 
 
 def warn(messages: Iterable[str]) -> None:

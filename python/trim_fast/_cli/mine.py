@@ -10,17 +10,17 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from trim_fast._base.errors import InputError, import_extra
+from trim_fast._base.runtime import thread_count
+from trim_fast._base.text import command_line
 from trim_fast._cli import options as o
 from trim_fast._cli.messages import close_run, warn
-from trim_fast._errors import InputError, import_extra
-from trim_fast._output.folder import Folder
-from trim_fast._result import Result
+from trim_fast._options.settings import Settings, from_arguments
+from trim_fast._results.folder import Folder
+from trim_fast._results.result import Result
 from trim_fast._run.progress import Progress
 from trim_fast._run.runner import Runner
-from trim_fast._runtime import thread_count
-from trim_fast._settings import Settings, from_arguments
 from trim_fast._study import Sources, prepare
-from trim_fast._text import command_line
 
 _CONNECT_SECONDS = 15
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from trim_fast._errors import InputError
+from trim_fast._base.errors import InputError
 
 
 def flag(panel: str, text: str, *names: str, metavar: str | None = None) -> Any:

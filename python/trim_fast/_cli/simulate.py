@@ -6,13 +6,13 @@ from typing import Annotated, Any
 
 import typer
 
+from trim_fast._base.errors import InputError, option
+from trim_fast._base.text import command_line
 from trim_fast._cli.messages import warn
-from trim_fast._errors import InputError, option
 from trim_fast._model import TriadicNetwork
 from trim_fast._model.files import check_output, read_regulators, write_simulation
 from trim_fast._model.presets import PRESETS
 from trim_fast._readers import NetworkOptions, load_network
-from trim_fast._text import command_line
 
 
 class Network(StrEnum):

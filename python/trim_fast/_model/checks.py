@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from trim_fast._errors import InputError, option, real_number, whole_number
+from trim_fast._base.errors import InputError, option, real_number, whole_number
 from trim_fast._readers import as_rows
 
 

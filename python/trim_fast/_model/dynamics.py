@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._errors import InputError, listing, option, real_number, whole_number
+from trim_fast._base.errors import InputError, listing, option, real_number, whole_number
 from trim_fast._model.checks import non_negative, positive, seed_number
 from trim_fast._model.network import TriadicNetwork
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from trim_fast._errors import InputError, listing
-from trim_fast._files import replacing
+from trim_fast._base.errors import InputError, listing
+from trim_fast._base.files import replacing
 from trim_fast._model.network import TriadicNetwork
 from trim_fast._readers import read_records
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
-from trim_fast._errors import InputError, option, whole_number
+from trim_fast._base.errors import InputError, option, whole_number
 from trim_fast._model.checks import non_negative, positive, records, seed_number
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trim_fast._errors import InputError, InputWarning, listing
+from trim_fast._base.errors import InputError, InputWarning, listing
 from trim_fast._model.checks import records
 from trim_fast._model.network import TriadicNetwork
 

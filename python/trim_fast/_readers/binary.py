@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from trim_fast._options.reading import TableOptions
 from trim_fast._readers import limits
 from trim_fast._readers.files import quietly, reading
 from trim_fast._readers.grid import Grid
 from trim_fast._readers.objects import from_array, from_frame
-from trim_fast._readers.options import TableOptions
 
 
 def parquet_frame(path: Path) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from trim_fast._errors import InputError, option
+from trim_fast._base.errors import InputError, option
 from trim_fast._readers import words
 
 Floats = NDArray[np.float64]

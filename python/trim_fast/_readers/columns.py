@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from trim_fast._errors import InputError, option
+from trim_fast._base.errors import InputError, option
 from trim_fast._readers import words
 from trim_fast._readers.cells import Floats, NumberParser, matches
 from trim_fast._readers.grid import Grid

@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterable, Iterator
 import numpy as np
 import pyarrow as pa
 
-from trim_fast._errors import InputError, listing
+from trim_fast._base.errors import InputError, listing
+from trim_fast._options.reading import TableOptions
 from trim_fast._readers import limits, words
 from trim_fast._readers.cells import Floats, NumberParser, to_arrow
 from trim_fast._readers.columns import Columns
 from trim_fast._readers.dialect import Row
 from trim_fast._readers.grid import Grid
 from trim_fast._readers.layout import Layout, find_layout
-from trim_fast._readers.options import TableOptions
 from trim_fast._readers.rows import Rows, extent
 
 _BLOCK_CELLS = 200_000

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from trim_fast._errors import InputError
+from trim_fast._base.errors import InputError
 from trim_fast._readers import limits
 from trim_fast._readers.text import Line
 from trim_fast._readers.words import MISSING, is_comment, is_number

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
-from trim_fast._errors import InputError, listing, option
+from trim_fast._base.errors import InputError, listing, option
 from trim_fast._readers.matching import fold
 from trim_fast._readers.words import MISSING, is_integer, is_numeric, is_text, key
 

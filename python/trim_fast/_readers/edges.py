@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from trim_fast._errors import InputError, listing, option
+from trim_fast._base.errors import InputError, listing, option
+from trim_fast._options.reading import NetworkOptions
 from trim_fast._readers.cells import NumberParser, to_arrow
 from trim_fast._readers.dialect import SPACES, Row
 from trim_fast._readers.edge_columns import choose_columns, guessed_weight, judge_header, named_ends
 from trim_fast._readers.files import suffix_of
 from trim_fast._readers.objects import spell_all
-from trim_fast._readers.options import NetworkOptions
 from trim_fast._readers.rows import Rows, extent, open_rows, uncomment
 from trim_fast._readers.words import is_comment, is_counter, is_numeric
 

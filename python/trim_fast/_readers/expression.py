@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from trim_fast._errors import InputError
+from trim_fast._base.errors import InputError
+from trim_fast._options.reading import TableOptions
 from trim_fast._readers import limits
 from trim_fast._readers.delimited import read_body
 from trim_fast._readers.dialect import Row
 from trim_fast._readers.grid import Grid
 from trim_fast._readers.layout import Layout
-from trim_fast._readers.options import TableOptions
 from trim_fast._readers.rows import Rows, extent, trim
 from trim_fast._readers.words import is_integer
 

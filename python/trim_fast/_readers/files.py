@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Literal, cast
 
-from trim_fast._errors import InputError
+from trim_fast._base.errors import InputError
 
 Kind = Literal["text", "xlsx", "parquet", "npy", "hdf5"]
 

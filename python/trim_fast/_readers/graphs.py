@@ -6,12 +6,12 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from trim_fast._errors import InputError, listing, option
+from trim_fast._base.errors import InputError, listing, option
+from trim_fast._options.reading import NetworkOptions
 from trim_fast._readers import limits
 from trim_fast._readers.cells import spell
 from trim_fast._readers.edges import Edges
 from trim_fast._readers.files import quietly, reading, suffix_of
-from trim_fast._readers.options import NetworkOptions
 from trim_fast._readers.text import Text
 from trim_fast._readers.words import is_integer
 

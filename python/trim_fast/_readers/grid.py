@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from trim_fast._readers.options import Axis
+from trim_fast._options.reading import Axis
 
 
 @dataclass

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from trim_fast._errors import InputError, listing, option
+from trim_fast._base.errors import InputError, listing, option
 from trim_fast._readers import words
 from trim_fast._readers.rows import Rows, extent, uncomment
 from trim_fast._readers.words import is_comment, is_numeric, is_text, key

@@ -2,7 +2,7 @@
 
 import os
 
-from trim_fast._errors import InputError
+from trim_fast._base.errors import InputError
 
 MAX_VALUES = 2_000_000_000
 MAX_AXIS = 20_000_000

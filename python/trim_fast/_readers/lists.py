@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from trim_fast._errors import InputError, listing
+from trim_fast._base.errors import InputError, listing
 from trim_fast._readers.binary import parquet_frame
 from trim_fast._readers.dialect import Row
 from trim_fast._readers.files import as_path, kind_of

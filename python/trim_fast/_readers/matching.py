@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from trim_fast._errors import InputError, listing
+from trim_fast._base.errors import InputError, listing
 
 
 @dataclass

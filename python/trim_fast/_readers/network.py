@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from trim_fast._errors import InputError, option
+from trim_fast._base.errors import InputError, option
+from trim_fast._options.reading import NetworkOptions
 from trim_fast._readers import graphs
 from trim_fast._readers.binary import parquet_frame
 from trim_fast._readers.edges import Edges, from_frame, read_edges
 from trim_fast._readers.files import as_path, kind_of
 from trim_fast._readers.lists import as_rows
-from trim_fast._readers.options import NetworkOptions
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trim_fast._errors import InputError
+from trim_fast._base.errors import InputError
+from trim_fast._options.reading import TableOptions
 from trim_fast._readers import limits, words
 from trim_fast._readers.cells import NumberParser, spell, to_arrow
 from trim_fast._readers.columns import Columns, are_times
 from trim_fast._readers.grid import Grid
-from trim_fast._readers.options import TableOptions
 
 
 def is_sparse(values: object) -> bool:

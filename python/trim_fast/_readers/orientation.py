@@ -3,11 +3,11 @@
 import re
 from collections.abc import Collection, Sequence
 
-from trim_fast._errors import InputError, listing, option
+from trim_fast._base.errors import InputError, listing, option
+from trim_fast._options.reading import Axis
 from trim_fast._readers import words
 from trim_fast._readers.grid import Grid
 from trim_fast._readers.matching import fold
-from trim_fast._readers.options import Axis
 
 OTHER: dict[Axis, Axis] = {"rows": "columns", "columns": "rows"}
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from trim_fast._errors import emit
+from trim_fast._base.errors import emit
+from trim_fast._options.reading import Axis, Decimal, Duplicates, NetworkOptions, TableOptions
 from trim_fast._readers.network import load_network
 from trim_fast._readers.objects import is_sparse
-from trim_fast._readers.options import Axis, Decimal, Duplicates, NetworkOptions, TableOptions
 from trim_fast._readers.table import load_table
 
 if TYPE_CHECKING:

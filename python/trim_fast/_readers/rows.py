@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
 
-from trim_fast._errors import InputError
+from trim_fast._base.errors import InputError
+from trim_fast._options.reading import TableOptions
 from trim_fast._readers import dialect
 from trim_fast._readers.dialect import Row
 from trim_fast._readers.files import kind_of
-from trim_fast._readers.options import TableOptions
 from trim_fast._readers.text import Line, Text
 from trim_fast._readers.words import is_comment
 from trim_fast._readers.workbook import sheet_rows

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from trim_fast._errors import InputError, import_extra
+from trim_fast._base.errors import InputError, import_extra
+from trim_fast._options.reading import TableOptions
 from trim_fast._readers import limits
 from trim_fast._readers.files import quietly, reading, unpacked
 from trim_fast._readers.grid import Grid
 from trim_fast._readers.objects import from_array, is_sparse, spell_all
-from trim_fast._readers.options import TableOptions
 from trim_fast._readers.rows import open_rows, trim
 from trim_fast._readers.text import Text
 from trim_fast._readers.words import is_integer

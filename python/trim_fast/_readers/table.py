@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from trim_fast._errors import InputError, listing, option
+from trim_fast._base.errors import InputError, listing, option
+from trim_fast._options.reading import Axis, TableOptions
 from trim_fast._readers import binary, expression, limits, single_cell, words
 from trim_fast._readers.cells import Floats
 from trim_fast._readers.delimited import read_delimited
 from trim_fast._readers.files import as_path, kind_of, suffix_of
 from trim_fast._readers.grid import Grid
 from trim_fast._readers.objects import from_object, is_sparse
-from trim_fast._readers.options import Axis, TableOptions
 from trim_fast._readers.orientation import OTHER, orient
 from trim_fast._readers.rows import open_rows
 from trim_fast._readers.variables import tidy_variables

@@ -7,10 +7,10 @@ import unicodedata
 from collections.abc import Generator
 from pathlib import Path
 
-from trim_fast._errors import InputError, option
+from trim_fast._base.errors import InputError, option
+from trim_fast._options.reading import TableOptions
 from trim_fast._readers import limits
 from trim_fast._readers.files import reading, unpacked
-from trim_fast._readers.options import TableOptions
 
 Line = tuple[int, str]
 

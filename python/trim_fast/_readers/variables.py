@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from trim_fast._errors import InputError, listing, option
+from trim_fast._base.errors import InputError, listing, option
+from trim_fast._options.reading import Duplicates
 from trim_fast._readers import limits
 from trim_fast._readers.grid import Grid
 from trim_fast._readers.objects import is_sparse
-from trim_fast._readers.options import Duplicates
 from trim_fast._readers.words import is_date
 
 _MONTH = "(?:jan|feb|mar|mrz|apr|may|jun|jul|aug|sept?|oct|okt|nov|dec|dez)"

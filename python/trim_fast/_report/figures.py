@@ -11,10 +11,10 @@ from typing import Any
 
 import pandas as pd
 
-from trim_fast._errors import InputWarning
+from trim_fast._base.errors import InputWarning
+from trim_fast._base.text import shortened
 from trim_fast._model import TriadicNetwork, score
-from trim_fast._result import Result
-from trim_fast._text import shortened
+from trim_fast._results.result import Result
 
 MOST_SCANNED = 5_000_000  # reading a larger table again would take too long
 _MOST_ARROWS = 12

@@ -7,13 +7,13 @@ from importlib.resources import files
 import jinja2
 import pandas as pd
 
+from trim_fast._base.text import command_line, shortened
 from trim_fast._model import TriadicNetwork
+from trim_fast._options.settings import Settings
 from trim_fast._report.figures import MOST_SCANNED, Gallery
 from trim_fast._report.table import listed_rows, table_of
-from trim_fast._result import Result
-from trim_fast._settings import Settings
-from trim_fast._summary import stages, verdict
-from trim_fast._text import command_line, shortened
+from trim_fast._results.result import Result
+from trim_fast._results.summary import stages, verdict
 
 _PAGE_ROWS = 25
 _EXAMINE_OPTIONS = (

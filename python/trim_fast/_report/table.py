@@ -7,10 +7,10 @@ import pandas as pd
 import pyarrow as pa
 from jinja2.utils import htmlsafe_json_dumps
 
+from trim_fast._base.text import shortened
+from trim_fast._methods.rows import best_first, extremity
 from trim_fast._report.figures import MOST_SCANNED
-from trim_fast._result import Result
-from trim_fast._stages.rows import best_first, extremity
-from trim_fast._text import shortened
+from trim_fast._results.result import Result
 
 _MOST_ROWS = 30_000
 _MOST_BYTES = 4_000_000

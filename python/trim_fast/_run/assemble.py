@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from trim_fast._errors import listing
-from trim_fast._output.files import FORMAT_VERSION, Record
-from trim_fast._runtime import __version__
-from trim_fast._stages.fdr import Tally, refine
-from trim_fast._stages.pipeline import Chunk
-from trim_fast._stages.rows import Rows, Step, best_first, blank_rows, to_table, triples_of
+from trim_fast._base.errors import listing
+from trim_fast._base.runtime import __version__
+from trim_fast._methods.rows import Rows, Step, best_first, blank_rows, to_table, triples_of
+from trim_fast._methods.trim.fdr import Tally, refine
+from trim_fast._methods.trim.pipeline import Chunk
+from trim_fast._results.files import FORMAT_VERSION, Record
 from trim_fast._study import Study
 
 _LOW_Q = 0.05

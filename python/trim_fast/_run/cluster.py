@@ -18,10 +18,10 @@ from distributed import (
     get_worker,
 )
 
-from trim_fast._errors import InputError
+from trim_fast._base.errors import InputError
+from trim_fast._base.runtime import __version__
+from trim_fast._methods.trim.pipeline import Chunk, run_chunk
 from trim_fast._run.plan import Plan
-from trim_fast._runtime import __version__
-from trim_fast._stages.pipeline import Chunk, run_chunk
 from trim_fast._study import Study
 
 _TASKS_PER_THREAD = 2

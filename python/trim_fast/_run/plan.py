@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from trim_fast import _core
-from trim_fast._stages.rows import blank_rows
-from trim_fast._stages.scan import scan
+from trim_fast._methods.rows import blank_rows
+from trim_fast._methods.trim.scan import scan
 from trim_fast._study import Study
 
 CHUNK_SAMPLES = 120_000_000  # samples dealt into bins

@@ -4,9 +4,9 @@ import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
-from trim_fast._output.folder import Folder
+from trim_fast._base.text import printable
+from trim_fast._results.folder import Folder
 from trim_fast._run.plan import Plan
-from trim_fast._text import printable
 
 _LONG_SECONDS = 20
 

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from trim_fast._errors import InputError
-from trim_fast._output.files import StoredTriples, write_summary_files, write_triples
-from trim_fast._output.folder import TRIPLES, WHOLE_RUN, Folder
-from trim_fast._result import Result
+from trim_fast._base.errors import InputError
+from trim_fast._methods.trim.pipeline import Chunk, run_chunk
+from trim_fast._methods.trim.triple import Triple, examine_in
+from trim_fast._results.files import StoredTriples, write_summary_files, write_triples
+from trim_fast._results.folder import TRIPLES, WHOLE_RUN, Folder
+from trim_fast._results.result import Result
 from trim_fast._run.assemble import Assembly
 from trim_fast._run.plan import Plan
 from trim_fast._run.progress import Progress
 from trim_fast._run.shards import done_marker, gather_shards
 from trim_fast._run.workspace import Workspace
-from trim_fast._stages.pipeline import Chunk, run_chunk
 from trim_fast._study import Study
-from trim_fast._triple import Triple, examine_in
 
 if TYPE_CHECKING:
     from distributed import Client

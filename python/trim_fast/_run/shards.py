@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from trim_fast._errors import InputError
-from trim_fast._output.folder import PLAN, RECORD, Folder
+from trim_fast._base.errors import InputError
+from trim_fast._base.runtime import __version__
+from trim_fast._results.folder import PLAN, RECORD, Folder
 from trim_fast._run.plan import Plan
 from trim_fast._run.workspace import Workspace, differences
-from trim_fast._runtime import __version__
 from trim_fast._study import Study
 
 

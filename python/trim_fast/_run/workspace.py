@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from trim_fast._errors import InputError, option
-from trim_fast._files import replacing
-from trim_fast._output.folder import DATA, PLAN, Folder
+from trim_fast._base.errors import InputError, option
+from trim_fast._base.files import replacing
+from trim_fast._methods.trim.fdr import Tally
+from trim_fast._methods.trim.pipeline import Chunk
+from trim_fast._options.settings import Settings
+from trim_fast._results.folder import DATA, PLAN, Folder
 from trim_fast._run.plan import Plan
-from trim_fast._settings import Settings
-from trim_fast._stages.fdr import Tally
-from trim_fast._stages.pipeline import Chunk
 from trim_fast._study import Candidates, Study
 
 Arrays = dict[str, NDArray[Any]]

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trim_fast._errors import InputError, option
+from trim_fast._base.errors import InputError, option
+from trim_fast._options.settings import Settings
 from trim_fast._readers import Table
-from trim_fast._settings import Settings
 from trim_fast._study.screening import blocks
 
 _MOST_VARIABLES = 500

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from trim_fast._errors import InputError, listing, option
+from trim_fast._base.errors import InputError, listing, option
+from trim_fast._options.settings import Settings, from_arguments
 from trim_fast._readers import (
     Network,
     NetworkOptions,
@@ -19,7 +20,6 @@ from trim_fast._readers import (
     load_triples,
     match_names,
 )
-from trim_fast._settings import Settings, from_arguments
 from trim_fast._study.null_choice import settle_level, settle_null
 from trim_fast._study.screening import check_sample_count, outliers, screen
 from trim_fast._study.selection import Selection, select, select_listed

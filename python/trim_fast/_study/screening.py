@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._errors import InputError, listing, option
+from trim_fast._base.errors import InputError, listing, option
+from trim_fast._options.settings import Settings
 from trim_fast._readers import Table
-from trim_fast._settings import Settings
 
 COMFORTABLE_BIN = 20
 HEAVY_TIES = 0.05  # the chance that two samples of a variable are equal

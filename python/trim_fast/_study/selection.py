@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from trim_fast._errors import InputError, listing, option
-from trim_fast._settings import Settings
+from trim_fast._base.errors import InputError, listing, option
+from trim_fast._options.settings import Settings
 from trim_fast._study.candidates import Candidates, Indices
 
 if TYPE_CHECKING:

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._runtime import __version__
-from trim_fast._settings import Settings
+from trim_fast._base.runtime import __version__
+from trim_fast._options.settings import Settings
 from trim_fast._study.candidates import Candidates
 
 _PREPARING = threading.Lock()

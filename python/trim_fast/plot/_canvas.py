@@ -5,7 +5,7 @@ import io
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from trim_fast._errors import InputError
+from trim_fast._base.errors import InputError
 from trim_fast.plot._names import literal
 
 # The palette of Okabe and Ito, whose colours stay apart under colour blindness.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from trim_fast._triple import Triple
+from trim_fast._methods.trim.triple import Triple
 from trim_fast.plot._canvas import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 
 _COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION)

@@ -5,7 +5,7 @@ from functools import cache
 from matplotlib import font_manager
 from matplotlib.text import Text
 
-from trim_fast._text import shortened
+from trim_fast._base.text import shortened
 
 _LONGEST = 24
 

@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 
-from trim_fast._errors import InputError, emit, listing, whole_number
+from trim_fast._base.errors import InputError, emit, listing, whole_number
 from trim_fast._model import TriadicNetwork
 from trim_fast._readers import NetworkOptions, load_names, load_network
-from trim_fast._result import Result
+from trim_fast._results.result import Result
 from trim_fast.plot._canvas import (
     BLUE,
     DARK,

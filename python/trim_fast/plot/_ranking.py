@@ -2,8 +2,8 @@
 
 from matplotlib.axes import Axes
 
+from trim_fast._base.text import printable
 from trim_fast._model import Score
-from trim_fast._text import printable
 from trim_fast.plot._canvas import (
     BLUE,
     GREEN,

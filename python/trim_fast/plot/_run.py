@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from trim_fast._model import TriadicNetwork
 from trim_fast._model.checks import records
-from trim_fast._result import Result
-from trim_fast._settings import passing_level
+from trim_fast._options.settings import passing_level
+from trim_fast._results.result import Result
 from trim_fast.plot._canvas import (
     BLUE,
     DARK,

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
-from trim_fast._stages.segments import best_cut
-from trim_fast._triple import Triple
+from trim_fast._methods.segments import best_cut
+from trim_fast._methods.trim.triple import Triple
 from trim_fast.plot._canvas import DARK, GREY, axes_for, require
 from trim_fast.plot._intervals import bound_texts, colour, level_text
 from trim_fast.plot._names import literal, short

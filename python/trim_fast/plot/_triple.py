@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator
 
-from trim_fast._errors import InputError
-from trim_fast._triple import Triple
+from trim_fast._base.errors import InputError
+from trim_fast._methods.trim.triple import Triple
 from trim_fast.plot._canvas import (
     DARK,
     GREY,

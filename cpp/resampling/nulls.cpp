@@ -1,0 +1,69 @@
+#include "resampling/nulls.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "base/random.hpp"
+
+namespace trim {
+namespace {
+
+constexpr std::uint32_t kStrata = 20;
+constexpr std::uint32_t kSmallestStratum = 5;
+
+}  // namespace
+
+Resampler::Resampler(const Edge& edge, Null null, const Variable& z, const Variable* given)
+    : null_(null), size_(edge.size()), key_(edge.key()) {
+  if (null == Null::kPermutation && given == nullptr) return;
+  std::vector<std::uint32_t> buffer;
+  const std::uint32_t* by_z = edge.order(z, buffer);
+  z_order_.assign(by_z, by_z + size_);
+  key_ = subkey(key_, z.key);
+  if (given == nullptr) {
+    shifts_.resize(size_ - 1);
+    Stream(key_).permutation(shifts_.data(), size_ - 1);
+    return;
+  }
+  key_ = subkey(key_, given->key);
+  const std::uint32_t* by_given = edge.order(*given, buffer);
+  const std::size_t count = std::clamp(size_ / kSmallestStratum, 1U, kStrata);
+  for (std::size_t s = 0; s < count; ++s) {
+    strata_.emplace_back(by_given + s * size_ / count, by_given + (s + 1) * size_ / count);
+    std::sort(strata_.back().begin(), strata_.back().end());
+  }
+}
+
+std::uint64_t Resampler::capacity() const { return shifts_.empty() ? UINT64_MAX : shifts_.size(); }
+
+void Resampler::deal(std::uint64_t draw, std::uint32_t* order,
+                     std::vector<std::uint32_t>& scratch) const {
+  if (!strata_.empty()) return deal_within_strata(draw, order, scratch);
+  if (null_ == Null::kPermutation) return Stream(subkey(key_, draw)).permutation(order, size_);
+  const std::uint32_t shift = shifts_[draw] + 1, n = size_;
+  const std::uint32_t* by_z = z_order_.data();
+  for (std::size_t i = 0; i < n; ++i) {
+    const std::uint32_t moved = by_z[i] + shift;
+    order[i] = moved >= n ? moved - n : moved;
+  }
+}
+
+void Resampler::deal_within_strata(std::uint64_t draw, std::uint32_t* order,
+                                   std::vector<std::uint32_t>& scratch) const {
+  Stream stream(subkey(key_, draw));
+  scratch.resize(size_);  // where each sample's Z goes; `order` is free until the last loop
+  for (const std::vector<std::uint32_t>& stratum : strata_) {
+    const auto n = static_cast<std::uint32_t>(stratum.size());
+    if (null_ == Null::kPermutation) {
+      stream.permutation(order, n);
+    } else {
+      const std::uint32_t shift = stream.below(n);
+      std::iota(order, order + n - shift, shift);
+      std::iota(order + n - shift, order + n, 0U);
+    }
+    for (std::uint32_t i = 0; i < n; ++i) scratch[stratum[i]] = stratum[order[i]];
+  }
+  for (std::uint32_t i = 0; i < size_; ++i) order[i] = scratch[z_order_[i]];
+}
+
+}  // namespace trim

@@ -1,0 +1,106 @@
+// Profiles: the dependence of X and Y in each bin of an ordering of the samples.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "base/aligned.hpp"
+#include "base/parallel.hpp"
+#include "ksg/ksg.hpp"
+
+namespace trim {
+
+enum class Estimator { kKsg, kCopula };
+enum Statistic : std::size_t { kSigma, kT, kRange, kMindy, kStatisticCount };
+using Statistics = std::array<double, kStatisticCount>;
+
+inline constexpr std::uint32_t kSmallestBin = 10;
+
+struct Method {
+  Estimator estimator = Estimator::kKsg;
+  Statistic statistic = kSigma;  // decides early stopping; kMindy is computed only if chosen
+  std::uint32_t bins = 0;        // 0 chooses by the number of samples
+  std::uint32_t k = 3;
+
+  std::uint32_t bin_count(std::uint32_t n) const;
+  bool enough_samples(std::uint32_t n) const;
+  // Whether bins are small, and almost no sample would have a false twin in its bin.
+  bool float_suffices(std::uint32_t n, double collision_rate) const;
+};
+
+// The (X, Y) pairs that a profile deals into bins.
+struct Pairs {
+  std::vector<double> x, y;  // conditioned values, or normal scores for the copula
+  double jitter_x = 0, jitter_y = 0;
+  std::vector<float> x32, y32;    // present if null draws may use float32
+  std::vector<double> quantiles;  // the copula's sorted scores of any Z
+
+  std::uint32_t size() const { return static_cast<std::uint32_t>(x.size()); }
+};
+
+enum class Precision { kExact, kNullDraw };
+enum class Search { kFastest, kAllPairs, kTree };
+
+// Computes profiles in batches, filling the vector lanes with bins from successive orderings.
+// One for each thread.
+class Profiler {
+ public:
+  explicit Profiler(Workers& workers, Search search = Search::kFastest)
+      : workers_(&workers), search_(search) {}
+
+  // Starts a batch of at most `count` profiles. The values in `pairs` may change between add()s.
+  void start(const Pairs& pairs, const Method& method, Precision precision, std::size_t count);
+  // Adds the profile for an ordering of all the pairs.
+  void add(const std::uint32_t* order);
+  // Completes the batch; the accessors below are valid until the next start().
+  void finish();
+
+  std::uint32_t bins() const { return bins_; }
+  const double* profile(std::size_t index) const { return values_.data() + index * stride_; }
+  double mean_information(std::size_t index) const;
+  Statistics statistics(std::size_t index) const;
+
+  // The mutual information of all the pairs.
+  double information(const Pairs& pairs, const Method& method);
+
+ private:
+  // Bins of one size that wait for a full vector.
+  template <class T>
+  struct Queue {
+    AlignedBuffer<T> memory;
+    BinBatch<T> batch{};
+    std::uint32_t lanes = 0;
+    void (*kernel)(const BinBatch<T>&, double*) = nullptr;
+    std::vector<double*> results;
+  };
+  struct BinKind {
+    std::uint32_t size = 0;
+    enum { kCopula, kFloat, kDouble, kTree } route = kTree;
+    Queue<float> floats;
+    Queue<double> doubles;
+  };
+
+  void prepare(BinKind& kind, std::uint32_t size, Precision precision);
+  void add_bin(BinKind& kind, const std::uint32_t* order, std::uint32_t first, double* result);
+  template <class T>
+  void open(Queue<T>& queue, std::uint32_t size, std::uint32_t lanes,
+            void (*kernel)(const BinBatch<T>&, double*));
+  template <class T>
+  void push(Queue<T>& queue, const T* x, const T* y, const std::uint32_t* members, double* result);
+  template <class T>
+  void flush(Queue<T>& queue);
+
+  Workers* workers_;
+  Search search_;
+  const Pairs* pairs_ = nullptr;
+  Method method_;
+  std::uint32_t bins_ = 0;
+  std::size_t stride_ = 0, added_ = 0;
+  std::vector<double> values_;  // per profile: its bins, then MINDy's bottom and top
+  BinKind bin_, tail_;
+  Digamma digamma_;
+  TreeKsg tree_;
+};
+
+}  // namespace trim

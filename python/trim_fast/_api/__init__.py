@@ -1,0 +1,1 @@
+"""The public functions, and the one driver that they and the commands call."""

@@ -1,0 +1,1 @@
+"""Each setting and reading option, declared once."""

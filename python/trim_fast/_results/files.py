@@ -1,0 +1,155 @@
+"""The stored form of a result: run.json, triples.parquet, hits.tsv and hits.graphml."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from types import NoneType
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from trim_fast._base.errors import InputError
+from trim_fast._base.text import spreadsheet_text
+from trim_fast._options.settings import STATISTICS
+from trim_fast._results.folder import GRAPH, HITS, RECORD, TRIPLES, Folder
+from trim_fast._results.graph import write_graphml
+
+FORMAT_VERSION = 1
+Record = dict[str, Any]
+
+_RUN_KEY = b"trim_fast.run"
+_CHECKSUM = "triples_sha256"  # Parquet's own checksums leave out its headers and its footer
+_NUMBER = (int, float)
+_COUNTS = ("samples", "variables", "edges", "skipped", "tested", "stored", "hits", "bystanders")
+_STAGE_COUNTS = ("significant", "gaussian", "top", "entropy", "hits_with_low_q")
+# What a record has held since format version 1. Later additions must be optional.
+_RECORD_SHAPE = {
+    "fingerprint": str,
+    _CHECKSUM: str,
+    "settings": {
+        **dict.fromkeys(("estimator", "statistic", "null", "keep"), str),
+        **dict.fromkeys(("k", "n_null", "seed", "splits", "top"), int),
+        **dict.fromkeys(("p_max", "min_s"), _NUMBER),
+        "bins": (int, str),
+        "fdr": (*_NUMBER, NoneType),
+    },
+    "inputs": dict,
+    "counts": dict.fromkeys((*_COUNTS, *_STAGE_COUNTS), int),
+    "low_q": _NUMBER,
+    "smallest_q": (*_NUMBER, NoneType),
+    "notes": [str],
+    "warnings": [str],
+}
+_TEXT_COLUMNS = ["x", "y", "z", "effect", "explained_by"]
+
+
+def write_triples(folder: Path, tables: Iterable[pa.Table], fingerprint: str) -> None:
+    rest = iter(tables)
+    first = next(rest)
+    schema = first.schema.with_metadata({_RUN_KEY: fingerprint})
+    with (
+        (folder / TRIPLES).open("wb") as stream,
+        pq.ParquetWriter(
+            stream, schema, use_dictionary=_TEXT_COLUMNS, write_page_checksum=True
+        ) as writer,
+    ):
+        for table in chain([first], rest):
+            if table.num_rows:
+                writer.write_table(table)
+
+
+def write_summary_files(folder: Path, record: Record, hits: pd.DataFrame) -> None:
+    """Follows ``write_triples``."""
+    shown = hits.copy()
+    for name in _TEXT_COLUMNS:
+        shown[name] = shown[name].map(spreadsheet_text, na_action="ignore")
+    text = shown.to_csv(sep="\t", index=False, lineterminator="\n")
+    # Excel reads UTF-8 only after a byte-order mark, which plain ASCII can do without.
+    (folder / HITS).write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
+    write_graphml(hits, folder / GRAPH)
+    stored = {**record, _CHECKSUM: _checksum(folder / TRIPLES)}
+    (folder / RECORD).write_text(json.dumps(stored, indent=2) + "\n", encoding="utf-8")
+
+
+def read_record(folder: Folder) -> Record:
+    """The record of a finished run, if its table is as it was written."""
+    path = folder.path / RECORD
+    if not path.is_file():
+        if folder.has_unfinished_run:
+            raise InputError(
+                f"{folder.path} holds an unfinished run. Repeat its command to continue it, "
+                "or, for shards, run trim-fast merge."
+            )
+        raise InputError(f"{folder.path} has no {RECORD}. Give a folder that a run was saved to.")
+    try:
+        record: Record = json.loads(path.read_bytes())
+        if record["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format version {record['format_version']}, and this trim_fast reads "
+                f"up to {FORMAT_VERSION}. Upgrade trim_fast."
+            )
+        _check_shape(record, _RECORD_SHAPE, RECORD)
+        if record["format_version"] < 1 or record["settings"]["statistic"] not in STATISTICS:
+            raise ValueError("unknown format version or statistic")
+        if record["counts"]["tested"]:
+            _check_shape(record["smallest_q"], _NUMBER, "smallest_q")
+    except InputError:
+        raise
+    except (OSError, ValueError, TypeError, KeyError, RecursionError) as error:
+        raise InputError(f"{path} is damaged ({error!r}). Restore it, or repeat the run.") from None
+    table = folder.path / TRIPLES
+    try:
+        if _checksum(table) != record.pop(_CHECKSUM):
+            raise ValueError(f"it is damaged, or belongs to another run than its {RECORD}")
+    except (OSError, ValueError) as error:
+        raise _unreadable(table, error) from None
+    return record
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _unreadable(path: Path, error: Exception) -> InputError:
+    return InputError(f"Cannot read {path}: {error}. Restore it, or repeat the run.")
+
+
+def _check_shape(value: Any, shape: Any, name: str) -> None:
+    if not isinstance(value, type(shape) if isinstance(shape, dict | list) else shape):
+        raise TypeError(name)
+    if isinstance(shape, dict):
+        for key, inner in shape.items():
+            _check_shape(value[key], inner, key)
+    elif isinstance(shape, list):
+        for item in value:
+            _check_shape(item, shape[0], name)
+
+
+@dataclass(frozen=True)
+class StoredTriples:
+    """A triples.parquet, read only when and as far as needed."""
+
+    path: Path
+    fingerprint: str
+
+    def tables(self, columns: list[str] | None = None) -> Iterator[pa.Table]:
+        """At least one table, which may be empty."""
+        try:
+            with (
+                self.path.open("rb") as stream,
+                pq.ParquetFile(stream, page_checksum_verification=True) as file,
+            ):
+                if (file.schema_arrow.metadata or {}).get(_RUN_KEY) != self.fingerprint.encode():
+                    raise ValueError(f"it belongs to another run than its {RECORD}")
+                if file.num_row_groups == 0:
+                    yield file.read(columns)
+                for group in range(file.num_row_groups):
+                    yield file.read_row_group(group, columns, use_threads=False)
+        except (OSError, ValueError, pa.ArrowException) as error:
+            raise _unreadable(self.path, error) from None

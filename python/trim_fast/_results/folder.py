@@ -1,0 +1,178 @@
+"""An output folder: who may write to it, and how a result enters it all at once."""
+
+import errno
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from trim_fast._base.errors import InputError, option
+from trim_fast._base.files import replacing
+
+RECORD = "run.json"
+TRIPLES = "triples.parquet"
+HITS = "hits.tsv"
+GRAPH = "hits.graphml"
+REPORT = "report.html"
+WORK = "trim-fast-unfinished"
+PLAN = "plan.json"
+DATA = "data.npz"
+WHOLE_RUN = "run"  # the job that publishes a result, unlike that of a shard
+
+_RESULT_FILES = (RECORD, TRIPLES, HITS, GRAPH, REPORT)
+_STAGED = "staged"
+_PUBLISHER = "publisher"  # names the run whose files are in the folder, until that run has ended
+# In the order of removal: a plan without its publisher would pass for an unfinished run.
+_WORK_FILES = (PLAN, DATA, "chunk-*.npz", "shard-*.done", ".partial-*", _STAGED, _PUBLISHER)
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+class Folder:
+    """Holds a finished result exactly when it has a run.json. Work under way is in ``work``."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path).expanduser()
+        self.work = self.path / WORK
+
+    @property
+    def has_unfinished_run(self) -> bool:
+        published = self.publisher is not None and (self.path / RECORD).exists()
+        return (self.work / PLAN).exists() and not published
+
+    @property
+    def publisher(self) -> str | None:
+        """The fingerprint of a run that has begun to move its result in, and has not yet ended."""
+        try:
+            return (self.work / _PUBLISHER).read_text(encoding="ascii")
+        except (OSError, ValueError):
+            return None
+
+    def result_files(self) -> list[str]:
+        return [name for name in _RESULT_FILES if os.path.lexists(self.path / name)]
+
+    def check_free(self, overwrite: bool) -> None:
+        places = (self.work, self.path, *self.path.absolute().parents)
+        nearest = next(path for path in places if path.exists())
+        if not nearest.is_dir():
+            raise InputError(f"{nearest} is a file, not a folder. Choose another {option('out')}.")
+        taken = self.result_files()
+        for name in taken:
+            if (self.path / name).is_dir():
+                raise InputError(
+                    f"{self.path / name} is a folder, where the result needs a file. Move it, or "
+                    f"choose another {option('out')}."
+                )
+        if taken and not overwrite:
+            raise InputError(
+                f"{self.path} already holds {taken[0]}. Choose another folder, or replace the "
+                f"result with {option('overwrite')}."
+            )
+
+    def check_usable(self, overwrite: bool) -> None:
+        """Refuses what ``claim`` would refuse to any run, before the inputs are read."""
+        self.check_free(overwrite or self.publisher is not None)
+
+    @contextmanager
+    def lock(self, job: str, *, wait: bool = False) -> Iterator[None]:
+        """The system drops the lock when the process ends, however it ends."""
+        from filelock import FileLock, Timeout
+
+        with ExitStack() as held:
+            try:
+                self.work.mkdir(parents=True, exist_ok=True)
+                held.enter_context(FileLock(self.work / f"{job}.lock", timeout=-1 if wait else 0))
+            except Timeout:
+                raise InputError(
+                    f"Another process is already working in {self.path} ({job}). "
+                    "Wait for it, stop it, or choose another folder."
+                ) from None
+            except (OSError, NotImplementedError) as error:  # the latter: no locks on this disk
+                reason = getattr(error, "strerror", None) or error
+                raise InputError(
+                    f"Cannot write to {self.path}: {reason}. Choose another folder."
+                ) from None
+            yield
+
+    @contextmanager
+    def claim(self, job: str, overwrite: bool, fingerprint: str | None = None) -> Iterator[None]:
+        """Holds the job's lock on a folder that may be written to, and tidies up after it.
+
+        The run with this fingerprint may replace the files that it was publishing when it stopped.
+        """
+        self.check_usable(overwrite)
+        try:
+            with self.lock(job):
+                own_files = fingerprint is not None and self.publisher == fingerprint
+                self.check_free(overwrite or own_files)
+                if not own_files:
+                    (self.work / _PUBLISHER).unlink(missing_ok=True)
+                try:
+                    yield
+                    if job == WHOLE_RUN:
+                        self._clear_work()
+                finally:
+                    if job == WHOLE_RUN and not (self.work / PLAN).exists():
+                        self._remove_locks()
+        except OSError as error:
+            if error.errno not in _NO_ROOM:
+                raise
+            raise OSError(
+                error.errno,
+                f"Cannot write to {self.path}: {os.strerror(error.errno)}. Make room on that "
+                "disk and try again; finished work is kept.",
+            ) from None
+        finally:
+            with suppress(OSError):
+                self.work.rmdir()
+
+    def check_idle(self, own_jobs: tuple[str, ...]) -> None:
+        """Refuses if another process works here."""
+        for path in sorted(self.work.glob("*.lock")):
+            if path.stem not in own_jobs:
+                with self.lock(path.stem):  # one at a time: there may be thousands of shards
+                    pass
+
+    def discard_unfinished_run(self, own_jobs: tuple[str, ...]) -> None:
+        self.check_idle(own_jobs)
+        self._clear_work()
+
+    @contextmanager
+    def publishing(self, fingerprint: str | None = None) -> Iterator[Path]:
+        """Yields a folder to write a result to. An older result stays until that is done."""
+        staged = self.work / _STAGED
+        _remove(staged)
+        staged.mkdir()
+        try:
+            yield staged
+            files = sorted(staged.iterdir(), key=lambda path: path.name == RECORD)
+            for path in files:
+                with path.open("rb+") as stream:
+                    os.fsync(stream.fileno())
+            with replacing(self.work / _PUBLISHER) as publisher:
+                publisher.write_text(fingerprint or "", encoding="ascii")
+                for name in _RESULT_FILES:
+                    (self.path / name).unlink(missing_ok=True)
+            for path in files:
+                path.replace(self.path / path.name)
+        finally:
+            _remove(staged)
+
+    def _clear_work(self) -> None:
+        for path in self.path.glob(f".partial-*-{REPORT}"):
+            _remove(path)
+        for pattern in _WORK_FILES:
+            for path in self.work.glob(pattern):
+                _remove(path)
+
+    def _remove_locks(self) -> None:
+        for path in self.work.glob("*.lock"):
+            with suppress(OSError):  # Windows keeps a lock's file until it is released
+                path.unlink()
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
