@@ -27,6 +27,7 @@ def assert_refused(path, message="too large", read=read_data):
     assert peak < 100e6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "read"),
     [(b"0," * 999 + b"0\n", read_data), (b"TP53" * 20 + b"\tMYC\n", read_network)],
@@ -57,6 +58,7 @@ def test_a_declared_size(tmp_path, name, text):
     assert_refused(tmp_path / name)
 
 
+@pytest.mark.slow
 def test_a_workbook_whose_few_cells_lie_far_apart(tmp_path):
     book = openpyxl.Workbook()
     for row in [*range(1, 200), 2**20]:
@@ -85,6 +87,7 @@ def test_npy(tmp_path):
     assert_refused(tmp_path / "t.npy", "cut short")
 
 
+@pytest.mark.slow
 def test_h5ad(tmp_path):
     pytest.importorskip("anndata", reason="needs the extra anndata")
     import h5py

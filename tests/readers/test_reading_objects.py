@@ -135,6 +135,27 @@ def test_10x_with_a_wrong_size(tmp_path, size, message):
         load(tmp_path)
 
 
+def write_entries(folder, entries):
+    write_10x(folder)
+    text = b"%%MatrixMarket matrix coordinate integer general\n3 4 2\n1 1 7\n" + entries
+    (folder / "matrix.mtx.gz").write_bytes(gzip.compress(text))
+
+
+@pytest.mark.parametrize(
+    "entry", [b"2 1 2.5\n", b"2 1 25e-1 ", b"\n% c\n 2\t1 +2.5\r\n\n", b"2 1 2.5 % c"]
+)
+def test_10x_values_are_read_as_written(tmp_path, entry):
+    write_entries(tmp_path, entry)
+    assert values(load(tmp_path, ["E1"]))[:, 0].tolist() == [7, 2.5, 0]
+
+
+@pytest.mark.parametrize("entry", [b"2 1 2,5", b"2 1 2 7", b"2 1.5 2", b"2 1 1e", b"2 1 2\0\n"])
+def test_10x_with_a_faulty_entry(tmp_path, entry):
+    write_entries(tmp_path, entry)
+    with pytest.raises(InputError, match="line 4 is not"):
+        load(tmp_path)
+
+
 @pytest.mark.parametrize("convert", [np.asarray, sparse.csr_matrix])
 def test_anndata(tmp_path, convert):
     anndata = pytest.importorskip("anndata", reason="needs the extra anndata")
@@ -189,6 +210,7 @@ def test_sheets_and_formulas(tmp_path):
         load(path, "a", sheet="other")
 
 
+@pytest.mark.slow
 def test_heavy_libraries_load_only_when_needed():
     code = "import sys, trim_fast._readers; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

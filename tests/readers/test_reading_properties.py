@@ -7,6 +7,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from trim_fast import InputError
 from trim_fast._readers import (
@@ -21,10 +23,15 @@ from trim_fast._readers import (
 NAMES = ["TP53", "nan", "NA", "007", "Müller", "HLA-A", "a b", "x,y", "p;q", "3'UTR", 'o"k', "µ"]
 
 
-def random_file(seed):
+# Each example overwrites its file, so one folder serves them all.
+SEEDED = settings(
+    derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+
+
+def random_file(pick):
     """The bytes of a file, with the names and the variables x samples values that it holds."""
-    pick = random.Random(seed)
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(pick.getrandbits(32))
     names = pick.sample([*pick.sample(NAMES, count := pick.randint(0, 6)), "G1", "G2"], count + 2)
     shape = (len(names), pick.choice([3, 4, 9, 120]))
     values = rng.normal(size=shape) * 10.0 ** rng.integers(-8, 9, shape)
@@ -65,23 +72,48 @@ def random_file(seed):
     return gzip.compress(data, mtime=0) if pick.random() < 0.2 else data, names, values
 
 
-def test_random_tables_come_back_unchanged(tmp_path):
-    path = tmp_path / "table"
-    for seed in range(500):
-        data, names, values = random_file(seed)
-        path.write_bytes(data)
-        table = load_table(path, TableOptions(), names=names)
-        assert table.variables == names, f"seed {seed}"
-        np.testing.assert_array_equal(table.dense(range(len(names))), values, f"seed {seed}")
+@pytest.mark.slow
+@settings(SEEDED, max_examples=500)
+@given(file=st.randoms(use_true_random=True).map(random_file))
+def test_random_tables_come_back_unchanged(tmp_path, file):
+    data, names, values = file
+    (tmp_path / "table").write_bytes(data)
+    table = load_table(tmp_path / "table", TableOptions(), names=names)
+    assert table.variables == names
+    np.testing.assert_array_equal(table.dense(range(len(names))), values)
 
 
-def damage(data, pick):
+@settings(SEEDED, max_examples=25)
+@given(values=st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=9))
+def test_every_float_comes_back_from_text_and_from_10x(tmp_path, values):
+    rows = [f"{i} 1 {value!r}\n" for i, value in enumerate(values, 1)]
+    (tmp_path / "t.txt").write_text("".join(["time one x\n", *rows]))
+    banner = f"%%MatrixMarket matrix coordinate real general\n{len(rows)} 1 {len(rows)}\n"
+    (tmp_path / "matrix.mtx").write_text("".join([banner, *rows]))
+    (tmp_path / "genes.tsv").write_text("".join(f"g{i}\n" for i in range(len(rows))))
+    (tmp_path / "barcodes.tsv").write_text("AA-1\n")
+    text = load_table(tmp_path / "t.txt", TableOptions(decimal="."))
+    assert text.dense([1])[0].tolist() == values
+    assert load_table(tmp_path, TableOptions()).dense(range(len(rows)))[:, 0].tolist() == values
+
+
+STRAY = st.binary(max_size=2) | st.sampled_from([bytes([c]) for c in b'"\n,\t# 9'])
+# Where in the file, how many bytes go, and what takes their place.
+EDIT = st.tuples(st.integers(0, 10**6), st.sampled_from([0, 1, 8, 10**6]), STRAY)
+
+
+def damage(data, edits):
     data = bytearray(data)
-    for _ in range(pick.randint(1, 3)):
-        at = pick.randrange(len(data) + 1)
-        stray = pick.choice([b"", pick.randbytes(2), *(bytes([c]) for c in b'"\n,\t# 9')])
-        data[at : at + pick.choice([0, 1, 1, 8, len(data)])] = stray
+    for place, length, stray in edits:
+        at = place % (len(data) + 1)
+        data[at : at + length] = stray
     return bytes(data)
+
+
+def write_10x(path):
+    path.write_text("%%MatrixMarket matrix coordinate real general\n2 2 2\n1 1 3\n2 2 1e3\n")
+    path.with_name("genes.tsv").write_text("a\nb\n")
+    path.with_name("barcodes.tsv").write_text("AA-1\nAC-1\n")
 
 
 FRAME = pd.DataFrame({"x": [1.0, 2, 3], "y": [4, 5, 6], "z": [7, 8, 9]}, index=list("uvw"))
@@ -96,7 +128,8 @@ WRITERS = {
     "geo.txt": lambda path: path.write_text(
         "!Series_x\n!series_matrix_table_begin\nID\tu\na\t1\n!series_matrix_table_end\n"
     ),
-    "random.txt": lambda path: path.write_bytes(random_file(3)[0]),
+    "random.txt": lambda path: path.write_bytes(random_file(random.Random(3))[0]),
+    "matrix.mtx": write_10x,
     "e.txt": lambda path: nx.write_edgelist(GRAPH, path),
     "e.sif": lambda path: path.write_text("a pp b c\nb pd d\ne\n"),
     "e.gml": lambda path: nx.write_gml(GRAPH, path),
@@ -106,13 +139,16 @@ WRITERS = {
 
 @pytest.mark.parametrize("name", WRITERS)
 def test_damage_gives_input_error_and_nothing_else(tmp_path, name):
-    path, pick, refusals = tmp_path / name, random.Random(name), []
+    path, refusals = tmp_path / name, []
     WRITERS[name](path)
     intact = path.read_bytes()
-    for _ in range(40):
-        path.write_bytes(damage(intact, pick))
+
+    @settings(SEEDED, max_examples=40)
+    @given(st.lists(EDIT, min_size=1, max_size=3), st.sampled_from(["rows", "columns"]))
+    def read_damaged(edits, samples_in):
+        path.write_bytes(damage(intact, edits))
         for read in (
-            lambda: load_table(path, TableOptions(samples_in=pick.choice(["rows", "columns"]))),
+            lambda: load_table(path, TableOptions(samples_in=samples_in)),
             lambda: load_network(path, NetworkOptions()),
             lambda: load_names(path),
             lambda: load_triples(path),
@@ -121,5 +157,7 @@ def test_damage_gives_input_error_and_nothing_else(tmp_path, name):
                 read()
             except InputError as error:
                 refusals.append(str(error))
+
+    read_damaged()
     assert refusals
     assert [message for message in refusals if str(tmp_path) not in message] == []

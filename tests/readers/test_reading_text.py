@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from trim_fast import InputError, InputWarning
-from trim_fast._readers import TableOptions, delimited, load_table, read_data
+from trim_fast._readers import TableOptions, load_table, read_data
+from trim_fast._readers.tables import body
 
 NAN = np.nan
 AB = {"a": [1.5, 3.0, 5.0], "b": [2.0, 4.25, 6.0]}
@@ -201,7 +202,7 @@ def test_thousands_marks_need_the_decimal_mark(load):
 
 
 def test_what_comes_after_the_first_block(load, monkeypatch):
-    monkeypatch.setattr(delimited, "_BLOCK_CELLS", 50)
+    monkeypatch.setattr(body, "_BLOCK_CELLS", 50)
     start = "a;b\n" + "1;2\n" * 300
     assert load(start + "1,5;2\n").dense([0])[0, -1] == 1.5
     with pytest.raises(InputError, match="line 302, column 'b'"):

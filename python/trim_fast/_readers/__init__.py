@@ -1,15 +1,15 @@
 """Tables, networks and lists of names, from files or from Python objects.
 
-A table goes: files, text or workbook -> rows -> layout -> delimited (or another format's module)
--> Grid -> orientation -> variables -> Table. A network goes: rows -> edges (or graphs) -> Network.
+`registry` picks the format of a source, from `tables/formats/` or `networks/formats/`. Those and
+`lists` read text files and workbooks through `text/`.
 """
 
 from trim_fast._options.reading import NetworkOptions, TableOptions
 from trim_fast._readers.lists import as_rows, load_names, load_triples, read_records
 from trim_fast._readers.matching import NameMatch, match_names
-from trim_fast._readers.network import Network, load_network
+from trim_fast._readers.networks.load import Network, load_network
 from trim_fast._readers.public import read_data, read_network
-from trim_fast._readers.table import Table, load_table
+from trim_fast._readers.tables.load import Table, load_table
 
 __all__ = [
     "NameMatch",

@@ -8,18 +8,14 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Literal, cast
+from typing import IO, cast
+
+import pandas as pd
 
 from trim_fast._base.errors import InputError
+from trim_fast._readers import limits
 
-Kind = Literal["text", "xlsx", "parquet", "npy", "hdf5"]
-
-_KINDS: dict[bytes, Kind] = {
-    b"PK\x03\x04": "xlsx",
-    b"PAR1\x15": "parquet",
-    b"\x93NUMPY": "npy",
-    b"\x89HDF": "hdf5",
-}
+_KINDS = {b"PK\x03\x04": "xlsx", b"PAR1\x15": "parquet", b"\x93NUMPY": "npy", b"\x89HDF": "hdf5"}
 
 
 def as_path(source: object) -> Path | None:
@@ -59,8 +55,8 @@ def quietly() -> Iterator[None]:
         yield
 
 
-def kind_of(path: Path) -> Kind:
-    """The file's kind, by its first bytes."""
+def kind_of(path: Path) -> str:
+    """The file's kind, by its first bytes: one of those that several readers meet, or "text"."""
     with reading(path, "a file"), path.open("rb") as file:
         start = file.read(8)
     if start.startswith(b"\xd0\xcf\x11\xe0"):
@@ -85,3 +81,14 @@ def unpacked(file: IO[bytes]) -> IO[bytes]:
     if start.startswith(b"\xfd7zXZ"):
         return lzma.LZMAFile(file)
     return file
+
+
+def parquet_frame(path: Path) -> pd.DataFrame:
+    import pyarrow.parquet as pq
+
+    with reading(path, "Parquet"), quietly(), pq.ParquetFile(path) as file:
+        limits.check_shape(str(path), file.metadata.num_rows, file.metadata.num_columns)
+        table = file.read()
+        table.validate(full=True)
+        frame: pd.DataFrame = table.to_pandas()
+    return frame

@@ -7,12 +7,11 @@ from typing import Any
 import pandas as pd
 
 from trim_fast._base.errors import InputError, listing
-from trim_fast._readers.binary import parquet_frame
-from trim_fast._readers.dialect import Row
-from trim_fast._readers.files import as_path, kind_of
-from trim_fast._readers.objects import spell_all
-from trim_fast._readers.rows import Rows, extent, open_rows, trim, uncomment
-from trim_fast._readers.words import is_comment, is_counter, is_integer, is_label_name, key
+from trim_fast._readers.files import as_path, kind_of, parquet_frame
+from trim_fast._readers.text.cells import spell_all
+from trim_fast._readers.text.dialect import Row
+from trim_fast._readers.text.rows import Rows, extent, open_rows, trim, uncomment
+from trim_fast._readers.text.words import is_counter, is_integer, is_label_name, key
 
 _XYZ = ["x", "y", "z"]
 
@@ -37,7 +36,7 @@ def load_names(source: Any) -> list[str]:
             source = source.iloc[:, :1].to_numpy().ravel()
         return list(dict.fromkeys(filter(None, spell_all(source))))
     with open_rows(path) as rows:
-        lines = [trim(cells) for _, cells in rows.starting_at(0) if not is_comment(cells[0])]
+        lines = [trim(cells) for _, cells in rows.uncommented()]
     if len(lines) == 1:
         names = lines[0]
     elif _is_numbered(lines):
@@ -110,17 +109,13 @@ def read_records(
                 ]
         if needs_header:
             raise _lacks_header(rows.name, rows.head[0][1], titles)
-        return [
-            (rows.place(number), trim(cells[: extent(cells)]))
-            for number, cells in rows.starting_at(0)
-            if not is_comment(cells[0])
-        ]
+        return [(rows.place(n), trim(cells[: extent(cells)])) for n, cells in rows.uncommented()]
 
 
 def _body(rows: Rows, at: int) -> list[Row]:
     """The rows below the header, without the row names that R gives no title."""
     width = len(rows.head[at][1])
-    body = [row for row in rows.starting_at(at + 1) if not is_comment(row[1][0])]
+    body = list(rows.uncommented(at + 1))
     if all(extent(cells) == width + 1 for _, cells in body):
         return [(number, cells[1:]) for number, cells in body]
     return body

@@ -10,9 +10,9 @@ import pandas as pd
 
 from trim_fast._base.errors import emit
 from trim_fast._options.reading import Axis, Decimal, Duplicates, NetworkOptions, TableOptions
-from trim_fast._readers.network import load_network
-from trim_fast._readers.objects import is_sparse
-from trim_fast._readers.table import load_table
+from trim_fast._readers.networks.load import load_network
+from trim_fast._readers.tables.grid import is_sparse
+from trim_fast._readers.tables.load import load_table
 
 if TYPE_CHECKING:
     import networkx as nx

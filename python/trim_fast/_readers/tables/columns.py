@@ -9,10 +9,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from trim_fast._base.errors import InputError, option
-from trim_fast._readers import words
-from trim_fast._readers.cells import Floats, NumberParser, matches
-from trim_fast._readers.grid import Grid
-from trim_fast._readers.words import key
+from trim_fast._readers.tables.grid import Grid
+from trim_fast._readers.text import words
+from trim_fast._readers.text.cells import Floats, NumberParser, matches
+from trim_fast._readers.text.words import key
 
 
 class Columns:

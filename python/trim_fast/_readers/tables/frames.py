@@ -1,53 +1,25 @@
 """Tables that are in memory: arrays, sparse matrices and DataFrames."""
 
-import sys
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from trim_fast._base.errors import InputError
-from trim_fast._options.reading import TableOptions
-from trim_fast._readers import limits, words
-from trim_fast._readers.cells import NumberParser, spell, to_arrow
-from trim_fast._readers.columns import Columns, are_times
-from trim_fast._readers.grid import Grid
+from trim_fast._readers import limits
+from trim_fast._readers.tables.columns import Columns, are_times
+from trim_fast._readers.tables.grid import Grid, TableSource, is_sparse
+from trim_fast._readers.text import words
+from trim_fast._readers.text.cells import NumberParser, spell_all, to_arrow
+
+CELL_OPTIONS = ("decimal", "labels")  # what a table whose cells may be text takes
 
 
-def is_sparse(values: object) -> bool:
-    sparse = sys.modules.get("scipy.sparse")
-    return sparse is not None and bool(sparse.issparse(values))
-
-
-def spell_all(values: Iterable[Any], decimal: str | None = None) -> list[str]:
-    """Values as text; those that are missing become empty."""
-    return ["" if pd.isna(value) is True else spell(value, decimal) for value in values]
-
-
-def from_object(source: Any, options: TableOptions, names: Collection[str]) -> Grid:
-    name = "The data"
-    if not (isinstance(source, pd.DataFrame) or is_sparse(source)):
-        try:
-            if hasattr(source, "to_pandas"):
-                source = source.to_pandas()
-            elif isinstance(source, Mapping):
-                source = pd.DataFrame(source)
-            else:
-                source = np.asanyarray(source)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"{name} is not a table ({error}). Give a DataFrame.") from error
-    if isinstance(source, pd.DataFrame):
-        grid = from_frame(name, "a DataFrame", source, options, names)
-    else:
-        grid = from_array(name, "an array", source, options)
-    grid.usual = "rows"
-    return grid
-
-
-def from_array(name: str, format: str, values: Any, options: TableOptions) -> Grid:
+def from_array(source: TableSource, values: Any) -> Grid:
+    name = source.name
     if values.dtype.names and values.ndim == 1:
-        return from_frame(name, format, pd.DataFrame(values), options, ())
+        return from_frame(source, pd.DataFrame(values))
     if values.ndim != 2:
         raise InputError(
             f"{name} must be a table with two dimensions, but its shape is {values.shape}. "
@@ -55,14 +27,16 @@ def from_array(name: str, format: str, values: Any, options: TableOptions) -> Gr
         )
     limits.check_shape(name, *values.shape, stored=values.nnz if is_sparse(values) else None)
     if values.dtype.kind in "OUS":
-        return from_frame(name, format, pd.DataFrame(values), options, ())
+        return from_frame(source, pd.DataFrame(values))
     if values.dtype.kind not in "biuf":
         raise InputError(f"{name} holds {values.dtype} values. Convert them to real numbers.")
+    for keyword in CELL_OPTIONS:
+        source.refuse(keyword, "an array of numbers")
     if is_sparse(values):
         return Grid(name, "a sparse matrix", values)
     if isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(np.float64), np.nan)
-    return Grid(name, format, np.asarray(values))
+    return Grid(name, source.format, np.asarray(values))
 
 
 def _flat_names(index: pd.Index) -> list[str]:
@@ -71,11 +45,10 @@ def _flat_names(index: pd.Index) -> list[str]:
     return spell_all(index.tolist())
 
 
-def from_frame(
-    name: str, format: str, frame: pd.DataFrame, options: TableOptions, names: Collection[str]
-) -> Grid:
+def from_frame(source: TableSource, frame: pd.DataFrame, names: Collection[str] = ()) -> Grid:
+    name, options = source.name, source.options
     height, width = frame.shape
-    grid = Grid(name, format, None)
+    grid = Grid(name, source.format, None)
     dtypes = frame.dtypes.tolist()
     zero_filled = [isinstance(t, pd.SparseDtype) and t.fill_value == 0 for t in dtypes]
     limits.check_shape(name, height, width, stored=height * (width - sum(zero_filled)))

@@ -9,9 +9,9 @@ from typing import Any
 from trim_fast._base.errors import InputError, listing, option
 from trim_fast._options.reading import TableOptions
 from trim_fast._readers import limits
-from trim_fast._readers.cells import spell
-from trim_fast._readers.dialect import Row
 from trim_fast._readers.files import quietly, reading
+from trim_fast._readers.text.cells import spell
+from trim_fast._readers.text.dialect import Row
 
 _LAST_ROW = 2**20
 

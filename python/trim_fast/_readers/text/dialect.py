@@ -7,8 +7,8 @@ from itertools import chain
 
 from trim_fast._base.errors import InputError
 from trim_fast._readers import limits
-from trim_fast._readers.text import Line
-from trim_fast._readers.words import MISSING, is_comment, is_number
+from trim_fast._readers.text.lines import Line
+from trim_fast._readers.text.words import MISSING, is_comment, is_number
 
 Row = tuple[int, list[str]]
 

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from trim_fast._base.errors import InputError
 from trim_fast._options.reading import TableOptions
-from trim_fast._readers import dialect
-from trim_fast._readers.dialect import Row
 from trim_fast._readers.files import kind_of
-from trim_fast._readers.text import Line, Text
-from trim_fast._readers.words import is_comment
-from trim_fast._readers.workbook import sheet_rows
+from trim_fast._readers.text import dialect
+from trim_fast._readers.text.dialect import Row
+from trim_fast._readers.text.lines import Line, Text
+from trim_fast._readers.text.words import is_comment
+from trim_fast._readers.text.workbook import sheet_rows
 
 _HEAD_ROWS = 100
 
@@ -40,6 +40,9 @@ class Rows:
 
     def starting_at(self, index: int) -> Iterator[Row]:
         return chain(self.head[index:], self.rest)
+
+    def uncommented(self, index: int = 0) -> Iterator[Row]:
+        return (row for row in self.starting_at(index) if not is_comment(row[1][0]))
 
 
 def trim(cells: list[str]) -> list[str]:

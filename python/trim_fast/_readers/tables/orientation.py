@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 
 from trim_fast._base.errors import InputError, listing, option
 from trim_fast._options.reading import Axis
-from trim_fast._readers import words
-from trim_fast._readers.grid import Grid
 from trim_fast._readers.matching import fold
+from trim_fast._readers.tables.grid import Grid
+from trim_fast._readers.text import words
 
 OTHER: dict[Axis, Axis] = {"rows": "columns", "columns": "rows"}
 

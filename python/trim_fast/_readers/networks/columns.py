@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 from trim_fast._base.errors import InputError, listing, option
 from trim_fast._readers.matching import fold
-from trim_fast._readers.words import MISSING, is_integer, is_numeric, is_text, key
+from trim_fast._readers.text.words import MISSING, is_integer, is_numeric, is_text, key
 
 _NODE = r"(?:node|gene|protein|symbol|name|id|var|variable|item|interactor|vertex|v)"
 _PAIRS = [

@@ -1,9 +1,11 @@
 """A table as it was stored, before it is known which way round it lies."""
 
+import sys
 from dataclasses import dataclass, field
 from typing import Any
 
-from trim_fast._options.reading import Axis
+from trim_fast._options.reading import Axis, TableOptions
+from trim_fast._readers.registry import Format, Source
 
 
 @dataclass
@@ -23,3 +25,12 @@ class Grid:
     first_may_label: bool = False  # the first column of values could as well be identifiers
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+
+TableSource = Source[TableOptions]
+TableFormat = Format[TableOptions, Grid]
+
+
+def is_sparse(values: object) -> bool:
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and bool(sparse.issparse(values))

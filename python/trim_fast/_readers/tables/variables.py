@@ -9,9 +9,8 @@ import numpy as np
 from trim_fast._base.errors import InputError, listing, option
 from trim_fast._options.reading import Duplicates
 from trim_fast._readers import limits
-from trim_fast._readers.grid import Grid
-from trim_fast._readers.objects import is_sparse
-from trim_fast._readers.words import is_date
+from trim_fast._readers.tables.grid import Grid, is_sparse
+from trim_fast._readers.text.words import is_date
 
 _MONTH = "(?:jan|feb|mar|mrz|apr|may|jun|jul|aug|sept?|oct|okt|nov|dec|dez)"
 _is_day_of_month = re.compile(rf"\d\d?[-. ]+{_MONTH}(?:-\d+)?|{_MONTH}-\d\d", re.I).fullmatch

@@ -4,22 +4,21 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from trim_fast._base.errors import InputError, listing, option
 from trim_fast._options.reading import Axis, TableOptions
-from trim_fast._readers import binary, expression, limits, single_cell, words
-from trim_fast._readers.cells import Floats
-from trim_fast._readers.delimited import read_delimited
-from trim_fast._readers.files import as_path, kind_of, suffix_of
-from trim_fast._readers.grid import Grid
-from trim_fast._readers.objects import from_object, is_sparse
-from trim_fast._readers.orientation import OTHER, orient
-from trim_fast._readers.rows import open_rows
-from trim_fast._readers.variables import tidy_variables
+from trim_fast._readers import limits, registry
+from trim_fast._readers.tables import formats
+from trim_fast._readers.tables.grid import Grid, is_sparse
+from trim_fast._readers.tables.orientation import OTHER, orient
+from trim_fast._readers.tables.variables import tidy_variables
+from trim_fast._readers.text import words
+from trim_fast._readers.text.cells import Floats
+
+FORMATS = registry.discover(formats)
 
 
 @dataclass(eq=False)
@@ -51,7 +50,7 @@ def load_table(
     may settle the orientation where nothing else does.
     """
     names = dict.fromkeys(map(str, names))
-    grid = _read(source, options, names)
+    grid: Grid = registry.read(FORMATS, registry.Source(source, "The data", options, names))
     if 0 in grid.values.shape:
         aside = f" Its columns {listing(grid.set_aside)} hold text." if grid.set_aside else ""
         raise InputError(
@@ -93,34 +92,6 @@ def load_table(
     if missing:
         notes.append(f"{missing:,} missing cell(s).")
     return Table(variables, values.shape[1], values, samples, notes, grid.warnings)
-
-
-def _read(source: Any, options: TableOptions, names: Collection[str]) -> Grid:
-    if (path := as_path(source)) is not None:
-        return _read_file(path, options, names)
-    if hasattr(source, "var_names") and hasattr(source, "X"):
-        return single_cell.from_anndata("The data", "an AnnData", source, options)
-    return from_object(source, options, names)
-
-
-def _read_file(path: Path, options: TableOptions, names: Collection[str]) -> Grid:
-    if path.is_dir() or suffix_of(path) == ".mtx":
-        return single_cell.read_10x(path, options)
-    kind = kind_of(path)
-    if options.sheet is not None and kind != "xlsx":
-        raise InputError(f"{path} is not an Excel workbook. Leave out {option('sheet')}.")
-    if kind == "hdf5":
-        return single_cell.read_h5ad(path, options)
-    if kind == "parquet":
-        return binary.read_parquet(path, options, names)
-    if kind == "npy":
-        return binary.read_npy(path, options)
-    with open_rows(path, options) as rows:
-        if expression.is_gct(rows):
-            return expression.read_gct(rows, options)
-        if expression.is_geo(rows):
-            return expression.read_geo(rows, options)
-        return read_delimited(rows, options, names)
 
 
 def _drop_extras(grid: Grid, samples_in: Axis) -> None:

@@ -1,15 +1,17 @@
 """Turning cells of text into correctly rounded numbers."""
 
 import datetime
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from trim_fast._base.errors import InputError, option
-from trim_fast._readers import words
+from trim_fast._readers.text import words
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -26,6 +28,11 @@ def spell(value: object, decimal: str | None = None) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="replace").strip()
     return str(value).strip()
+
+
+def spell_all(values: Iterable[Any], decimal: str | None = None) -> list[str]:
+    """Values as text; those that are missing become empty."""
+    return ["" if pd.isna(value) is True else spell(value, decimal) for value in values]
 
 
 def to_arrow(cells: list[str]) -> Any:

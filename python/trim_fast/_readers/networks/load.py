@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
 from trim_fast._base.errors import InputError, option
 from trim_fast._options.reading import NetworkOptions
-from trim_fast._readers import graphs
-from trim_fast._readers.binary import parquet_frame
-from trim_fast._readers.edges import Edges, from_frame, read_edges
-from trim_fast._readers.files import as_path, kind_of
-from trim_fast._readers.lists import as_rows
+from trim_fast._readers import registry
+from trim_fast._readers.networks import formats
+from trim_fast._readers.networks.edges import Edges
 
 if TYPE_CHECKING:
     import networkx as nx
+
+FORMATS = registry.discover(formats)
 
 
 @dataclass(eq=False)
@@ -34,7 +32,7 @@ def load_network(source: Any, options: NetworkOptions, *, known: Collection[str]
     """Read a network. `known` are the data's variables, which tell a header from an edge."""
     import networkx as nx
 
-    edges = _read(source, options, known)
+    edges: Edges = registry.read(FORMATS, registry.Source(source, "The network", options, known))
     least = options.min_weight
     if least is not None and edges.weights is None:
         raise InputError(
@@ -90,36 +88,3 @@ def load_network(source: Any, options: NetworkOptions, *, known: Collection[str]
     )
     notes += edges.notes + [text.format(count) for count, text in counts if count]
     return Network(graph, notes, edges.warnings, edges.header_uncertain)
-
-
-def _read(source: Any, options: NetworkOptions, known: Collection[str]) -> Edges:
-    import networkx as nx
-
-    name = "The network"
-    if (path := as_path(source)) is not None:
-        kind = kind_of(path)
-        if kind == "parquet":
-            return from_frame(str(path), "Parquet", parquet_frame(path), options)
-        if kind == "text" and (format := graphs.graph_format(path)):
-            return graphs.read_graph(path, format, options)
-        return read_edges(path, options, known)
-    if isinstance(source, nx.Graph):
-        return graphs.from_graph(name, "a networkx graph", source, options)
-    if isinstance(source, pd.DataFrame):
-        return from_frame(name, "a DataFrame", source, options)
-    if isinstance(source, nx.reportviews.OutEdgeView):
-        source = source(data=True)
-    if not isinstance(source, Iterable) or isinstance(source, Mapping) or hasattr(source, "nnz"):
-        raise InputError(
-            f"{name} cannot be a {type(source).__name__}. Give a path, a networkx graph, "
-            "a DataFrame or a list of pairs, such as the .edges of a TriadicNetwork."
-        )
-    if isinstance(source, set | frozenset):  # their order differs from run to run
-        source = sorted(source, key=str)
-    rows = as_rows(name, source, (2, 3), "two names and perhaps a weight")
-    weighted = any(len(row) == 3 for row in rows)
-    for row in rows if weighted else ():
-        weight = row[2] if row[2:] else 1.0
-        row[2:] = [weight.get("weight", 1.0) if isinstance(weight, Mapping) else weight]
-    frame = pd.DataFrame(rows, columns=["source", "target", "weight"][: 2 + weighted], dtype=object)
-    return from_frame(name, "a list of edges", frame, options)

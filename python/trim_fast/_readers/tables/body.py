@@ -1,49 +1,31 @@
 """Reading the body of a table from rows of cells, a block at a time."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pyarrow as pa
 
 from trim_fast._base.errors import InputError, listing
-from trim_fast._options.reading import TableOptions
-from trim_fast._readers import limits, words
-from trim_fast._readers.cells import Floats, NumberParser, to_arrow
-from trim_fast._readers.columns import Columns
-from trim_fast._readers.dialect import Row
-from trim_fast._readers.grid import Grid
-from trim_fast._readers.layout import Layout, find_layout
-from trim_fast._readers.rows import Rows, extent
+from trim_fast._readers import limits
+from trim_fast._readers.tables.columns import Columns
+from trim_fast._readers.tables.grid import Grid, TableSource
+from trim_fast._readers.tables.layout import Layout
+from trim_fast._readers.text import words
+from trim_fast._readers.text.cells import Floats, NumberParser, to_arrow
+from trim_fast._readers.text.dialect import Row
+from trim_fast._readers.text.rows import Rows, extent
 
 _BLOCK_CELLS = 200_000
-_FEATURECOUNTS = ["Geneid", "Chr", "Start", "End", "Strand", "Length"]
+ROW_OPTIONS = ("sheet", "encoding", "decimal")  # what every format of rows takes
 
 
-def read_delimited(rows: Rows, options: TableOptions, names: Collection[str]) -> Grid:
-    """A table that does not declare its own layout."""
-    layout = find_layout(rows, options.header, names)
-    body = rows.starting_at(layout.body)
-    if layout.header and layout.header[:6] == _FEATURECOUNTS:
-        return read_body(rows, body, layout, options, format="featureCounts output", leading=6)
-    return read_body(rows, body, layout, options, names, format=rows.format)
-
-
-def read_body(
-    rows: Rows,
-    body: Iterable[Row],
-    layout: Layout,
-    options: TableOptions,
-    names: Collection[str] = (),
-    *,
-    format: str,
-    leading: int = 0,
-) -> Grid:
+def read_body(source: TableSource, body: Iterable[Row], layout: Layout, leading: int = 0) -> Grid:
     """The table below the header.
 
     In the variables x samples formats, the `leading` columns are the label and its annotations.
     """
-    width = layout.width
-    grid = Grid(rows.name, format, None, notes=layout.notes, warnings=rows.warnings)
+    rows, options, width = source.rows, source.options, layout.width
+    grid = Grid(rows.name, source.format, None, notes=layout.notes, warnings=rows.warnings)
     columns = Columns(layout.header, width, rows.place)
     if leading:
         grid.samples_in, columns.annotation = "columns", set(range(1, leading))
@@ -79,7 +61,7 @@ def read_body(
         raise InputError(f"{rows.name} has a header but no rows of data. Save it again in full.")
 
     given = True if leading or layout.labelled else options.labels
-    label = columns.find_labels(given, names)
+    label = columns.find_labels(given, source.names)
     keep = columns.sort_out(grid, label)
     if given is None and label is None:
         grid.first_may_label = words.are_identifiers(columns.texts[0])

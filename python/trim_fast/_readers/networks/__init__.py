@@ -1,0 +1,1 @@
+"""Networks: a format reads Edges, which `load` makes into a simple graph."""

@@ -1,0 +1,1 @@
+"""The formats of tables, one a module. Each decorates its `read` with TableFormat."""

@@ -1,0 +1,12 @@
+"""Tables in Parquet files."""
+
+from trim_fast._readers.files import parquet_frame
+from trim_fast._readers.tables.frames import CELL_OPTIONS, from_frame
+from trim_fast._readers.tables.grid import Grid, TableFormat, TableSource
+
+
+@TableFormat("Parquet", 10, lambda s: s.kind == "parquet", takes=CELL_OPTIONS)
+def read(source: TableSource) -> Grid:
+    grid = from_frame(source, parquet_frame(source.path), source.names)
+    grid.usual = "rows" if grid.rows is None else None
+    return grid

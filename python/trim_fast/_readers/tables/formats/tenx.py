@@ -1,0 +1,102 @@
+"""10x folders: a Matrix Market file, with the lists of its features and barcodes."""
+
+import io
+import re
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import IO, Any
+
+from trim_fast._base.errors import InputError
+from trim_fast._readers import limits
+from trim_fast._readers.files import quietly, reading, unpacked
+from trim_fast._readers.tables.grid import Grid, TableFormat, TableSource
+from trim_fast._readers.text.cells import matches, to_arrow
+from trim_fast._readers.text.lines import Text
+from trim_fast._readers.text.rows import open_rows, trim
+from trim_fast._readers.text.words import NUMBER, is_integer
+
+_LINE = rf"[ \t]*(?:\+?\d+[ \t]+\+?\d+[ \t]+{NUMBER})?[ \t\r]*(?:%.*)?"
+
+
+def _member(folder: Path, prefix: str, *names: str) -> Path:
+    found = [p for name in names for end in ("", ".gz") for p in folder.glob(f"*{name}{end}")]
+    found = [p for p in found if p.name.startswith(prefix) and not p.name.startswith(".")]
+    if len({p.name.removesuffix(".gz") for p in found}) != 1:
+        raise InputError(
+            f"{folder} has {'more than one' if found else 'no'} {prefix}{names[0]}. Give a file, "
+            "or a 10x folder with matrix.mtx, features.tsv and barcodes.tsv (or their .gz)."
+        )
+    return found[0]
+
+
+def recognises(source: TableSource) -> bool:
+    return source.path.is_dir() or source.suffix == ".mtx"
+
+
+@TableFormat("a 10x matrix", 0, recognises, takes=("encoding",))
+def read(source: TableSource) -> Grid:
+    path = source.path
+    matrix = _member(path, "", "matrix.mtx") if path.is_dir() else path
+    prefix = matrix.name.partition("matrix.mtx")[0] if "matrix.mtx" in matrix.name else ""
+    values = _read_matrix(matrix)
+    lists = []
+    for size, names in zip(
+        values.shape, (("features.tsv", "genes.tsv"), ("barcodes.tsv",)), strict=True
+    ):
+        with open_rows(_member(matrix.parent, prefix, *names), source.options, "\t") as rows:
+            lists.append([trim(cells) for _, cells in rows.starting_at(0)])
+        if len(lists[-1]) != size:
+            raise InputError(
+                f"{rows.name} has {len(lists[-1]):,} lines, but {matrix.name} needs {size:,}. "
+                "Take all three files from the same run."
+            )
+    features, barcodes = lists
+    grid = Grid(source.name, source.format, values, [b[0] for b in barcodes], samples_in="columns")
+    grid.rows = [cells[:2][-1] for cells in features]
+    grid.annotations["feature ID"] = [cells[0] for cells in features]
+    return grid
+
+
+def _read_matrix(path: Path) -> Any:
+    from scipy.io import mmread
+    from scipy.sparse import coo_array
+
+    with closing(Text(path).lines()) as lines:
+        banner = next(lines, (0, ""))[1].lower().split()
+        skip, size = next((line for line in lines if line[1].strip()[:1] not in "%"), (0, ""))
+    if (
+        banner[:3] + banner[4:] != ["%%matrixmarket", "matrix", "coordinate", "general"]
+        or banner[3] not in ("integer", "real")
+        or [bool(is_integer(part)) for part in size.split()] != [True] * 3
+    ):
+        raise InputError(
+            f"{path} does not start as a general, coordinate Matrix Market file of numbers does. "
+            "Save or download it again."
+        )
+    height, width, count = map(int, size.split())
+    limits.check_shape(str(path), height, width, stored=count)
+    kind = f"a Matrix Market file that declares {count:,} entries"
+    with reading(path, kind), quietly(), path.open("rb") as file:
+        # As "real" whatever the banner says, since mmread would cut 1.5 or 1e3 to the integer 1.
+        checked = io.BytesIO()
+        checked.write(f"%%MatrixMarket matrix coordinate real general\n{size}\n".encode())
+        checked.writelines(_entries(unpacked(file), skip, count))
+        checked.seek(0)
+        return coo_array(mmread(checked))
+
+
+def _entries(file: IO[bytes], skip: int, count: int) -> Iterator[bytes]:
+    """Blocks of sound lines. Left to itself, mmread takes 2,5 for 2 and crashes on a NUL byte."""
+    for _ in range(skip):
+        file.readline()
+    number = skip + 1
+    while block := file.read(2**22) + file.readline(2**22):
+        text = block.decode("latin-1")
+        if not matches(to_arrow([text]), rf"(?:{_LINE}\n)*{_LINE}")[0]:
+            number += int(matches(to_arrow(text.split("\n")), _LINE).argmin())
+            raise ValueError(f"line {number} is not 'row column value'")
+        number += block.count(b"\n")
+        if file.tell() > 200 * count + 2**24:
+            raise ValueError("it has many more")
+        yield re.sub(rb"%.*", b"", block.replace(b"+", b"")) + b"\n"

@@ -1,0 +1,1 @@
+"""Text files and workbooks as rows of cells, and what the cells hold."""
