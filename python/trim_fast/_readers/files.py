@@ -6,7 +6,7 @@ import lzma
 import os
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import IO, cast
 
@@ -47,12 +47,9 @@ def reading(path: Path, kind: str) -> Iterator[None]:
         ) from error
 
 
-@contextmanager
-def quietly() -> Iterator[None]:
+def quietly() -> AbstractContextManager[object]:
     """Without a library's remarks on styles, versions and other parts that are not used."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        yield
+    return warnings.catch_warnings(action="ignore")
 
 
 def kind_of(path: Path) -> str:

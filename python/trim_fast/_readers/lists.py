@@ -44,7 +44,7 @@ def load_names(source: Any) -> list[str]:
     elif rows.separator in ("", " "):  # names of several words
         names = [" ".join(cells) for cells in lines]
     else:
-        titled = [j for j, cell in enumerate(lines[0] if lines else []) if _is_title(cell)]
+        titled = [j for j, c in enumerate(lines[0] if lines else []) if c and is_label_name(key(c))]
         j = titled[0] if titled else 0
         if not titled and any(extent(cells) > 1 for cells in lines):
             raise InputError(
@@ -64,10 +64,6 @@ def _is_numbered(lines: list[list[str]]) -> bool:
         and all(extent(cells) == 2 for cells in lines[1:])
         and is_counter([cells[0] for cells in lines[1:]])
     )
-
-
-def _is_title(cell: str) -> bool:
-    return bool(cell and is_label_name(key(cell)))
 
 
 def load_triples(source: Any) -> list[tuple[str, str, str]]:
