@@ -63,7 +63,7 @@ check_cxx_source_compiles(
 if(TRIM_X86_KERNELS)
   target_sources(trim PRIVATE cpp/kernels/avx2.cpp cpp/kernels/avx512.cpp)
   target_compile_definitions(trim PRIVATE TRIM_X86_KERNELS)
-  set_source_files_properties(cpp/kernels/avx2.cpp PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(cpp/kernels/avx2.cpp PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
   set_source_files_properties(cpp/kernels/avx512.cpp PROPERTIES COMPILE_OPTIONS
                                                                     "-mavx512f;-mavx512dq")
 endif()

@@ -17,15 +17,6 @@ namespace {
 
 using namespace py::literals;
 
-void require(bool condition, const char* message) {
-  if (!condition) throw py::value_error(message);
-}
-
-std::uint32_t sample_count(py::ssize_t n) {
-  require(n > 0 && n <= INT32_MAX, "the number of samples is out of range");
-  return static_cast<std::uint32_t>(n);
-}
-
 template <class Choice>
 Choice choose(const std::string& name, std::initializer_list<const char*> names) {
   const auto found = std::find(names.begin(), names.end(), name);
@@ -91,15 +82,6 @@ std::vector<Triple> read_triples(const Array<std::int32_t>& table, std::size_t v
     triples.push_back({at(0), at(1), at(2), rows.shape(1) == 4 ? rows(i, 3) : -1});
   }
   return triples;
-}
-
-// Hands a vector to NumPy without a copy.
-template <class T>
-py::array_t<T> to_array(std::vector<T>&& values) {
-  auto owned = std::make_unique<std::vector<T>>(std::move(values));
-  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<std::vector<T>*>(p); });
-  const std::vector<T>* kept = owned.release();
-  return py::array_t<T>(static_cast<py::ssize_t>(kept->size()), kept->data(), owner);
 }
 
 py::tuple run_scan(const OwnedDataset& dataset, const Array<std::int32_t>& table,

@@ -15,7 +15,9 @@ std::atomic<const Kernels*> chosen{nullptr};
 std::vector<const Kernels*> available_kernels() {
   std::vector<const Kernels*> sets{&kBaselineKernels};
 #ifdef TRIM_X86_KERNELS
-  if (__builtin_cpu_supports("avx2")) sets.push_back(&kAvx2Kernels);
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+    sets.push_back(&kAvx2Kernels);
+  }
   if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
     sets.push_back(&kAvx512Kernels);
   }

@@ -2,19 +2,25 @@
 #pragma once
 
 #include "all_pairs.hpp"
+#include "curves.hpp"
+#include "fourier.hpp"
+#include "screen.hpp"
+#include "sums.hpp"
 #include "tree_search.hpp"
 
 namespace trim {
 namespace {
 
 constexpr Kernels kernel_set(const char* name, std::uint32_t all_pairs_limit) {
-  return {name,
-          kLanes<float>,
-          kLanes<double>,
-          all_pairs_limit,
-          all_pairs<float>,
-          all_pairs<double>,
-          leaf_radii};
+  return {
+      name,
+      kLanes<float>,
+      kLanes<double>,
+      all_pairs_limit,
+      all_pairs<float>,
+      all_pairs<double>,
+      leaf_radii,
+      {dot, add_scaled, overlap, terms, weigh, flip_cumulants, residuals, screen, power_spectrum}};
 }
 
 }  // namespace

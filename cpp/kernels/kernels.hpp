@@ -8,6 +8,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/score_kernels.hpp"
+
 namespace trim {
 
 // One bin in each vector lane: point i of bin l is at x[i * lanes + l].
@@ -53,6 +55,7 @@ struct Kernels {
   // `scratch` holds k * lanes64 values.
   void (*leaf_radii)(const TreeView&, std::uint32_t begin, std::uint32_t k, double* scratch,
                      double* radii);
+  ScoreKernels score;
 };
 
 extern const Kernels kBaselineKernels;

@@ -42,6 +42,15 @@ def surrogate_statistics(
     normals: ArrayLike, mixing: ArrayLike, method: Method, threads: int
 ) -> NDArray[np.float64]: ...
 
+def adjust(
+    values: ArrayLike,
+    names: Sequence[str],
+    seed: int,
+    covariates: ArrayLike,
+    groups: ArrayLike,
+    threads: int,
+) -> NDArray[np.float64]: ...
+
 MOST_SUBSTEPS: float
 
 class Model:

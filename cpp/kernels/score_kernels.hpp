@@ -1,0 +1,83 @@
+// The kernels of the score test. Plain data only, for the reason given in kernels.hpp.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace trim {
+
+// Arrays over samples are padded with zeros to a multiple of this.
+constexpr std::size_t kPack = 8;
+// The variables in a panel of the screen: sample i of variable v is at [i * kPanel + v].
+constexpr std::size_t kPanel = 16;
+// A fitted spread is at least this share of the mean spread.
+constexpr double kLeastSpread = 0.3;
+
+struct Overlap {
+  double count, xx, yy, xy;
+};
+
+struct Moments {
+  double sum, squares;
+};
+
+// K(t) = sum ln cosh(t w), its first two derivatives, and sum |w|.
+struct Cumulants {
+  double value, slope, curvature, reach;
+};
+
+// Sample i lies `share[i]` of the way from knot `cell[i]` to the next. The other two arrays are the
+// L D L' factors of the tridiagonal normal equations.
+struct CurveView {
+  const std::uint32_t* cell;
+  const double* share;
+  const double* lower;
+  const double* inverse_pivot;
+  std::size_t knots;
+};
+
+struct ResidualBlock {
+  double* values;  // sample i of variable v is at [i * kPack + v]; 0 where missing; overwritten
+  std::size_t samples;
+  double present;
+  CurveView level, spread;
+  const double* inflation;  // 1 / sqrt(1 - leverage); 0 where missing
+  double* scratch;          // (level.knots + spread.knots + 2) * kPack values
+};
+
+struct ScreenTile {
+  const float* rows;  // two panels of residuals, with mean squares of 1
+  const float* columns;
+  const float* weights;  // for each sample: two contrasts, and their squares
+  std::size_t samples;
+  float limits[2];  // the squared normal z-scores beyond which a pair passes
+};
+
+struct FourierView {
+  std::size_t frequencies;   // a power of two, at least kPack * kPack
+  const double* roots;       // (cos, sin) for node 1 and on, in the order of a binary heap
+  const double* last_roots;  // for every kPack packs, 7 nodes of kPack cosines and kPack sines
+};
+
+struct ScoreKernels {
+  double (*dot)(const double* a, const double* b, std::size_t n);
+  void (*add_scaled)(double* to, const double* from, double factor, std::size_t n);
+  // The sums over the samples that both have. The masks hold ones and zeros.
+  Overlap (*overlap)(const double* x, const double* y, const double* has_x, const double* has_y,
+                     std::size_t n, double* has_both);
+  // x y - of_xx x^2 - of_yy y^2, times the mask if there is one.
+  void (*terms)(const double* x, const double* y, double of_xx, double of_yy, const double* mask,
+                std::size_t n, double* out);
+  // The products values * (weights - centre), and their moments.
+  Moments (*weigh)(const double* values, const double* weights, double centre, std::size_t n,
+                   double* products);
+  Cumulants (*flip_cumulants)(const double* weights, double t, std::size_t n);
+  // For each lane, also the mean absolute residual, and the sum of the squares that it leaves.
+  void (*residuals)(const ResidualBlock&, double* sizes, double* squares);
+  // passed[row * kPanel + column] is 1 or 0.
+  void (*screen)(const ScreenTile&, std::uint8_t* passed);
+  // Overwrites the 2 * frequencies values of `series`. The frequencies come in a scrambled order.
+  void (*power_spectrum)(const FourierView&, double* series, double* power);
+};
+
+}  // namespace trim

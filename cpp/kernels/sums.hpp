@@ -1,0 +1,89 @@
+// The score test's sums over samples, in float64.
+#pragma once
+
+#include "pack.hpp"
+
+namespace trim {
+namespace {
+
+inline double dot(const double* a, const double* b, std::size_t n) {
+  Pack even = pack_of(0), odd = even;
+  std::size_t i = 0;
+  for (; i + kPack < n; i += 2 * kPack) {
+    even += pack_at(a + i) * pack_at(b + i);
+    odd += pack_at(a + i + kPack) * pack_at(b + i + kPack);
+  }
+  if (i < n) even += pack_at(a + i) * pack_at(b + i);
+  return total(even + odd);
+}
+
+inline void add_scaled(double* to, const double* from, double factor, std::size_t n) {
+  for (std::size_t i = 0; i < n; i += kPack) {
+    store(to + i, pack_at(to + i) + pack_at(from + i) * factor);
+  }
+}
+
+inline Overlap overlap(const double* x, const double* y, const double* has_x, const double* has_y,
+                       std::size_t n, double* has_both) {
+  Pack count = pack_of(0), xx = count, yy = count, xy = count;
+  for (std::size_t i = 0; i < n; i += kPack) {
+    const Pack both = pack_at(has_x + i) * pack_at(has_y + i);
+    const Pack a = pack_at(x + i) * both, b = pack_at(y + i) * both;
+    store(has_both + i, both);
+    count += both, xx += a * a, yy += b * b, xy += a * b;
+  }
+  return {total(count), total(xx), total(yy), total(xy)};
+}
+
+inline void terms(const double* x, const double* y, double of_xx, double of_yy, const double* mask,
+                  std::size_t n, double* out) {
+  for (std::size_t i = 0; i < n; i += kPack) {
+    const Pack a = pack_at(x + i), b = pack_at(y + i);
+    const Pack term = a * b - (a * a * of_xx + b * b * of_yy);
+    store(out + i, mask != nullptr ? term * pack_at(mask + i) : term);
+  }
+}
+
+inline Moments weigh(const double* values, const double* weights, double centre, std::size_t n,
+                     double* products) {
+  Pack sum = pack_of(0), squares = sum;
+  for (std::size_t i = 0; i < n; i += kPack) {
+    const Pack product = pack_at(values + i) * (pack_at(weights + i) - centre);
+    store(products + i, product);
+    sum += product, squares += product * product;
+  }
+  return {total(sum), total(squares)};
+}
+
+// exp(-2 a) for a >= 0, to 1e-13: a Taylor polynomial for its 64th root, squared six times.
+inline Pack decay(const Pack& a) {
+  const Pack y = at_most(a, 20.0) * (-2.0 / 64), y2 = y * y;
+  const Pack low = (y + 1.0) + y2 * (y * (1.0 / 6) + 0.5);
+  const Pack high = (y * (1.0 / 120) + 1.0 / 24) + y2 * (y * (1.0 / 5040) + 1.0 / 720);
+  Pack power = low + y2 * y2 * high;
+  for (int i = 0; i < 6; ++i) power = power * power;
+  return power;
+}
+
+inline Cumulants flip_cumulants(const double* weights, double t, std::size_t n) {
+  // ln cosh a = a + ln((1 + exp(-2 a)) / 2). This many such halves multiply without underflow.
+  constexpr std::size_t kFactors = 120 * kPack;
+  Pack reach = pack_of(0), slope = reach, curvature = reach;
+  double logarithms = 0;
+  for (std::size_t begin = 0; begin < n; begin += kFactors) {
+    Pack product = pack_of(1);
+    for (std::size_t i = begin; i < n && i < begin + kFactors; i += kPack) {
+      const Pack w = magnitude(pack_at(weights + i)), e = decay(w * t);
+      const Pack half = (e + 1.0) * 0.5, over = w / half;
+      product = product * half;
+      reach += w, slope += over - w, curvature += over * over * e;
+    }
+    double v[kPack];
+    store(v, product);
+    logarithms += log(((v[0] * v[4]) * (v[2] * v[6])) * ((v[1] * v[5]) * (v[3] * v[7])));
+  }
+  return {t * total(reach) + logarithms, total(slope), total(curvature), total(reach)};
+}
+
+}  // namespace
+}  // namespace trim

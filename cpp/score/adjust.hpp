@@ -1,0 +1,16 @@
+// Removes covariates and groups from the level and the spread of every variable.
+#pragma once
+
+#include <string>
+
+#include "base/parallel.hpp"
+#include "score/design.hpp"
+
+namespace trim::score {
+
+// Writes the normal scores of the residuals, a row for each name. NaN stays NaN, and a variable
+// that the design explains wholly becomes all zeros.
+void adjust(const double* values, const std::vector<std::string>& names, std::uint64_t seed,
+            const Design& design, Workers& workers, double* adjusted);
+
+}  // namespace trim::score

@@ -1,0 +1,32 @@
+// Normal scores, with ties broken at random.
+#pragma once
+
+#include <map>
+
+#include "base/sort.hpp"
+#include "score/arrays.hpp"
+
+namespace trim::score {
+
+// One for each thread: it keeps its working memory.
+class Ranking {
+ public:
+  // Sorts the values that are not NaN. The order of ties depends on the key and on n alone.
+  const std::vector<Ranked>& sort(const double* values, std::uint32_t n, std::uint64_t key);
+
+  // These write the scores of what was last sorted, and leave the places of NaN alone.
+  void write_scores(double* scores);
+  void write_scores_with_ties(double* scores);
+
+  bool constant() const { return sorted_.empty() || sorted_.front().value == sorted_.back().value; }
+  bool tied() const;
+
+ private:
+  const Values& quantiles();
+
+  Indices shuffled_;
+  std::vector<Ranked> sorted_, scratch_;
+  std::map<std::size_t, Values> quantiles_;
+};
+
+}  // namespace trim::score
