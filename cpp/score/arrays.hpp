@@ -23,6 +23,11 @@ inline Values gather(const double* values, const Indices& rows) {
   return taken;
 }
 
+inline Values product(Values a, const Values& b) {
+  for (std::size_t i = 0; i < a.size(); ++i) a[i] *= b[i];
+  return a;
+}
+
 inline const ScoreKernels& simd() { return kernels().score; }
 
 inline double dot(const Values& a, const Values& b) {

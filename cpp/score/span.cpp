@@ -5,21 +5,31 @@
 
 namespace trim::score {
 
-void centre_runs(const Indices& runs, double* values) {
-  for (std::size_t g = 0; g + 1 < runs.size(); ++g) {
-    double *const begin = values + runs[g], *const end = values + runs[g + 1];
-    double sums[4] = {}, *at = begin;
-    for (; end - at >= 4; at += 4) {
-      for (int k = 0; k < 4; ++k) sums[k] += at[k];
-    }
-    const double sum = std::accumulate(at, end, (sums[0] + sums[2]) + (sums[1] + sums[3]));
-    const double mean = sum / static_cast<double>(end - begin);
-    for (at = begin; at < end; ++at) *at -= mean;
+void centre(double* values, std::size_t n) {
+  double sums[kPack] = {};
+  const std::size_t whole = n / kPack * kPack;
+  for (std::size_t i = 0; i < whole; i += kPack) {
+    for (std::size_t k = 0; k < kPack; ++k) sums[k] += values[i + k];
   }
+  const double sum =
+      std::accumulate(values + whole, values + n, std::accumulate(sums, sums + kPack, 0.0));
+  const double mean = sum / static_cast<double>(n);
+  for (std::size_t i = 0; i < n; ++i) values[i] -= mean;
+}
+
+void centre_runs(const Indices& runs, double* values) {
+  for (std::size_t g = 0; g + 1 < runs.size(); ++g) centre(values + runs[g], runs[g + 1] - runs[g]);
 }
 
 Span::Span(const Design& design, const Indices& rows) : runs_(design.runs(rows)) {
   for (std::size_t k = 0; k < design.covariates(); ++k) add(gather(design.covariate(k), rows));
+}
+
+Span::Span(const Design& design, const Indices& rows, const Values& roots) {
+  add(roots);
+  for (std::size_t k = 0; k < design.covariates(); ++k) {
+    add(product(gather(design.covariate(k), rows), roots));
+  }
 }
 
 void Span::add(Values row) {
@@ -40,6 +50,12 @@ void Span::remove_from(double* values) const {
   for (const Values& row : basis_) {
     kernel.add_scaled(values, row.data(), -kernel.dot(values, row.data(), row.size()), row.size());
   }
+}
+
+void Span::remove_means_from(double* values) const {
+  if (!runs_.empty()) return centre_runs(runs_, values);
+  const Values& row = basis_.front();
+  simd().add_scaled(values, row.data(), -simd().dot(values, row.data(), row.size()), row.size());
 }
 
 Values Span::leverages(std::size_t samples) const {

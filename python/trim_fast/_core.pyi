@@ -41,7 +41,6 @@ def scan(
 def surrogate_statistics(
     normals: ArrayLike, mixing: ArrayLike, method: Method, threads: int
 ) -> NDArray[np.float64]: ...
-
 def adjust(
     values: ArrayLike,
     names: Sequence[str],
@@ -50,6 +49,49 @@ def adjust(
     groups: ArrayLike,
     threads: int,
 ) -> NDArray[np.float64]: ...
+
+SCORE_LEAST_SAMPLES: int
+SCORE_LEAST_GROUPS: int
+
+class ScoreTest:
+    """A row of ``triples`` is x, y, z and lag; in ``test_given`` also the given z and its lag."""
+
+    def __init__(
+        self,
+        values: ArrayLike,
+        names: Sequence[str],
+        seed: int,
+        covariates: ArrayLike,
+        groups: ArrayLike,
+        levels: ArrayLike,
+        as_given: ArrayLike,
+        series: bool,
+        threads: int,
+    ) -> None: ...
+    def scan(
+        self,
+        regulators: ArrayLike,
+        nodes: ArrayLike,
+        edges: ArrayLike,
+        barred: ArrayLike,
+        keep: float,
+        tail: float,
+        threads: int,
+    ) -> tuple[NDArray[np.void], NDArray[np.float64], int, int, NDArray[np.void]]:
+        """The outcomes with p <= keep, every p <= tail, how many were tested and skipped, and the
+        first skipped triple of each regulator."""
+
+    def test(self, triples: ArrayLike, threads: int) -> NDArray[np.void]: ...
+    def test_given(self, triples: ArrayLike, threads: int) -> NDArray[np.void]: ...
+    def additive(self, triples: ArrayLike, threads: int) -> NDArray[np.float64]: ...
+    def describe(
+        self, triples: ArrayLike, levels: ArrayLike, bins: int, splits: int, threads: int
+    ) -> tuple[NDArray[np.void], NDArray[np.float64]]:
+        """The descriptions, and for a category the correlation in each of its levels."""
+
+    def profile(
+        self, triples: ArrayLike, level: int, bins: int, splits: int
+    ) -> dict[str, NDArray[Any]]: ...
 
 MOST_SUBSTEPS: float
 

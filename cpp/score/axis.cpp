@@ -1,0 +1,118 @@
+#include "score/axis.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace trim::score {
+namespace {
+
+// The distinct values that are knots.
+Indices choose_knots(const Axis& axis, std::size_t most) {
+  Indices chosen;
+  if (axis.categorical || axis.distinct() <= most) {
+    chosen.resize(axis.distinct());
+    std::iota(chosen.begin(), chosen.end(), 0U);
+    return chosen;
+  }
+  for (std::size_t k = 0; k < most; ++k) {
+    const std::size_t place = (2 * k * (axis.size() - 1) + most - 1) / (2 * (most - 1));
+    const auto next = std::upper_bound(axis.starts.begin(), axis.starts.end(), place);
+    const auto value = static_cast<std::uint32_t>(next - axis.starts.begin() - 1);
+    if (chosen.empty() || chosen.back() != value) chosen.push_back(value);
+  }
+  return chosen;
+}
+
+}  // namespace
+
+Axis::Axis(const Column& column, const Indices& sources) : categorical(column.role.levels > 0) {
+  constexpr std::uint32_t kUnused = UINT32_MAX;
+  Indices sample_of(column.scores.size(), kUnused);
+  for (std::uint32_t i = 0; i < sources.size(); ++i) sample_of[sources[i]] = i;
+  order.reserve(sources.size());
+  for (std::size_t begin = 0, end = 0; begin < column.order.size(); begin = end) {
+    const double value = column.values[column.order[begin]];
+    const auto start = static_cast<std::uint32_t>(order.size());
+    for (; end < column.order.size() && column.values[column.order[end]] == value; ++end) {
+      const std::uint32_t sample = sample_of[column.order[end]];
+      if (sample != kUnused) order.push_back(sample);
+    }
+    if (order.size() == start) continue;
+    starts.push_back(start);
+    values.push_back(value);
+    const double lower = column.scores[column.order[(begin + end - 1) / 2]];
+    scores.push_back((lower + column.scores[column.order[(begin + end) / 2]]) / 2);
+  }
+  starts.push_back(static_cast<std::uint32_t>(order.size()));
+}
+
+Splines::Splines(const Axis& axis, std::size_t most_knots) : cell(axis.size()), share(axis.size()) {
+  const Indices at = choose_knots(axis, most_knots);
+  knots = at.size();
+  for (std::uint32_t value = 0, k = 0; value < axis.distinct(); ++value) {
+    if (k + 1 < knots && at[k + 1] == value) ++k;
+    const double low = axis.scores[at[k]];
+    const double way =
+        value == at[k] ? 0 : (axis.scores[value] - low) / (axis.scores[at[k + 1]] - low);
+    for (std::size_t place = axis.starts[value]; place < axis.starts[value + 1]; ++place) {
+      cell[axis.order[place]] = k;
+      share[axis.order[place]] = way;
+    }
+  }
+}
+
+Values Splines::row(std::size_t knot) const {
+  Values found = zeros(cell.size());
+  for (std::size_t i = 0; i < cell.size(); ++i) {
+    if (cell[i] == knot) found[i] = 1 - share[i];
+    if (cell[i] + 1 == knot) found[i] = share[i];
+  }
+  return found;
+}
+
+SplineFit::SplineFit(const Splines& splines, const double* mask)
+    : lower_(splines.knots), inverse_pivot_(splines.knots) {
+  Values diagonal(splines.knots + 1), beside(splines.knots);
+  for (std::size_t i = 0; i < splines.cell.size(); ++i) {
+    if (mask != nullptr && mask[i] == 0) continue;
+    const double right = splines.share[i], left = 1 - right;
+    diagonal[splines.cell[i]] += left * left;
+    diagonal[splines.cell[i] + 1] += right * right;
+    beside[splines.cell[i]] += left * right;
+  }
+  for (std::size_t j = 0; j < splines.knots; ++j) {
+    const double pivot = diagonal[j] - (j > 0 ? lower_[j - 1] * beside[j - 1] : 0);
+    // A knot that the mask leaves undetermined stays at zero.
+    inverse_pivot_[j] = pivot > 1e-9 * diagonal[j] ? 1 / pivot : 0;
+    lower_[j] = beside[j] * inverse_pivot_[j];
+  }
+}
+
+CurveView SplineFit::view(const Splines& splines) const {
+  return {splines.cell.data(), splines.share.data(), lower_.data(), inverse_pivot_.data(),
+          splines.knots};
+}
+
+Values SplineFit::inflation(const Splines& splines, const double* mask) const {
+  Values diagonal(splines.knots + 1), beside(splines.knots);  // of the inverse
+  for (std::size_t j = splines.knots; j-- > 0;) {
+    beside[j] = -lower_[j] * diagonal[j + 1];
+    diagonal[j] = inverse_pivot_[j] - lower_[j] * beside[j];
+  }
+  Values found(splines.cell.size());
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    const std::size_t j = splines.cell[i];
+    const double right = splines.share[i], left = 1 - right;
+    const double leverage =
+        left * left * diagonal[j] + 2 * left * right * beside[j] + right * right * diagonal[j + 1];
+    found[i] = (mask != nullptr ? mask[i] : 1) / std::sqrt(std::max(1 - leverage, 0.05));
+  }
+  return found;
+}
+
+std::size_t knots_for(double samples) {
+  return static_cast<std::size_t>(std::max(4.0, std::round(std::sqrt(samples) / 2)));
+}
+
+}  // namespace trim::score

@@ -1,0 +1,78 @@
+#include "score/contrasts.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace trim::score {
+namespace {
+
+constexpr double kTrendShare = 0.75;
+// Five splines in a number leave up to this share of its own trend.
+constexpr double kLeftOfExplained = 0.02;
+
+std::vector<Contrast> each_against_the_rest(const Axis& axis) {
+  std::vector<Contrast> found;
+  for (std::size_t value = axis.distinct() == 2 ? 1 : 0; value < axis.distinct(); ++value) {
+    Values weights = zeros(axis.size());
+    for (std::size_t place = axis.starts[value]; place < axis.starts[value + 1]; ++place) {
+      weights[axis.order[place]] = 1;
+    }
+    found.push_back({std::move(weights), 1, false, static_cast<std::int32_t>(axis.values[value])});
+  }
+  return found;
+}
+
+std::vector<Contrast> trend_and_bend(const Axis& axis, const double* masses) {
+  constexpr double kPi = 3.14159265358979323846;
+  Values below{0};
+  for (std::size_t value = 0; value < axis.distinct(); ++value) {
+    double mass = below.back();
+    for (std::size_t place = axis.starts[value]; place < axis.starts[value + 1]; ++place) {
+      mass += masses != nullptr ? masses[axis.order[place]] : 1;
+    }
+    below.push_back(mass);
+  }
+  Values trend = zeros(axis.size()), bend = trend;
+  for (std::size_t value = 0; value < axis.distinct(); ++value) {
+    const double wave = std::cos(kPi * (below[value] + below[value + 1]) / (2 * below.back()));
+    for (std::size_t place = axis.starts[value]; place < axis.starts[value + 1]; ++place) {
+      trend[axis.order[place]] = -wave;
+      bend[axis.order[place]] = 2 * wave * wave - 1;
+    }
+  }
+  std::vector<Contrast> found;
+  found.push_back({std::move(trend), kTrendShare, false, -1});
+  if (axis.distinct() > 2) found.push_back({std::move(bend), 1 - kTrendShare, true, -1});
+  return found;
+}
+
+}  // namespace
+
+std::vector<Contrast> contrasts_along(const Axis& axis, const double* masses) {
+  return axis.categorical ? each_against_the_rest(axis) : trend_and_bend(axis, masses);
+}
+
+void orthogonalise(std::vector<Contrast>& contrasts, const Span& span) {
+  std::vector<Contrast> kept;
+  double shares = 0;
+  for (Contrast& contrast : contrasts) {
+    if (contrast.bend && kept.empty()) break;
+    Values& weights = contrast.weights;
+    const double whole = dot(weights, weights);
+    span.remove_means_from(weights.data());
+    const double varying = dot(weights, weights);
+    span.remove_from(weights.data());
+    if (contrast.bend) {
+      const Values& trend = kept.front().weights;
+      simd().add_scaled(weights.data(), trend.data(), -dot(weights, trend) / dot(trend, trend),
+                        trend.size());
+    }
+    if (dot(weights, weights) <= std::max(kLeftOfExplained * varying, 1e-20 * whole)) continue;
+    shares += contrast.share;
+    kept.push_back(std::move(contrast));
+  }
+  for (Contrast& contrast : kept) contrast.share /= shares;
+  contrasts = std::move(kept);
+}
+
+}  // namespace trim::score

@@ -1,0 +1,45 @@
+// What is asked of a triple, and what its test gives.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace trim::score {
+
+inline constexpr std::uint32_t kLeastSamples = 30;
+inline constexpr std::uint32_t kLeastGroups = 8;
+
+// Z, `lag` samples before X and Y.
+struct Regulator {
+  std::int32_t z = -1;
+  std::int32_t lag = 0;
+
+  bool operator==(const Regulator& other) const { return z == other.z && lag == other.lag; }
+};
+
+struct Query {
+  std::int32_t x, y;
+  Regulator regulator;
+  Regulator given;  // a further covariate, unless its z is -1
+};
+
+// Why a triple has no test.
+enum class Obstacle : std::int32_t { kNone, kFewSamples, kConstant, kFewGroups, kExplained };
+
+struct Outcome {
+  std::int32_t x, y, z, lag;
+  std::int32_t n;
+  std::int32_t level;     // the category that stands out, or -1
+  std::int32_t obstacle;  // unless this is 0, what follows is NaN
+  double r, trend, bend, p;
+};
+
+// What a scan returns of its triples.
+struct Findings {
+  std::vector<Outcome> stored;
+  std::vector<double> tail;  // every p-value up to the tail level, stored or not
+  std::uint64_t tested = 0, skipped = 0;
+  std::vector<Outcome> obstacles;  // the first skipped triple of each regulator that has one
+};
+
+}  // namespace trim::score

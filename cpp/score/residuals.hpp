@@ -1,0 +1,57 @@
+// What is left of variables once Z's effect on their levels and spreads is removed.
+#pragma once
+
+#include "score/frame.hpp"
+
+namespace trim::score {
+
+class Residuals {
+ public:
+  struct Scratch {
+    AlignedBuffer<double> block, knots;
+    Values row;
+  };
+
+  // Makes room for these variables, each in its slot. The frame must outlive its use here.
+  void reset(const Table& table, const Frame& frame, const Indices& variables);
+
+  // Fills the slots from `begin` up to `end`. Threads may do so for different slots at once.
+  void compute(std::size_t begin, std::size_t end, Scratch& scratch);
+
+  // With a mean square of 1 over the samples present, and 0 at the others.
+  const double* operator[](std::size_t slot) const { return values_ + slot * stride_; }
+  // Ones where the variable is present.
+  const double* mask(std::size_t slot) const {
+    return masks_[slot].empty() ? ones_.data() : masks_[slot].data();
+  }
+  bool complete(std::size_t slot) const { return masks_[slot].empty(); }
+  Obstacle obstacle(std::size_t slot) const { return obstacles_[slot]; }
+  std::uint32_t variable(std::size_t slot) const { return variables_[slot]; }
+
+ private:
+  struct Fits {
+    Fits() = default;
+    Fits(const Frame& frame, const double* mask);
+
+    SplineFit level, spread;
+    Values inflation;
+    double present = 0;
+  };
+
+  void find_gaps(std::size_t slot);
+  void load(std::size_t slot, double* lane, Values& row) const;
+  void fit(const std::size_t* slots, std::size_t count, const Fits& fits, Scratch& scratch);
+
+  const Table* table_ = nullptr;
+  const Frame* frame_ = nullptr;
+  Indices variables_;
+  Fits complete_;
+  Values ones_;
+  std::vector<Values> masks_;
+  std::vector<Obstacle> obstacles_;
+  AlignedBuffer<double> storage_;
+  double* values_ = nullptr;
+  std::size_t stride_ = 0;
+};
+
+}  // namespace trim::score

@@ -1,0 +1,82 @@
+#include "score/rotation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "score/span.hpp"
+
+namespace trim::score {
+namespace {
+
+std::size_t frequencies_for(std::size_t samples) {
+  std::size_t frequencies = kPack * kPack;
+  while (2 * frequencies < samples) frequencies *= 2;
+  return frequencies;
+}
+
+// Node 1 splits x^m - i. A node with the root w has children with the square roots of w and of -w.
+Values roots_up_to(std::size_t nodes) {
+  constexpr double kPi = 3.14159265358979323846;
+  Values angles(nodes), roots(2 * nodes);
+  for (std::size_t node = 1; node < nodes; ++node) {
+    angles[node] = node == 1 ? kPi / 4 : (angles[node / 2] + (node % 2 == 1 ? kPi : 0)) / 2;
+    roots[2 * node] = std::cos(angles[node]);
+    roots[2 * node + 1] = std::sin(angles[node]);
+  }
+  return roots;
+}
+
+Values last_roots_of(const Values& roots, std::size_t frequencies) {
+  const std::size_t packs = frequencies / kPack;
+  Values found(14 * packs);
+  for (std::size_t pack = 0; pack < packs; ++pack) {
+    double* to = found.data() + pack / kPack * 14 * kPack + pack % kPack;
+    for (std::size_t width = 1; width < kPack; width *= 2) {
+      for (std::size_t k = 0; k < width; ++k, to += 2 * kPack) {
+        const std::size_t node = (packs + pack) * width + k;
+        to[0] = roots[2 * node];
+        to[kPack] = roots[2 * node + 1];
+      }
+    }
+  }
+  return found;
+}
+
+}  // namespace
+
+FourierView Spectra::plan(std::size_t frequencies) {
+  if (roots_.size() < 2 * frequencies) roots_ = roots_up_to(frequencies);
+  const auto slot = static_cast<std::size_t>(std::ilogb(static_cast<double>(frequencies)));
+  if (last_roots_.size() <= slot) last_roots_.resize(slot + 1);
+  if (last_roots_[slot].empty()) last_roots_[slot] = last_roots_of(roots_, frequencies);
+  return {frequencies, roots_.data(), last_roots_[slot].data()};
+}
+
+void Spectra::measure(const Indices& runs, const double* values, Values& power) {
+  std::size_t filled = 0;
+  for (std::size_t g = 0; g + 1 < runs.size(); ++g) {
+    const std::size_t size = runs[g + 1] - runs[g], frequencies = frequencies_for(size);
+    double* series = series_.reserve(2 * frequencies);
+    std::fill(std::copy_n(values + runs[g], size, series), series + 2 * frequencies, 0.0);
+    centre(series, size);
+    if (power.size() < filled + frequencies) power.resize(filled + frequencies);
+    simd().power_spectrum(plan(frequencies), series, power.data() + filled);
+    filled += frequencies;
+  }
+  power.resize(filled);
+}
+
+Values Spectra::weights(const Indices& runs, const Values& contrast) {
+  Values power;
+  measure(runs, contrast.data(), power);
+  double* at = power.data();
+  for (std::size_t g = 0; g + 1 < runs.size(); ++g) {
+    const std::size_t size = runs[g + 1] - runs[g], frequencies = frequencies_for(size);
+    // Centring takes one rotation's worth of variance away.
+    const auto scale = 1 / static_cast<double>(frequencies * std::max<std::size_t>(size - 1, 1));
+    for (std::size_t f = 0; f < frequencies; ++f) *at++ *= scale;
+  }
+  return power;
+}
+
+}  // namespace trim::score

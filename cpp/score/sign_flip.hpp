@@ -1,0 +1,30 @@
+// The tail of a sum whose terms have random signs.
+#pragma once
+
+#include <cmath>
+
+#include "score/arrays.hpp"
+
+namespace trim::score {
+
+// Up to this z-score the normal distribution serves: here its first correction changes sign.
+inline constexpr double kNormalUpTo = 1.7320508075688772;
+
+inline double normal_z(const Moments& moments) {
+  return moments.squares > 0 ? moments.sum / std::sqrt(moments.squares) : 0;
+}
+
+// No z-score is reported above the envelope of its normal approximation. The cap is rarely met, and
+// lets a screen on the normal z-score miss nothing.
+inline double envelope(double normal) { return normal * (1 + normal * normal / 40); }
+// The normal z-score whose envelope is z, rounded down.
+double under_envelope(double z);
+
+// The signed z-score of the sum of `count` terms, by the saddlepoint. They are padded with zeros.
+double flip_z(const double* terms, std::size_t count, const Moments& moments);
+
+double two_sided_p(double z);
+// Its inverse, rounded down.
+double two_sided_z(double p);
+
+}  // namespace trim::score
