@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from trim_fast._methods import method_for
 from trim_fast._methods.rows import to_table
 from trim_fast._methods.trim.scan import scan, scored_rows
-from trim_fast._options.settings import Settings
-from trim_fast._study import Sources, prepare
+from trim_fast._options.request import Request
+from trim_fast._study import prepare
 
 
 def correlated(x, noise, r):
@@ -77,11 +78,12 @@ def mostly_zeros(n, variables, missing=0.0, seed=0):
 
 def first_stage(data, edges=None, *, triples=None, **settings):
     """The columns of the first stage, as ``mine`` gives them, without the cost of the others."""
-    study = prepare(Sources(data, edges, triples=triples), Settings(**settings))
+    request = Request.of(data, edges=edges, triples=triples, **settings)
+    study = prepare(request, method_for(request.settings))
     candidates = study.candidates.triples(0, study.candidates.edge_count)
     outcomes, _ = scan(study, candidates, range(study.settings.n_null), threads=0)
     rows = scored_rows(candidates[outcomes["tested"]], outcomes[outcomes["tested"]], study.settings)
-    return to_table(rows, study.names, study.settings).to_pandas().assign(null=study.settings.null)
+    return to_table(rows, study.names).to_pandas().assign(null=study.settings.null)
 
 
 def planted_sign(triples, net):

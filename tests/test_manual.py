@@ -44,6 +44,7 @@ def examples(text):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if examples(PAGES[page])], ids=lambda page: page.name
 )
+@pytest.mark.slow
 def test_the_examples_run(page, tmp_path, request):
     if page.name == "tutorial.md":
         shutil.copytree(request.getfixturevalue("real_data") / "aml", tmp_path / "aml")

@@ -6,12 +6,12 @@ import types as _types
 from trim_fast._api.examine import examine
 from trim_fast._api.information import mutual_information
 from trim_fast._api.mine import mine
+from trim_fast._api.reading import read_data, read_network
+from trim_fast._api.result import Result, load
 from trim_fast._base.errors import InputError, InputWarning
 from trim_fast._base.runtime import __version__, build_info
-from trim_fast._methods.trim.triple import Triple
+from trim_fast._methods.triple import Triple
 from trim_fast._model import Score, TriadicNetwork, score, simulate
-from trim_fast._readers import read_data, read_network
-from trim_fast._results.result import Result, load
 
 __all__ = [
     "InputError",

@@ -4,6 +4,7 @@ import pyarrow as pa
 import pytest
 
 import trim_fast as tf
+from trim_fast._results.result import Store, store_of
 
 
 def _modulated(n):
@@ -63,7 +64,7 @@ def inflated(result):
 
     def inflate(stored, hits, prefix="gene"):
         rng, number = np.random.default_rng(3), np.arange(stored)
-        table = next(result._tables())
+        table = next(store_of(result).tables())
         table = table.take(np.full(stored, table["hit"].to_pylist().index(True)))
         names = pa.array([f"{prefix}{n}" for n in range(3000)])
         columns = {
@@ -79,6 +80,6 @@ def inflated(result):
         table = pa.table({name: columns.get(name, table[name]) for name in table.column_names})
         counts = dict.fromkeys(("significant", "gaussian", "top", "stored"), stored)
         counts |= {"tested": 130_000_000, "entropy": hits, "hits": hits}
-        return tf.Result(result._record | {"counts": result.counts | counts}, table)
+        return tf.Result(Store(store_of(result).record | {"counts": result.counts | counts}, table))
 
     return inflate

@@ -31,6 +31,7 @@ def run(odd_data, planted, tmp_path, monkeypatch, capsys):
     return run
 
 
+@pytest.mark.slow
 def test_in_plots(modulated, result):
     names = ["a$b$", "$\\nonsense{$", "<script>\x1b"]
     figures = [
@@ -80,6 +81,7 @@ def test_in_notebook_displays(result, modulated):
         assert "<script" not in shown._repr_html_()
 
 
+@pytest.mark.slow
 def test_in_file_names(run, tmp_path):
     code, output = run("examine", "data.tsv", "</script><img src=x>", "a$b$", "基因")
     (figure,) = tmp_path.glob("*.png")

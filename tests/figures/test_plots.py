@@ -16,6 +16,7 @@ from sklearn.tree import DecisionTreeRegressor
 
 import trim_fast as tf
 from trim_fast import plot
+from trim_fast._results.result import Store, store_of
 
 
 def lines(ax):
@@ -44,6 +45,7 @@ def assert_legible(figure):
     assert [(a, b) for a, b in combinations(boxes, 2) if boxes[a].overlaps(boxes[b])] == []
 
 
+@pytest.mark.slow
 def test_importing_and_plotting_leave_the_process_alone():
     code = """
 import sys, numpy, trim_fast as tf
@@ -100,11 +102,13 @@ def test_the_drawn_tree_is_the_fitted_one(modulated, splits):
         (600, 1e5, {"estimator": "copula", "statistic": "mindy", "null": "shift", "p_max": 0.01}),
     ],
 )
+@pytest.mark.slow
 def test_nothing_overlaps_in_the_figure_of_a_triple(modulated, n, scale, options):
     triple = tf.examine(*(scale * v for v in modulated(n)), **{"n_null": 1000} | options)
     assert_legible(plot.triple(triple))
 
 
+@pytest.mark.slow
 def test_nothing_overlaps_for_values_far_from_zero(modulated):
     assert_legible(plot.triple(tf.examine(*(1e9 + v for v in modulated(150)), n_null=1000)))
 
@@ -120,6 +124,7 @@ def test_a_flat_profile_has_one_interval():
 
 
 @pytest.mark.parametrize("data", ["aml", "light_tunnel"])
+@pytest.mark.slow
 def test_nothing_overlaps_on_real_data(real_data, data):
     file, names = {
         "aml": ("expression.tsv", ["GATA1", "KLF1", "ETV1"]),
@@ -141,8 +146,8 @@ def test_overview_marks_each_kind_of_triple(result, planted):
 
 def test_overview_crosses_out_what_the_gaussian_null_removed(result):
     rows = result.triples.assign(hit=False, p_gaussian=0.5)
-    record = result._record | {"counts": result.counts | {"hits": 0}}
-    ax = plot.overview(tf.Result(record, pa.Table.from_pandas(rows)))
+    record = store_of(result).record | {"counts": result.counts | {"hits": 0}}
+    ax = plot.overview(tf.Result(Store(record, pa.Table.from_pandas(rows))))
     assert lines(ax)["removed by Gaussian null (2)"].get_marker() == "x"
 
 
@@ -172,6 +177,7 @@ def test_curves_can_be_compared_on_one_axes(result, planted):
 
 
 @pytest.mark.parametrize("net", [tf.TriadicNetwork.ten_node(), tf.TriadicNetwork.random()])
+@pytest.mark.slow
 def test_network_draws_an_arrow_from_each_regulator_to_its_edge(net):
     ax = plot.network(net)
     at = {text.get_text(): np.array(text.get_position()) for text in ax.texts}
@@ -193,6 +199,7 @@ def test_network_of_hits(result, inflated):
     assert_legible(plot.network(result, edges=nx.path_graph(200)).figure)
 
 
+@pytest.mark.slow
 def test_spanning_tree_names_the_highlighted_nodes():
     graph = nx.barabasi_albert_graph(300, 2, seed=0)
     wanted = [str(number) for number in range(100, 140)]

@@ -5,6 +5,8 @@ import pytest
 
 from trim_fast._report import render
 
+pytestmark = pytest.mark.slow
+
 
 def unavailable(reason):
     (pytest.fail if os.environ.get("TRIM_FAST_REQUIRE_BROWSER") else pytest.skip)(reason)

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 import trim_fast as tf
 from trim_fast._report import figures, render
+from trim_fast._results.result import Store, store_of
 from trim_fast._results.summary import verdict
 
 
@@ -26,18 +27,22 @@ def test_the_page_has_every_part_in_order(result, folder):
     page = (folder / "report.html").read_text(encoding="utf-8")
     parts = ["verdict", "stages", "overview", "listing", "triples", "settings", "citation"]
     assert re.findall(r'<section id="(\w+)"', page) == parts
-    assert all(sentence in section(page, "verdict") for sentence in verdict(result._record))
+    assert all(
+        sentence in section(page, "verdict") for sentence in verdict(store_of(result).record)
+    )
     assert section(page, "overview").count("data:image/png") == 3
     assert "data:image/png" in section(page, "triples")
     assert "arXiv:2404.14997" in section(page, "citation")
 
 
+@pytest.mark.slow
 def test_planted_triples_add_their_network_and_curves(result, planted):
     page = render(result, planted)
     assert section(page, "overview").count("data:image/png") == 5
     assert page.count("<b>Rank") == 1  # with no time to spare, still the best hit
 
 
+@pytest.mark.slow
 def test_a_loaded_result_says_how_to_draw_its_hits(odd_data, planted, tmp_path):
     data = tmp_path / "my data.tsv"
     odd_data.to_csv(data, sep="\t", index=False)
@@ -61,6 +66,7 @@ def test_the_command_reads_the_data_as_the_run_did(odd_data, planted, tmp_path):
     assert "--samples-in rows --duplicates first --no-labels" in section(page, "triples")
 
 
+@pytest.mark.slow
 def test_without_hits_the_page_shows_what_came_closest(mine_odd):
     page = render(mine_odd(min_s=0.99))
     assert "No hits" in section(page, "verdict")
@@ -80,14 +86,15 @@ def test_with_nothing_stored_the_page_still_explains(mine_odd):
 
 
 def test_a_table_too_large_to_read_again_is_left_unread(result):
-    large = tf.Result(result._record | {"counts": result.counts | {"stored": 10**8}}, None)
-    large.hits = result.hits
+    record = store_of(result).record | {"counts": result.counts | {"stored": 10**8}}
+    large = tf.Result(Store(record, None, known_hits=result.hits))
     page = render(large)
     assert "take too long" in section(page, "overview")
     assert "基因" in section(page, "listing")
     assert 'id="warnings"' not in page
 
 
+@pytest.mark.slow
 def test_a_huge_run_with_long_names_stays_small(inflated):
     page = render(inflated(300_000, 50_000, "<long name>" * 20))
     assert len(page.encode()) < 6_000_000

@@ -36,6 +36,7 @@ def command(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_mine_prints_a_summary_and_saves_what_python_returns(command, tmp_path):
     text = command("mine data.csv --edges edges.tsv --out out --no-report")
     for part in ("10 variables x 151 samples", "24  tested", "x0  y0  z0", "Saved in out"):
@@ -49,11 +50,13 @@ def test_mine_prints_a_summary_and_saves_what_python_returns(command, tmp_path):
     assert len(record["inputs"]["data"]["sha256"]) == 64
 
 
+@pytest.mark.slow
 def test_no_hits_names_the_stage(command):
     text = command("mine data.csv --edges edges.tsv --out out --no-report --min-s 0.99")
     assert "the stage 'S above 0.99' removed the last 1" in text
 
 
+@pytest.mark.slow
 def test_quiet_prints_nothing(command):
     assert command("mine data.csv --edges edges.tsv --out out --no-report --quiet") == ""
 
@@ -67,22 +70,26 @@ def test_quiet_prints_nothing(command):
         ("examine data.csv x0 y0 nobody", "'nobody'"),
     ],
 )
+@pytest.mark.slow
 def test_mistakes_exit_with_2_and_leave_nothing(command, tmp_path, line, message):
     assert message in command(line, status=2)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["data.csv", "edges.tsv"]
 
 
+@pytest.mark.slow
 def test_the_demo_finds_what_it_planted(command, tmp_path):
     assert "the best hit on 5 of 5 edges" in command("demo")
     assert (tmp_path / "trim-fast-demo/report.html").is_file()
 
 
+@pytest.mark.slow
 def test_the_kernel_and_the_threads_follow_the_environment(command):
     text = command("--version", TRIM_FAST_KERNEL="baseline", OMP_NUM_THREADS="1")
     assert f"{tf.__version__}: baseline kernels on 1 thread" in text
     assert "TRIM_FAST_KERNEL" in command("--version", status=2, TRIM_FAST_KERNEL="mmx")
 
 
+@pytest.mark.slow
 def test_importing_loads_no_slow_library():
     code = "import sys, trim_fast._cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -53,6 +53,7 @@ def test_fdr_draws_until_the_planted_triples_pass():
     assert (result.hits["n_null"] > 5000).all()
 
 
+@pytest.mark.slow
 def test_fdr_finds_nothing_in_noise_and_says_which_stage_removed_it():
     results = [mine_planted(0, seed, fdr=0.05)[0] for seed in range(3)]
     assert [len(result.hits) for result in results] == [0, 0, 0]
@@ -60,6 +61,7 @@ def test_fdr_finds_nothing_in_noise_and_says_which_stage_removed_it():
 
 
 @pytest.mark.parametrize("estimator", ["ksg", "copula"])
+@pytest.mark.slow
 def test_a_bystander_is_marked_and_two_true_regulators_are_not(estimator):
     x, noise, first, second, blur = np.random.default_rng(0).normal(size=(5, 3000))
     y = correlated(x, noise, 0.5 * (first > 0) + 0.45 * (second > 0))
@@ -71,6 +73,7 @@ def test_a_bystander_is_marked_and_two_true_regulators_are_not(estimator):
     assert "Possible bystanders" in repr(result)
 
 
+@pytest.mark.slow
 def test_a_bystander_is_marked_though_a_long_series_leaves_it_significant():
     series = PRESETS["ten-node"].simulate(tf.TriadicNetwork.ten_node())
     options = {"regulators": ["3", "10"], "n_null": 300, "p_max": 0.02, "quiet": True}
@@ -78,6 +81,7 @@ def test_a_bystander_is_marked_though_a_long_series_leaves_it_significant():
     assert hits.set_index("z")["explained_by"].fillna("").to_dict() == {"3": "", "10": "3"}
 
 
+@pytest.mark.slow
 def test_the_ten_node_network_gives_its_regulators_signs_and_bystanders():
     net = tf.TriadicNetwork.ten_node()
     series = PRESETS["ten-node"].simulate(net, t_max=3100, burn_in=100, thin=100)

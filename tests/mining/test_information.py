@@ -43,6 +43,7 @@ def large(request):
     return x, y, request.param, reference(x, y, request.param)
 
 
+@pytest.mark.slow
 def test_equals_scikit_learn_on_a_large_sample(large, each_kernel):
     x, y, k, expected = large
     assert tf.mutual_information(x, y, k=k) == pytest.approx(expected, abs=1e-9)

@@ -8,6 +8,7 @@ import trim_fast as tf
 pytestmark = pytest.mark.filterwarnings("ignore::trim_fast.InputWarning")
 
 
+@pytest.mark.slow
 def test_the_published_tables(real_data):
     table = real_data / "aml/published.tsv"
     ours = tf.mine(real_data / "aml/expression.tsv", triples=table, quiet=True).triples
@@ -27,6 +28,7 @@ def test_the_published_tables(real_data):
         assert relative.median() <= 0.04
 
 
+@pytest.mark.slow
 def test_the_spanning_tree_selection(real_data):
     data, edges = real_data / "aml/expression.tsv", real_data / "aml/ppi.tsv"
     result = tf.mine(data, edges, spanning_tree=True, min_distance=4, n_null=1000, quiet=True)
@@ -34,6 +36,7 @@ def test_the_spanning_tree_selection(real_data):
     assert result.settings["null"] == "permutation"
 
 
+@pytest.mark.slow
 def test_the_light_tunnel(real_data):
     graph = tf.read_network(real_data / "light_tunnel/edges.tsv")
     true = [("red", "ir_3"), ("blue", "vis_3"), ("pol_2", "ir_3"), ("pol_2", "vis_3")]

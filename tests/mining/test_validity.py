@@ -34,6 +34,7 @@ def assert_valid(p, levels=(0.002, 0.01, 0.05, 0.2, 0.5)):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_p_values_are_uniform_with_early_stopping(options):
     data, triples = scenario_sets("constant correlation", 1500, n=90)
     table = first_stage(data, triples=triples, **options)
@@ -46,6 +47,7 @@ def test_p_values_are_uniform_with_early_stopping(options):
 
 @pytest.mark.parametrize("estimator", ["ksg", "copula"])
 @pytest.mark.parametrize("missing", [0, 0.1])
+@pytest.mark.slow
 def test_p_values_hold_with_mostly_zeros_and_gaps(estimator, missing):
     table = first_stage(*mostly_zeros(150, 100, missing), estimator=estimator, n_null=1000)
     assert np.isfinite(table[["mi", "cmi", "sigma", "theta_sigma"]]).all(axis=None)
@@ -89,12 +91,14 @@ def test_ties_in_z_are_not_broken_by_row_order():
         ("-0.5 to +0.5", 0.95, 1),
     ],
 )
+@pytest.mark.slow
 def test_power_of_the_copula(scenario, least, most):
     data, triples = scenario_sets(scenario, 800)
     p = first_stage(data, triples=triples, estimator="copula", n_null=1000)["p_sigma"]
     assert least <= (p <= 0.01).mean() <= most
 
 
+@pytest.mark.slow
 def test_autocorrelated_series_get_the_shift_null_and_keep_their_level():
     edges = [(i, (i + 1) % 30) for i in range(30)]
     table = first_stage(autoregressive(1200, 30), edges)
@@ -102,6 +106,7 @@ def test_autocorrelated_series_get_the_shift_null_and_keep_their_level():
     assert (table["p_sigma"] <= 0.01).mean() <= 0.02
 
 
+@pytest.mark.slow
 def test_the_shift_null_holds_on_the_model_where_permutation_fails():
     net = tf.TriadicNetwork.random(n_regulators=0)
     series = PRESETS["random"].simulate(net, t_max=250, burn_in=100, thin=5)
@@ -131,6 +136,7 @@ def test_the_choice_of_null_is_explained():
         tf.mine(series, null="permutation", quiet=True)
 
 
+@pytest.mark.slow
 def test_independent_samples_draw_no_warning_of_autocorrelation():
     for values in np.random.default_rng(0).normal(size=(150, 3, 90)):
         assert tf.examine(*values, n_null=2, p_max=1).null == "permutation"

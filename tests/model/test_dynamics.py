@@ -81,6 +81,7 @@ def test_switching_without_noise_agrees_with_small_euler_steps():
     np.testing.assert_allclose(series.iloc[-1], small_by_euler(start, 1, 1e-4, 0, 0.05), atol=5e-3)
 
 
+@pytest.mark.slow
 def test_switching_with_noise_agrees_with_small_euler_steps():
     def moments(a, b, c, d):
         on, off = c - d > 0, c - d <= 0

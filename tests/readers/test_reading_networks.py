@@ -4,15 +4,8 @@ import networkx as nx
 import pandas as pd
 import pytest
 
-from trim_fast import InputError, InputWarning
-from trim_fast._readers import (
-    NetworkOptions,
-    load_names,
-    load_network,
-    load_triples,
-    match_names,
-    read_network,
-)
+from trim_fast import InputError, InputWarning, read_network
+from trim_fast._readers import NetworkOptions, load_names, load_network, load_triples, match_names
 
 WEIGHTED = [("NA", "007", 0.5), ("NA", "c", 2.0), ("007", "d", 0.25)]
 PLAIN = [(a, b, 1.0) for a, b, _ in WEIGHTED]

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from trim_fast import InputError
-from trim_fast._readers import TableOptions, load_table, read_data
+from trim_fast import InputError, read_data
+from trim_fast._readers import TableOptions, load_table
 
 COUNTS = np.array([[0, 2, 0], [1, 0, 0], [0, 5, 7], [3, 0, 0]])
 

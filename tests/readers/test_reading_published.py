@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from trim_fast import InputError
-from trim_fast._readers import TableOptions, load_table, load_triples, read_data, read_network
+from trim_fast import InputError, read_data, read_network
+from trim_fast._readers import TableOptions, load_table, load_triples
 
 
 @pytest.mark.parametrize(

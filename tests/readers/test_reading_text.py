@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from trim_fast import InputError, InputWarning
-from trim_fast._readers import TableOptions, load_table, read_data
+from trim_fast import InputError, InputWarning, read_data
+from trim_fast._readers import TableOptions, load_table
 from trim_fast._readers.tables import body
 
 NAN = np.nan

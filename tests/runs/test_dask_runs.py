@@ -39,7 +39,10 @@ import dask  # noqa: E402
 from trim_fast._run import cluster as cluster_route  # noqa: E402
 
 # Dask leaves sockets to the garbage collector when a worker dies.
-pytestmark = pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning"),
+]
 
 
 def _start_cluster(workers):

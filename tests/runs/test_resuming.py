@@ -52,6 +52,7 @@ def _is_finished(out):
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.slow
 def test_a_run_killed_at_random_moments(variant, data_file, out, uninterrupted):
     words, rng = arguments(data_file, out, **VARIANTS[variant]), np.random.default_rng(0)
     for chunks in sorted(rng.choice(np.arange(1, CHUNKS), 4, replace=False)):
@@ -83,6 +84,7 @@ def _die_at_file_operation(number):
 
 
 @pytest.mark.parametrize("replacing_a_result", [False, True])
+@pytest.mark.slow
 def test_a_run_killed_before_each_rename_and_removal(
     replacing_a_result, data_file, tmp_path, monkeypatch
 ):
@@ -127,7 +129,9 @@ def test_a_run_stopped_in_its_report_has_its_result_and_continues(monkeypatch, o
         tf.load(out).save(out)
 
     reports = []
-    monkeypatch.setattr(tf.Result, "_write_report", lambda _, folder: reports.append(folder) or [])
+    monkeypatch.setattr(
+        tf.Result, "_write_report", lambda _, folder, planted: reports.append(folder) or []
+    )
     with counting_chunks() as computed:
         mine(table(), out=out, report=True)
     assert (computed, reports) == ([], [out])

@@ -37,6 +37,7 @@ print([parent.equals(other) for other in (*children, run(f"{sys.argv[1]}/again")
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_forked_child_runs_after_its_parent_has(tmp_path):
     words = [sys.executable, "-c", FORKING, tmp_path]
     with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, process_group=0) as process:

@@ -158,6 +158,7 @@ def _announce_locks(reached):
     Folder.lock = announced
 
 
+@pytest.mark.slow
 def test_a_job_array_may_overwrite_an_unfinished_run(shard, out, tmp_path, uninterrupted):
     interrupt(shard("1/2", seed=1))
     with ExitStack() as stack:

@@ -91,6 +91,7 @@ def test_large_runs_keep_the_significant_and_say_so(monkeypatch, data_file, out)
 
 
 @pytest.mark.parametrize("keep", ["all", "significant"])
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_triples(keep, monkeypatch, tmp_path):
     monkeypatch.setattr(plan, "CHUNK_TRIPLES", 2000)
     monkeypatch.setattr(assemble, "_ROW_GROUP", 2000)

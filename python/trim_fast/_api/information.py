@@ -58,8 +58,18 @@ def _is_plain(values: object) -> bool:
 def mutual_information(x: ArrayLike, y: ArrayLike, *, k: int = 3, seed: int = 0) -> float:
     """The KSG estimate of the mutual information of x and y, in nats.
 
-    ``k`` is the number of neighbours and ``seed`` breaks ties. Samples at which either
-    variable is NaN are left out.
+    Parameters
+    ----------
+    x, y : array_like
+        One value for each sample. Samples at which either is NaN are left out.
+    k : int, default 3
+        The number of neighbours.
+    seed : int, default 0
+        Breaks ties.
+
+    Returns
+    -------
+    float
     """
     if _is_plain(x) and _is_plain(y) and type(k) is type(seed) is int:
         # For small samples the checks below would take longer than the estimate.

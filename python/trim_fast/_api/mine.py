@@ -4,14 +4,13 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
-from trim_fast._base.errors import emit, import_extra
-from trim_fast._base.runtime import thread_count
-from trim_fast._options.settings import Estimator, Keep, Null, Settings, Statistic, from_arguments
-from trim_fast._results.folder import Folder
-from trim_fast._results.result import Result
-from trim_fast._run.progress import Progress
-from trim_fast._run.runner import Runner
-from trim_fast._study import Sources, prepare
+from trim_fast._api.driver import Driver
+from trim_fast._api.result import Result
+from trim_fast._base.docstrings import documented
+from trim_fast._base.errors import emit
+from trim_fast._options.reading import Axis, Decimal, Duplicates
+from trim_fast._options.request import PARAMETERS, Request
+from trim_fast._options.settings import Estimator, Keep, Null, Settings, Statistic
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -19,6 +18,7 @@ if TYPE_CHECKING:
 Names = str | os.PathLike[str] | Iterable[object]
 
 
+@documented(PARAMETERS)
 def mine(
     data: Any,
     edges: Any = None,
@@ -49,11 +49,11 @@ def mine(
     threads: int | None = None,
     client: "Client | None" = None,
     quiet: bool = False,
-    samples_in: Literal["rows", "columns"] | None = None,
-    duplicates: Literal["error", "first", "mean", "sum", "rename"] = "error",
+    samples_in: Axis | None = None,
+    duplicates: Duplicates = "error",
     sheet: str | None = None,
     encoding: str | None = None,
-    decimal: Literal[".", ","] | None = None,
+    decimal: Decimal | None = None,
     header: bool | None = None,
     labels: bool | None = None,
     edge_columns: Sequence[str] | None = None,
@@ -62,35 +62,25 @@ def mine(
 ) -> Result:
     """Find the variables Z that change how strongly the ends of an edge depend on each other.
 
-    ``data`` is a table of samples x variables or the path of one. ``edges`` is a network or the
-    path of one; without it, all pairs are edges. With ``out``, results stream to that folder, and
-    the same call continues an interrupted run. The options are the flags of ``trim-fast mine``,
-    which docs/settings.md and docs/inputs.md explain.
+    With ``out``, results stream to that folder, and the same call continues an interrupted run.
+    The keywords are the flags of ``trim-fast mine``.
+
+    Parameters
+    ----------
+    data : path, DataFrame, array, sparse matrix or AnnData
+        The measurements, as samples x variables.
+    {shared}
+
+    Returns
+    -------
+    Result
+        Its ``hits`` are the triples that passed every step, best first.
+
+    Raises
+    ------
+    InputError
+        For a mistake in the input. The message names the remedy.
     """
-    arguments = dict(locals())
-    settings = from_arguments(Settings, arguments)
-    sources = Sources.from_arguments(arguments)
-    if client is not None:
-        import_extra("distributed", "dask", "client=")
-        from trim_fast._run.cluster import check_client
-
-        check_client(client)
-    runner = Runner(thread_count(threads), Progress(quiet), client)
-    folder = None if out is None else Folder(out)
-    if folder is not None:
-        folder.check_usable(overwrite)
-
-    study = prepare(sources, settings)
-    emit(study.warnings)
-    failures: list[str] = []
-    if folder is None:
-        result = runner.in_memory(study)
-    else:
-
-        def finish(result: Result) -> None:
-            if report:
-                failures.extend(result._write_report(folder.path))
-
-        result = runner.in_folder(study, folder, overwrite, finish)._load_if_small()
-    emit([*result.warnings[len(study.warnings) :], *failures])
-    return result
+    store = Driver(Request.of(**locals()), emit).mine()
+    store.load_if_small()
+    return Result(store)

@@ -3,8 +3,10 @@
 import importlib
 import math
 import numbers
+import sys
 import warnings
 from collections.abc import Iterable
+from traceback import walk_stack
 from types import ModuleType
 
 
@@ -60,7 +62,9 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
         ) from error
 
 
-def emit(messages: Iterable[str], stacklevel: int = 3) -> None:
-    """Warn the caller of the public function that calls this."""
+def emit(messages: Iterable[str]) -> None:
+    """Warn the first caller outside the package."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe()))
+    level = next((n for n, name in enumerate(modules, 1) if not name.startswith("trim_fast.")), 1)
     for message in messages:
-        warnings.warn(message, InputWarning, stacklevel=stacklevel)
+        warnings.warn(message, InputWarning, stacklevel=level)

@@ -12,7 +12,13 @@ if hasattr(os, "register_at_fork"):
 
 
 def build_info() -> dict[str, object]:
-    """The version, the vector kernel in use and those available, and the default threads."""
+    """The version, the vector kernel in use and those available, and the default threads.
+
+    Returns
+    -------
+    dict
+        With the keys version, kernel, kernels, openmp and threads.
+    """
     try:
         kernel = _core.kernel()
     except ValueError as error:

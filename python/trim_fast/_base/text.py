@@ -4,7 +4,6 @@ import os
 import re
 import shlex
 import subprocess
-import unicodedata
 from collections.abc import Iterable, Sequence
 
 
@@ -41,9 +40,7 @@ def command_line(words: Iterable[object]) -> str:
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """The lines of a table, for a fixed-width font in which some characters are two wide."""
-
-    def width(cell: str) -> int:
-        return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in cell)
+    from rich.cells import cell_len as width
 
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(width, column)) for column in zip(*cells, strict=True)]

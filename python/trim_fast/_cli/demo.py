@@ -4,23 +4,21 @@ import os
 import tempfile
 from itertools import count
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
-from trim_fast._base.runtime import thread_count
+from trim_fast._api.driver import Driver
+from trim_fast._api.result import Result
 from trim_fast._base.text import aligned
-from trim_fast._cli import options as o
-from trim_fast._cli.messages import close_run
+from trim_fast._cli.messages import close_run, warn
+from trim_fast._cli.options import with_flags
+from trim_fast._methods import method_for
 from trim_fast._model import TriadicNetwork, score
 from trim_fast._model.files import check_output, write_simulation
 from trim_fast._model.presets import PRESETS
+from trim_fast._options.request import Request
 from trim_fast._options.settings import Settings
-from trim_fast._results.folder import Folder
-from trim_fast._results.result import Result
-from trim_fast._run.progress import Progress
-from trim_fast._run.runner import Runner
-from trim_fast._study import Sources, prepare
 
 _NAME = "trim-fast-demo"
 # Fewer samples than the paper's 40,000, but further apart, so that each says more.
@@ -28,34 +26,28 @@ _SAMPLING = {"t_max": 3100, "burn_in": 100, "thin": 100}
 _DRAWS = 1000
 
 
+@with_flags(["seed", "threads", "overwrite", "report", "quiet"])
 def demo(
     out: Annotated[
         Path | None, Option(metavar="DIR", help=f"The folder for the files; {_NAME} if not set.")
     ] = None,
-    seed: o.Seed = 0,
-    threads: o.Threads = None,
-    overwrite: o.Overwrite = False,
-    no_report: o.NoReport = False,
-    quiet: o.Quiet = False,
+    **options: Any,
 ) -> None:
     """Simulate a network with planted triples, mine it, and compare. Needs no files."""
-    settings, runner = (
-        Settings(n_null=_DRAWS, seed=seed),
-        Runner(thread_count(threads), Progress(quiet)),
-    )
-    folder, net = Folder(out or _default_folder(overwrite)), TriadicNetwork.ten_node()
-    folder.check_free(overwrite)
-    check_output(folder.path, net, overwrite=overwrite)
-    runner.progress.say(
+    overwrite = options["overwrite"]
+    out = (out or _default_folder(overwrite)).expanduser()
+    options |= {"edges": out / "edges.tsv", "out": out, "n_null": _DRAWS}
+    driver = Driver(Request.of(out / "data.tsv", **options), warn, close_run)
+    driver.planted = net = TriadicNetwork.ten_node()
+    driver.folder.check_free(overwrite)
+    check_output(out, net, overwrite=overwrite)
+    driver.runner.progress.say(
         f"Simulating {len(net.nodes)} nodes with {len(net.regulators)} planted triples."
     )
-    series = PRESETS["ten-node"].simulate(net, seed=seed, **_SAMPLING)
-    write_simulation(folder.path, net, series, overwrite=overwrite)
-
-    study = prepare(Sources(folder.path / "data.tsv", folder.path / "edges.tsv"), settings)
-    result = runner.in_folder(study, folder, overwrite)
-    close_run(result, folder, runner, report=not no_report, quiet=quiet, planted=net)
-    if not quiet:
+    series = PRESETS["ten-node"].simulate(net, seed=options["seed"], **_SAMPLING)
+    write_simulation(out, net, series, overwrite=overwrite)
+    result = Result(driver.mine())
+    if not options["quiet"]:
         print("", *_comparison(result, net), sep="\n")
 
 
@@ -67,13 +59,14 @@ def _default_folder(overwrite: bool) -> Path:
 
 
 def _comparison(result: Result, net: TriadicNetwork) -> list[str]:
-    rows, first = [["edge", "planted", "best hit", "effect", "theta_sigma"]], 0
+    shown = method_for(Settings(**result.settings)).wording.evidence[0].name
+    rows, first = [["edge", "planted", "best hit", "effect", shown]], 0
     for x, y, z, sign in net.regulators:
         hits = result.hits[result.hits[["x", "y"]].isin([x, y]).all(axis=1)]
         found = ["none", "", ""]
         if len(hits):
             best = hits.iloc[0]
-            found = [best["z"], best["effect"], f"{best['theta_sigma']:.1f}"]
+            found = [best["z"], best["effect"], f"{best[shown]:.1f}"]
             first += best["z"] == z
         rows.append([f"{x} - {y}", f"{z} {'activates' if sign > 0 else 'inhibits'}", *found])
     ranking = score(result, net)

@@ -1,25 +1,26 @@
 """trim-fast examine."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from trim_fast._api.examine import examine_only
+from trim_fast._api import examine as api
+from trim_fast._api.driver import Driver
 from trim_fast._base.errors import InputError
 from trim_fast._base.files import replacing
-from trim_fast._base.runtime import thread_count
 from trim_fast._base.text import file_name_part, printable
-from trim_fast._cli import options as o
 from trim_fast._cli.messages import warn
-from trim_fast._options.settings import Settings, from_arguments
-from trim_fast._study import Sources, prepare
+from trim_fast._cli.options import Data, keywords, with_flags
+from trim_fast._options.reading import TableOptions
+from trim_fast._options.request import Request
 
 _FORMATS = (".png", ".svg", ".pdf")
 
 
+@with_flags([*keywords(api.examine), "overwrite", *TableOptions.options()])
 def examine(
-    data: o.Data,
+    data: Data,
     x: Annotated[str, Argument(metavar="X", help="One end of the edge.")],
     y: Annotated[str, Argument(metavar="Y", help="The other end.")],
     z: Annotated[str, Argument(metavar="Z", help="The possible regulator.")],
@@ -28,33 +29,12 @@ def examine(
         Option(metavar="FILE", help="The figure: .png, .svg or .pdf; X_Y_Z.png if not set."),
     ] = None,
     no_figure: Annotated[bool, Option("--no-figure", help="Print the numbers only.")] = False,
-    bins: o.Bins = "auto",
-    k: o.K = Settings.k,
-    estimator: o.Estimator = Settings.estimator,
-    statistic: o.Statistic = Settings.statistic,
-    null: o.Null = Settings.null,
-    n_null: o.NNull = Settings.n_null,
-    seed: o.Seed = Settings.seed,
-    splits: o.Splits = Settings.splits,
-    p_max: o.PMax = Settings.p_max,
-    min_s: o.MinS = Settings.min_s,
-    threads: o.Threads = None,
-    overwrite: o.Overwrite = False,
-    samples_in: o.SamplesIn = None,
-    duplicates: o.Duplicates = "error",
-    sheet: o.Sheet = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
-    header: o.Header = None,
-    labels: o.Labels = None,
+    **options: Any,
 ) -> None:
     """Print the numbers of one triple, and save its figure."""
-    arguments = o.parsed(locals()) | {"triples": [(x, y, z)]}
-    settings, running = from_arguments(Settings, arguments), thread_count(threads)
-    path = None if no_figure else _figure_path(out, (x, y, z), overwrite)
-    study = prepare(Sources.from_arguments(arguments), settings)
-    warn(study.warnings)
-    triple = examine_only(study, running)
+    driver = Driver(Request.of(data, triples=[(x, y, z)], **options), warn)
+    path = None if no_figure else _figure_path(out, (x, y, z), options["overwrite"])
+    triple = driver.examine(study := driver.study())
     print(*map(printable, study.notes), "", triple, sep="\n", flush=True)
     if path is not None:
         from trim_fast import plot

@@ -3,13 +3,11 @@
 import sys
 from collections.abc import Iterable
 
+from trim_fast._api.driver import Driver
 from trim_fast._base.runtime import describe_runtime
 from trim_fast._base.text import printable
-from trim_fast._model import TriadicNetwork
-from trim_fast._results.folder import Folder
-from trim_fast._results.result import Result
+from trim_fast._results.result import Store
 from trim_fast._results.summary import summary
-from trim_fast._run.runner import Runner
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -17,22 +15,11 @@ def warn(messages: Iterable[str]) -> None:
         print(f"Warning: {printable(message)}", file=sys.stderr)
 
 
-def close_run(
-    result: Result,
-    folder: Folder,
-    runner: Runner,
-    *,
-    report: bool,
-    quiet: bool,
-    planted: TriadicNetwork | None = None,
-) -> None:
-    """Writes the report of a saved result, and prints the closing summary."""
-    if report:
-        with runner.progress.status("Drawing the report"):
-            failures = result._write_report(folder.path, planted)
-        warn(failures)
-    if not quiet:
-        print(summary(result._record, result.hits, notes=True))
+def close_run(store: Store, driver: Driver) -> None:
+    """Prints the closing summary of a saved result."""
+    runner, folder = driver.runner, driver.folder
+    if not driver.request.running.quiet:
+        print(summary(store.record, store.hits(), notes=True))
         how = describe_runtime(runner.threads) if runner.client is None else "Dask"
         print(printable(f"Computed with {how}."))
         print(printable(f"Saved in {folder.path}: {', '.join(folder.result_files())}"))

@@ -1,64 +1,57 @@
-"""The flags that several commands share."""
+"""Makes a command's flags from the declared options."""
 
-from collections.abc import Mapping
+import functools
+import inspect
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from trim_fast._base.errors import InputError
-
-
-def flag(panel: str, text: str, *names: str, metavar: str | None = None) -> Any:
-    return Option(*names, help=text, metavar=metavar, rich_help_panel=panel)
-
-
-WHICH, HOW, HITS, RUNNING, READING = "Which triples", "How", "Hits", "Running", "Reading files"
+from trim_fast._options.request import OPTIONS
 
 Data = Annotated[Path, Argument(metavar="DATA", help="The table of measurements.")]
-
-Bins = Annotated[str, flag(HOW, "Bins of Z.", metavar="N|auto")]
-K = Annotated[int, flag(HOW, "Neighbours of the KSG estimator.", "--k")]
-Estimator = Annotated[str, flag(HOW, "How dependence is measured.", metavar="ksg|copula")]
-Statistic = Annotated[str, flag(HOW, "What is tested.", metavar="sigma|t|range|mindy")]
-Null = Annotated[str, flag(HOW, "shift is for time series.", metavar="auto|permutation|shift")]
-NNull = Annotated[int, flag(HOW, "The most null draws for a triple.")]
-Seed = Annotated[int, flag(HOW, "Seed of all random draws.")]
-Splits = Annotated[int, flag(HOW, "Cuts that the decision tree makes in Z.")]
-
-PMax = Annotated[float | None, flag(HITS, "The largest p-value that passes; 0.001 if not set.")]
-MinS = Annotated[float, flag(HITS, "The entropic score that a hit must exceed.")]
-
-Threads = Annotated[int | None, flag(RUNNING, "All cores if not set.")]
-Overwrite = Annotated[bool, flag(RUNNING, "Replace earlier output.", "--overwrite")]
-NoReport = Annotated[bool, flag(RUNNING, "Do not write report.html.", "--no-report")]
-Quiet = Annotated[bool, flag(RUNNING, "Print only warnings and errors.", "--quiet")]
-
-SamplesIn = Annotated[str | None, flag(READING, "Where the samples are.", metavar="rows|columns")]
-Duplicates = Annotated[
-    str, flag(READING, "For repeated names: error, first, mean, sum or rename.", metavar="RULE")
-]
-Sheet = Annotated[str | None, flag(READING, "The sheet of a workbook.", metavar="NAME")]
-Encoding = Annotated[str | None, flag(READING, "Such as cp1252.", metavar="NAME")]
-Decimal = Annotated[str | None, flag(READING, "The decimal mark.", metavar=".|,")]
-Header = Annotated[
-    bool | None, flag(READING, "Whether the first row holds names.", "--header/--no-header")
-]
-Labels = Annotated[
-    bool | None, flag(READING, "Whether the first column holds names.", "--labels/--no-labels")
-]
+Command = Callable[..., None]
 
 
-def parsed(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """A command's arguments, with the text of flags turned into what the API takes."""
-    values = dict(arguments)
-    if values["bins"] != "auto":
-        try:
-            values["bins"] = int(values["bins"])
-        except ValueError:
-            raise InputError(
-                f"--bins must be a whole number or auto, not {values['bins']!r}."
-            ) from None
-    if values.get("edge_columns") is not None:
-        values["edge_columns"] = [name.strip() for name in values["edge_columns"].split(",")]
-    return values
+def keywords(function: Callable[..., object]) -> list[str]:
+    """The declared options that a function takes."""
+    return [name for name in inspect.signature(function).parameters if name in OPTIONS]
+
+
+def _parameter(name: str) -> inspect.Parameter:
+    declared, flag = OPTIONS[name], name.replace("_", "-")
+    kind, default, spelling = declared.kind.flag_type, declared.default, f"--{flag}"
+    if kind is bool and default is not False:
+        spelling = f" /--no-{flag}" if default else f"--{flag}/--no-{flag}"
+    option = Option(
+        spelling,
+        help=declared.help,
+        metavar=declared.kind.metavar,
+        rich_help_panel=declared.panel,
+        show_default=kind is not bool,
+    )
+    annotation = Annotated[kind | None if default is None else kind, option]  # type: ignore[valid-type]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+    )
+
+
+def with_flags(names: Iterable[str]) -> Callable[[Command], Command]:
+    """Adds these options to a command's own, and passes them in its ``**options``."""
+
+    def add(command: Command) -> Command:
+        *own, _ = inspect.signature(command).parameters.values()
+        added = [name for name in names if name not in {p.name for p in own}]
+
+        @functools.wraps(command)
+        def parsing(**given: Any) -> None:
+            flags = {n: OPTIONS[n].kind.parse(given[n]) for n in added if given[n] is not None}
+            command(**given | flags)
+
+        signature = inspect.Signature([*own, *map(_parameter, added)])
+        parsing.__annotations__ = {p.name: p.annotation for p in signature.parameters.values()}
+        vars(parsing).update(__signature__=signature)
+        return parsing
+
+    return add

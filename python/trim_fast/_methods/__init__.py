@@ -1,1 +1,14 @@
-"""The statistical tests."""
+"""The statistical tests. Each owns its columns, steps, cost and description of a triple."""
+
+from trim_fast._methods.interface import Method
+from trim_fast._methods.trim.method import Trim
+from trim_fast._options.settings import Settings
+
+METHODS: dict[str, type[Method]] = {"trim": Trim}
+
+
+def method_for(settings: Settings) -> Method:
+    return METHODS["trim"](settings)
+
+
+__all__ = ["METHODS", "Method", "method_for"]

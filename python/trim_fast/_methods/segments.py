@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -20,12 +21,15 @@ class Segments:
     @property
     def effect(self) -> str:
         """The tree spends a spare cut on noise, so a small reversal does not count."""
+        from scipy.optimize import isotonic_regression
+
         if len(self.levels) == 1:
             return "flat"
         levels, widths = np.array(self.levels), np.diff(self.bounds)
         variation = widths @ (levels - np.average(levels, weights=widths)) ** 2
-        for effect, sign in (("positive", 1), ("negative", -1)):
-            if _reversal(sign * levels, widths) <= _NEGLIGIBLE_REVERSAL * variation:
+        for effect, rising in (("positive", True), ("negative", False)):
+            fit = isotonic_regression(levels, weights=widths, increasing=rising).x
+            if widths @ (levels - fit) ** 2 <= _NEGLIGIBLE_REVERSAL * variation:
                 return effect
         return "non-monotonic"
 
@@ -35,6 +39,12 @@ class Segments:
         return [
             float(sorted_z[b * size - 1] / 2 + sorted_z[b * size] / 2) for b in self.bounds[1:-1]
         ]
+
+    def intervals(self, sorted_z: Floats) -> pd.DataFrame:
+        cuts = self.cuts(sorted_z)
+        bins = {"start_bin": self.bounds[:-1], "stop_bin": self.bounds[1:]}
+        ends = {"z_from": [sorted_z[0], *cuts], "z_to": [*cuts, sorted_z[-1]]}
+        return pd.DataFrame({**bins, **ends, "level": self.levels})
 
 
 def best_cut(levels: Floats, widths: NDArray[np.intp] | int = 1) -> tuple[float, int]:
@@ -60,19 +70,6 @@ def segment(profile: Floats, splits: int) -> Segments:
         _, offset, start = max(offers, key=lambda offer: offer[0])
         bisect.insort(bounds, start + offset)
     return Segments(bounds, [float(profile[a:b].mean()) for a, b in pairwise(bounds)])
-
-
-def _reversal(levels: Floats, widths: NDArray[np.intp]) -> float:
-    """The squared error of the best rising fit, by pooling the neighbours that fall."""
-    pools: list[tuple[float, int]] = []
-    error = 0.0
-    for level, width in zip(levels.tolist(), widths.tolist(), strict=True):
-        while pools and pools[-1][0] > level:
-            before, weight = pools.pop()
-            error += (before - level) ** 2 * weight * width / (weight + width)
-            level, width = (before * weight + level * width) / (weight + width), weight + width
-        pools.append((level, width))
-    return error
 
 
 def entropic_score(pairs: Floats, segments: Segments) -> float:

@@ -114,13 +114,30 @@ def simulate(  # type: ignore[misc]  # The second overload abbreviates the keywo
 
     In the Laplacian L an edge weighs ``w_plus`` while the signed sum of its regulators is at least
     ``threshold``, else ``w_minus``. Steps of ``dt`` are subdivided as far as the network needs.
-    The rows are the states after every ``thin``-th step from the time ``burn_in`` to ``t_max``.
 
-    ``start`` is the state at time 0, and ``drive`` has one row for each step of ``dt`` from time 0,
-    or a single row if it is constant. Either is an array in the order of ``net.nodes``, or a dict,
-    Series or DataFrame by node name, with 0 for the nodes left out.
+    Parameters
+    ----------
+    net : TriadicNetwork
+        The edges and their regulators.
+    w_plus, w_minus, threshold : float, default 8, 0.5 and 0.001
+        The two weights of an edge, and the switch between them.
+    alpha, gamma : float, default 0.05 and 0.01
+        The rate at which each node decays, and the strength of the noise.
+    dt, t_max, burn_in : float
+        Times: the step, the end of the run, and the start of what is kept.
+    thin : int, default 1
+        Steps from one row to the next.
+    seed : int, default 0
+        Of the noise.
+    start, drive : array, dict, Series or DataFrame, optional
+        The state at time 0, and a drive with one row for each step from time 0, or a single row
+        if it is constant. In the order of ``net.nodes``, or by name with 0 for those left out.
+    replicas, threads : int, optional
+        Return a list of that many independent runs, shared among the threads.
 
-    With ``replicas`` the result is a list of that many independent runs, shared among ``threads``.
+    Returns
+    -------
+    DataFrame, or list of DataFrame
     """
     if not isinstance(net, TriadicNetwork):
         raise InputError(

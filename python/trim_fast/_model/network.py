@@ -45,9 +45,14 @@ def _signs(regulators: Any, edges: set[frozenset[str]]) -> dict[tuple[frozenset[
 class TriadicNetwork:
     """An undirected network in which some nodes regulate edges.
 
-    ``edges`` holds pairs (x, y) or is a networkx graph, whose weights are not used. ``regulators``
-    holds (x, y, z, sign): z activates (1) or inhibits (-1) the edge x-y, and need have no edge of
-    its own. Names become strings, repeats are merged, and everything is sorted by name.
+    Names become strings, repeats are merged, and everything is sorted by name.
+
+    Parameters
+    ----------
+    edges : networkx graph, DataFrame or list of (x, y)
+        Weights are not used.
+    regulators : DataFrame or list of (x, y, z, sign)
+        z activates (1) or inhibits (-1) the edge x-y, and need have no edge of its own.
     """
 
     __module__ = "trim_fast"
@@ -111,8 +116,15 @@ class TriadicNetwork:
     ) -> Self:
         """An Erdos-Renyi network on the nodes 1 to ``n_nodes``, of which some may be isolated.
 
-        ``n_regulators`` different edges each get one other node as regulator, with a random sign.
-        The edges do not depend on ``n_regulators``.
+        Parameters
+        ----------
+        n_nodes, mean_degree : int and float, default 100 and 4
+            The size of the network.
+        n_regulators : int, default 25
+            This many different edges each get one other node as regulator, with a random sign.
+            The edges do not depend on it.
+        seed : int, default 0
+            Of the edges and the regulators.
         """
         import networkx as nx
 
@@ -157,6 +169,11 @@ class TriadicNetwork:
 
         The regulators are ignored: with them there is no closed form. An edge without one weighs
         ``w_minus`` if the threshold is positive, else ``w_plus``.
+
+        Parameters
+        ----------
+        weight, alpha, gamma : float, default 0.5, 0.05 and 0.01
+            The weight of every edge, the rate of decay, and the strength of the noise.
         """
         import networkx as nx
 

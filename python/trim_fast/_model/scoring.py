@@ -17,8 +17,15 @@ from trim_fast._model.network import TriadicNetwork
 class Score:
     """The ROC and precision-recall curves, from the top of the ranking down, and their areas.
 
-    ``untested`` lists the planted triples that the ranking lacks. They count as never found, so
-    with any of them ``tpr`` and ``recall`` end below 1.
+    Attributes
+    ----------
+    auroc, average_precision : float
+        The areas under the two curves.
+    fpr, tpr, precision, recall : ndarray
+        The curves.
+    untested : tuple of (x, y, z)
+        The planted triples that the ranking lacks. They count as never found, so with any of
+        them ``tpr`` and ``recall`` end below 1.
     """
 
     __module__ = "trim_fast"
@@ -55,9 +62,19 @@ def _ranks(table: pd.DataFrame, by: str) -> NDArray[np.float64]:
 def score(result: Any, planted: Any, *, by: str = "theta_sigma") -> Score:
     """Rank the triples of a result by the column ``by`` and compare with the planted ones.
 
-    ``result`` comes from ``mine``, or is a DataFrame with the columns x, y, z and ``by``.
-    ``planted`` is a TriadicNetwork, or a table or list of (x, y, z). High values rank first, except
-    that p and q values rank from the smallest and MINDy by its magnitude. Empty values rank last.
+    Parameters
+    ----------
+    result : Result, or DataFrame with the columns x, y, z and ``by``
+        The triples to rank.
+    planted : TriadicNetwork, or table or list of (x, y, z)
+        The true ones.
+    by : str, default 'theta_sigma'
+        High values rank first, except that p and q values rank from the smallest and MINDy by
+        its magnitude. Empty values rank last.
+
+    Returns
+    -------
+    Score
     """
     table = result if isinstance(result, pd.DataFrame) else getattr(result, "triples", None)
     if not isinstance(table, pd.DataFrame):

@@ -8,7 +8,6 @@ from trim_fast._options.reading import NetworkOptions, TableOptions
 from trim_fast._readers.lists import as_rows, load_names, load_triples, read_records
 from trim_fast._readers.matching import NameMatch, match_names
 from trim_fast._readers.networks.load import Network, load_network
-from trim_fast._readers.public import read_data, read_network
 from trim_fast._readers.tables.load import Table, load_table
 
 __all__ = [
@@ -23,7 +22,5 @@ __all__ = [
     "load_table",
     "load_triples",
     "match_names",
-    "read_data",
-    "read_network",
     "read_records",
 ]

@@ -14,7 +14,7 @@ import pandas as pd
 from trim_fast._base.errors import InputWarning
 from trim_fast._base.text import shortened
 from trim_fast._model import TriadicNetwork, score
-from trim_fast._results.result import Result
+from trim_fast._results.result import ResultView, store_of
 
 MOST_SCANNED = 5_000_000  # reading a larger table again would take too long
 _MOST_ARROWS = 12
@@ -33,7 +33,7 @@ class Picture:
 
 @dataclass
 class Gallery:
-    result: Result
+    result: ResultView
     failures: list[str]
 
     def of_run(self, best: pd.DataFrame, planted: TriadicNetwork | None) -> list[Picture]:
@@ -65,7 +65,7 @@ class Gallery:
             )
             pictures += self._draw(
                 "Finding the planted triples",
-                "The ROC and precision-recall curves of the ranking by theta.",
+                "The ROC and precision-recall curves of the ranking by strength.",
                 partial(_curves, result, planted),
             )
         return pictures
@@ -73,7 +73,7 @@ class Gallery:
     def of_triples(self, rows: pd.DataFrame) -> dict[int, Picture]:
         """By the rows' labels. Empty for a result without its data."""
         pictures: dict[int, Picture] = {}
-        if (examine := self.result._examine) is None:
+        if (examine := store_of(self.result).examine) is None:
             return pictures
         affordable = max(1, _DRAWN_SAMPLES // self.result.counts["samples"])
         rows = rows.head(min(_MOST_TRIPLES, affordable))
@@ -110,12 +110,12 @@ def _triple(examine: Callable[[], Any], plot: ModuleType) -> Any:
     return plot.triple(examine())
 
 
-def _curves(result: Result, planted: TriadicNetwork, plot: ModuleType) -> Any:
+def _curves(result: ResultView, planted: TriadicNetwork, plot: ModuleType) -> Any:
     from trim_fast.plot._canvas import new_figure, open_frame
 
     with warnings.catch_warnings():  # untested triples show as curves that end early
         warnings.simplefilter("ignore", InputWarning)
-        ranking = score(result, planted, by=f"theta_{result.settings['statistic']}")
+        ranking = score(result, planted, by=store_of(result).method.ranking)
     figure = new_figure(8, 3.4)
     plot.roc(ranking, ax=open_frame(figure.add_subplot(1, 2, 1)))
     return plot.precision_recall(ranking, ax=open_frame(figure.add_subplot(1, 2, 2)))

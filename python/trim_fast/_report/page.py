@@ -12,23 +12,20 @@ from trim_fast._model import TriadicNetwork
 from trim_fast._options.settings import Settings
 from trim_fast._report.figures import MOST_SCANNED, Gallery
 from trim_fast._report.table import listed_rows, table_of
-from trim_fast._results.result import Result
+from trim_fast._results.result import ResultView, Store, store_of
 from trim_fast._results.summary import stages, verdict
 
 _PAGE_ROWS = 25
-_EXAMINE_OPTIONS = (
-    *("bins", "k", "estimator", "statistic", "null"),
-    *("n_null", "seed", "splits", "p_max", "min_s"),
-)
+_OF_RUNS = ("spanning_tree", "min_distance", "drop_outliers", "top", "fdr", "keep")  # not examine's
 
 
 def render(
-    result: Result, planted: TriadicNetwork | None = None, *, failures: list[str] | None = None
+    result: ResultView, planted: TriadicNetwork | None = None, *, failures: list[str] | None = None
 ) -> str:
     """The page. It names each figure that could not be drawn, and so does ``failures``."""
     gallery = Gallery(result, [] if failures is None else failures)
-    record, rows = result._record, listed_rows(result)
-    table = table_of(rows, result.settings["statistic"])
+    record, rows = (store := store_of(result)).record, listed_rows(store)
+    table = table_of(rows, store.method.wording)
     best = rows[rows["explained_by"].isna()]
     run_pictures, triple_pictures = gallery.of_run(best, planted), gallery.of_triples(best)
 
@@ -48,9 +45,10 @@ def render(
         run_pictures=run_pictures,
         triple_pictures=triple_pictures,
         failures=gallery.failures,
-        has_data=result._examine is not None,
+        has_data=store.examine is not None,
+        panels=store.method.wording.panels,
         too_large=result.counts["stored"] > MOST_SCANNED,
-        command=_examine_command(result, rows) if len(rows) else "",
+        command=_examine_command(store, rows) if len(rows) else "",
         style=_asset("page.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -61,16 +59,14 @@ def _asset(name: str) -> str:
     return files("trim_fast._report").joinpath(name).read_text(encoding="utf-8")
 
 
-def _examine_command(result: Result, rows: pd.DataFrame) -> str:
+def _examine_command(store: Store, rows: pd.DataFrame) -> str:
     """The command that draws the first row."""
-    settings, defaults = result.settings, Settings(p_max=Settings().level)
+    settings, data = store.method.settings, store.record["inputs"].get("data", {})
+    given = {name: value for name, value in settings.given().items() if name not in _OF_RUNS}
+    if settings.floor_passes or settings.level == Settings().level:
+        del given["p_max"]
     words = ["examine"]
-    for name in _EXAMINE_OPTIONS:
-        chosen_by_run = name == "p_max" and settings.get("floor_passes")
-        if settings[name] != getattr(defaults, name) and not chosen_by_run:
-            words += [f"--{name.replace('_', '-')}", str(settings[name])]
-    data = result._record["inputs"].get("data", {})
-    for name, value in data.get("options", {}).items():
+    for name, value in (given | data.get("options", {})).items():
         flag = name.replace("_", "-")
         words += (
             [f"--{'no-' * (not value)}{flag}"] if isinstance(value, bool) else [f"--{flag}", value]

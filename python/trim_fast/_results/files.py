@@ -15,7 +15,8 @@ import pyarrow.parquet as pq
 
 from trim_fast._base.errors import InputError
 from trim_fast._base.text import spreadsheet_text
-from trim_fast._options.settings import STATISTICS
+from trim_fast._methods import Method, method_for
+from trim_fast._options.settings import Settings
 from trim_fast._results.folder import GRAPH, HITS, RECORD, TRIPLES, Folder
 from trim_fast._results.graph import write_graphml
 
@@ -26,26 +27,26 @@ _RUN_KEY = b"trim_fast.run"
 _CHECKSUM = "triples_sha256"  # Parquet's own checksums leave out its headers and its footer
 _NUMBER = (int, float)
 _COUNTS = ("samples", "variables", "edges", "skipped", "tested", "stored", "hits", "bystanders")
-_STAGE_COUNTS = ("significant", "gaussian", "top", "entropy", "hits_with_low_q")
 # What a record has held since format version 1. Later additions must be optional.
 _RECORD_SHAPE = {
     "fingerprint": str,
     _CHECKSUM: str,
     "settings": {
-        **dict.fromkeys(("estimator", "statistic", "null", "keep"), str),
-        **dict.fromkeys(("k", "n_null", "seed", "splits", "top"), int),
-        **dict.fromkeys(("p_max", "min_s"), _NUMBER),
-        "bins": (int, str),
-        "fdr": (*_NUMBER, NoneType),
+        **dict.fromkeys(("estimator", "statistic", "null", "keep", "bins", "fdr"), object),
+        **dict.fromkeys(("k", "n_null", "seed", "splits", "top", "p_max", "min_s"), _NUMBER),
     },
     "inputs": dict,
-    "counts": dict.fromkeys((*_COUNTS, *_STAGE_COUNTS), int),
+    "counts": dict.fromkeys((*_COUNTS, "hits_with_low_q"), int),
     "low_q": _NUMBER,
     "smallest_q": (*_NUMBER, NoneType),
     "notes": [str],
     "warnings": [str],
 }
 _TEXT_COLUMNS = ["x", "y", "z", "effect", "explained_by"]
+
+
+def method_of(record: Record) -> Method:
+    return method_for(Settings(**record["settings"]))
 
 
 def write_triples(folder: Path, tables: Iterable[pa.Table], fingerprint: str) -> None:
@@ -88,20 +89,20 @@ def read_record(folder: Folder) -> Record:
         raise InputError(f"{folder.path} has no {RECORD}. Give a folder that a run was saved to.")
     try:
         record: Record = json.loads(path.read_bytes())
-        if record["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{path} has format version {record['format_version']}, and this trim_fast reads "
-                f"up to {FORMAT_VERSION}. Upgrade trim_fast."
-            )
-        _check_shape(record, _RECORD_SHAPE, RECORD)
-        if record["format_version"] < 1 or record["settings"]["statistic"] not in STATISTICS:
-            raise ValueError("unknown format version or statistic")
-        if record["counts"]["tested"]:
-            _check_shape(record["smallest_q"], _NUMBER, "smallest_q")
-    except InputError:
-        raise
+        if not (newer := record["format_version"] > FORMAT_VERSION):
+            _check_shape(record, _RECORD_SHAPE, RECORD)
+            _check_shape(record["counts"], dict.fromkeys(method_of(record).steps, int), "counts")
+            if record["format_version"] < 1:
+                raise ValueError("unknown format version")
+            if record["counts"]["tested"]:
+                _check_shape(record["smallest_q"], _NUMBER, "smallest_q")
     except (OSError, ValueError, TypeError, KeyError, RecursionError) as error:
         raise InputError(f"{path} is damaged ({error!r}). Restore it, or repeat the run.") from None
+    if newer:
+        raise InputError(
+            f"{path} has format version {record['format_version']}, and this trim_fast reads "
+            f"up to {FORMAT_VERSION}. Upgrade trim_fast."
+        )
     table = folder.path / TRIPLES
     try:
         if _checksum(table) != record.pop(_CHECKSUM):

@@ -1,34 +1,25 @@
 """Says in plain words what a run found. The terminal and the report share these sentences."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import pandas as pd
 
 from trim_fast._base.text import aligned, printable, shortened
+from trim_fast._methods.interface import Column
+from trim_fast._results.files import Record, method_of
 
 _BEST_SHOWN = 10
 _BYSTANDERS_SHOWN = 5
 _LONGEST_NAME = 32
 
 
-def stages(record: Mapping[str, Any]) -> list[tuple[str, int]]:
+def stages(record: Record) -> list[tuple[str, int]]:
     """What each stage asks, and how many triples remain after it."""
-    settings, counts = record["settings"], record["counts"]
-    level = f"{settings['p_max']:.3g}"
-    rows = [
-        ("tested", counts["tested"]),
-        (f"p <= {level} by the {settings['null']} null", counts["significant"]),
-        (f"p <= {level} by the Gaussian null", counts["gaussian"]),
-        (f"among the top {settings['top']} of their edge", counts["top"]),
-        (f"S above {settings['min_s']:g}", counts["entropy"]),
-    ]
-    if settings["fdr"] is not None:
-        rows.append((f"q <= {settings['fdr']:g}", counts["hits"]))
-    return rows
+    steps, fdr = {"tested": "tested", **method_of(record).steps}, record["settings"]["fdr"]
+    if fdr is not None and "low_q" not in steps:
+        steps["hits"] = f"q <= {fdr:g}"
+    return [(label, record["counts"][key]) for key, label in steps.items()]
 
 
-def verdict(record: Mapping[str, Any]) -> list[str]:
+def verdict(record: Record) -> list[str]:
     """A few sentences: the hits, what chance would give, and how far to trust them."""
     counts, settings = record["counts"], record["settings"]
     hits, tested = counts["hits"], counts["tested"]
@@ -55,9 +46,7 @@ def verdict(record: Mapping[str, Any]) -> list[str]:
             "correction for the number of tests."
         )
     elif hits:
-        advice = (
-            "" if settings["null"] == "shift" else " --fdr draws finer p-values for the strongest."
-        )
+        advice = method_of(record).wording.advice
         sentences.append(
             f"No hit keeps q <= {record['low_q']:g} after correction for the number of tests (the "
             f"smallest q is {record['smallest_q']:.2g}): read them as leads, not findings.{advice}"
@@ -75,8 +64,8 @@ def verdict(record: Mapping[str, Any]) -> list[str]:
     return sentences
 
 
-def _hit_lines(hits: pd.DataFrame, statistic: str, last: str) -> list[str]:
-    formats = {f"theta_{statistic}": ".2f", f"p_{statistic}": ".2g", "q": ".2g", "s": ".2f"}
+def _hit_lines(hits: pd.DataFrame, evidence: list[Column], last: str) -> list[str]:
+    formats = {**{column.name: column.format for column in evidence}, "q": ".2g", "s": ".2f"}
     columns = ["x", "y", "z", *formats, last]
     cells = [
         [
@@ -88,7 +77,7 @@ def _hit_lines(hits: pd.DataFrame, statistic: str, last: str) -> list[str]:
     return [f"  {line}" for line in aligned([columns, *cells])]
 
 
-def summary(record: Mapping[str, Any], hits: pd.DataFrame, *, notes: bool) -> str:
+def summary(record: Record, hits: pd.DataFrame, *, notes: bool) -> str:
     sections = [["Input", *(f"  {note}" for note in record["notes"])]] if notes else []
     counts = [(f"{count:,}", label) for label, count in stages(record)]
     sections.append(
@@ -102,7 +91,7 @@ def summary(record: Mapping[str, Any], hits: pd.DataFrame, *, notes: bool) -> st
         if len(part):
             heading = f"{title} ({min(most, len(part))} of {len(part):,})"
             sections.append(
-                [heading, *_hit_lines(part.head(most), record["settings"]["statistic"], last)]
+                [heading, *_hit_lines(part.head(most), method_of(record).wording.evidence, last)]
             )
     if record["warnings"]:
         sections.append(["Warnings", *(f"  {warning}" for warning in record["warnings"])])

@@ -20,8 +20,8 @@ from distributed import (
 
 from trim_fast._base.errors import InputError
 from trim_fast._base.runtime import __version__
-from trim_fast._methods.trim.pipeline import Chunk, run_chunk
-from trim_fast._run.plan import Plan
+from trim_fast._methods.rows import Chunk
+from trim_fast._run.plan import Plan, run_chunk
 from trim_fast._study import Study
 
 _TASKS_PER_THREAD = 2
@@ -64,7 +64,7 @@ class _Janitor(SchedulerPlugin):
             await self._scheduler.unregister_worker_plugin(None, self.name)
 
 
-def _compute(plugin_name: str, edges: range, version: str) -> Chunk:
+def _compute(plugin_name: str, units: range, version: str) -> Chunk:
     worker: Worker = get_worker()
     if version != __version__:
         raise InputError(
@@ -74,7 +74,7 @@ def _compute(plugin_name: str, edges: range, version: str) -> Chunk:
     plugin = worker.plugins[plugin_name]
     assert isinstance(plugin, _StudyPlugin)
     # Dask runs as many tasks at once as the worker has threads, so each task takes one.
-    return run_chunk(plugin.study, edges, threads=1)
+    return run_chunk(plugin.study, units, threads=1)
 
 
 def check_client(client: object) -> None:
@@ -106,7 +106,7 @@ def compute_on_cluster(
             while True:
                 room = _TASKS_PER_THREAD * max(1, cluster_threads(client)) - len(running)
                 for number in islice(waiting, max(0, room)):
-                    key, task = f"{name}-{number}", (name, plan.edges(number), __version__)
+                    key, task = f"{name}-{number}", (name, plan.units(number), __version__)
                     running[key] = number, client.submit(_compute, *task, key=key, retries=_RETRIES)
                     running[key][1].add_done_callback(lambda future: finished.put(future.key))
                 if not running:

@@ -79,6 +79,6 @@ class Progress:
             speed_estimate_period=600,
             disable=not self._live,
         ) as display:
-            task = display.add_task("", total=sum(len(plan.edges(number)) for number in numbers))
+            task = display.add_task("", total=sum(len(plan.units(number)) for number in numbers))
             display.advance(task, 0)
-            yield lambda number: display.advance(task, len(plan.edges(number)))
+            yield lambda number: display.advance(task, len(plan.units(number)))

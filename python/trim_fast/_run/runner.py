@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from trim_fast._base.errors import InputError
-from trim_fast._methods.trim.pipeline import Chunk, run_chunk
-from trim_fast._methods.trim.triple import Triple, examine_in
+from trim_fast._methods import method_for
+from trim_fast._methods.rows import Chunk
+from trim_fast._methods.triple import Triple
 from trim_fast._results.files import StoredTriples, write_summary_files, write_triples
 from trim_fast._results.folder import TRIPLES, WHOLE_RUN, Folder
-from trim_fast._results.result import Result
+from trim_fast._results.result import Store
 from trim_fast._run.assemble import Assembly
-from trim_fast._run.plan import Plan
+from trim_fast._run.plan import Plan, run_chunk
 from trim_fast._run.progress import Progress
 from trim_fast._run.shards import done_marker, gather_shards
 from trim_fast._run.workspace import Workspace
@@ -24,10 +25,7 @@ from trim_fast._study import Study
 if TYPE_CHECKING:
     from distributed import Client
 
-Finish = Callable[[Result], object]
-
-_FIGURE_SAMPLES = 2_000_000  # bounds the null draws that a figure in the report repeats
-_LONG_REFINEMENT = 2e9  # samples that one triple may draw: about half a minute on one thread
+Finish = Callable[[Store], object]
 
 
 @dataclass(frozen=True)
@@ -36,17 +34,18 @@ class Runner:
     progress: Progress
     client: "Client | None" = None
 
-    def in_memory(self, study: Study) -> Result:
+    def in_memory(self, study: Study) -> Store:
         plan = Plan.of(study)
         chunks: dict[int, Chunk] = {}
         self._compute(plan, range(len(plan)), chunks.__setitem__, None)
         assembly = self._assembly(study, lambda: (chunks[number] for number in range(len(plan))))
         table = pa.concat_tables(assembly.tables())
-        return Result(assembly.record(assembly.hits()), table, self._examiner(study))
+        hits = assembly.hits()
+        return Store(assembly.record(hits), table, self._examiner(study), hits)
 
     def in_folder(
         self, study: Study, folder: Folder, overwrite: bool, finish: Finish | None = None
-    ) -> Result:
+    ) -> Store:
         """Until ``finish`` has returned, the folder stays locked and the run can be continued."""
         plan, workspace = Plan.of(study), Workspace(folder)
         with workspace.working(study, WHOLE_RUN, None, overwrite):
@@ -63,7 +62,7 @@ class Runner:
 
     def merge(
         self, sources: Sequence[Folder], out: Folder, overwrite: bool, finish: Finish | None = None
-    ) -> Result:
+    ) -> Store:
         plan, workspaces = gather_shards(sources)
         with out.claim(WHOLE_RUN, overwrite, plan.study.fingerprint):
             out.check_idle((WHOLE_RUN,))
@@ -87,7 +86,7 @@ class Runner:
         chunks: Generator[tuple[int, Chunk], None, None]
         if self.client is None:
             threads = self.threads
-            chunks = ((n, run_chunk(plan.study, plan.edges(n), threads)) for n in numbers)
+            chunks = ((n, run_chunk(plan.study, plan.units(n), threads)) for n in numbers)
         else:
             from trim_fast._run.cluster import cluster_threads, compute_on_cluster
 
@@ -102,20 +101,15 @@ class Runner:
                 advance(number)
 
     def _assembly(self, study: Study, chunks: Callable[[], Iterator[Chunk]]) -> Assembly:
-        doing = "Computing q-values"
-        if (level := study.settings.fdr) is not None:
-            most = study.candidates.count / level
-            if study.settings.null == "shift":
-                most = min(most, study.n_samples - 1)
-            doing = f"Drawing up to {most:,.0f} more for each triple that may reach q <= {level:g}"
-            if most * study.n_samples > _LONG_REFINEMENT:
-                self.progress.say(f"{doing}. This can be long if the triples are few and strong.")
+        doing, long = method_for(study.settings).concluding(study) or ("Computing q-values", False)
+        if long:
+            self.progress.say(f"{doing}. This can be long if the triples are few and strong.")
         with self.progress.status(doing):
             return Assembly(study, chunks, self.threads)
 
     def _publish(
         self, plan: Plan, workspaces: Sequence[Workspace], out: Folder, finish: Finish | None
-    ) -> Result:
+    ) -> Store:
         """``workspaces`` says where each chunk is."""
 
         def chunks() -> Iterator[Chunk]:
@@ -135,18 +129,10 @@ class Runner:
             record = assembly.record(hits)
             write_summary_files(staged, record, hits)
         stored = StoredTriples((out.path / TRIPLES).absolute(), study.fingerprint)
-        result = Result(record, stored, self._examiner(study))
-        result.hits = hits
+        store = Store(record, stored, self._examiner(study), hits)
         if finish is not None:
-            finish(result)
-        return result
+            finish(store)
+        return store
 
-    def _examiner(self, study: Study) -> Callable[[dict[str, Any]], Triple]:
-        return partial(_examine_row, study, self.threads)
-
-
-def _examine_row(study: Study, threads: int, row: dict[str, Any]) -> Triple:
-    draws = min(study.settings.n_null, max(20, _FIGURE_SAMPLES // study.n_samples))
-    triple = examine_in(study, threads=threads, most_draws=draws, **row)
-    assert triple is not None, "a stored row has been tested"
-    return triple
+    def _examiner(self, study: Study) -> Callable[[dict[str, Any]], Triple | None]:
+        return partial(method_for(study.settings).examine, study, threads=self.threads)

@@ -4,22 +4,23 @@ import hashlib
 import json
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from trim_fast._base.errors import InputError, option
 from trim_fast._base.files import replacing
-from trim_fast._methods.trim.fdr import Tally
-from trim_fast._methods.trim.pipeline import Chunk
+from trim_fast._methods.rows import Chunk
+from trim_fast._methods.tally import Tally
 from trim_fast._options.settings import Settings
 from trim_fast._results.folder import DATA, PLAN, Folder
 from trim_fast._run.plan import Plan
-from trim_fast._study import Candidates, Study
+from trim_fast._study import Study
+from trim_fast._study.study import Arrays
 
-Arrays = dict[str, NDArray[Any]]
+_CHUNK_KEYS = {"label", "rows", "skipped", "values", "counts", "rest"}
 
 
 def _write_arrays(path: Path, arrays: dict[str, Any]) -> None:
@@ -82,9 +83,9 @@ class Workspace:
             found = None
         data = self.folder.work / DATA
         if shards is not None and (found is None or _read_arrays(data) is None):
-            _write_arrays(data, {"values": study.values, **study.candidates.arrays()})
-        texts = {name: getattr(study, name) for name in ("names", "notes", "warnings", "inputs")}
-        plan = {"identity": identity, **texts}
+            parts = study.arrays().items()
+            _write_arrays(data, {f"{p}.{k}": v for p, arrays in parts for k, v in arrays.items()})
+        plan = {"identity": identity, **study.texts()}
         if plan != found:
             with replacing(self.folder.work / PLAN) as path:
                 path.write_text(json.dumps({**plan, "checksum": _checksum(plan)}), encoding="utf-8")
@@ -93,28 +94,29 @@ class Workspace:
         """What the shards of this plan worked on; None if it is damaged."""
         if (arrays := _read_arrays(self.folder.work / DATA)) is None:
             return None
+        parts: dict[str, Arrays] = {}
+        for key, array in arrays.items():
+            parts.setdefault(key.partition(".")[0], {})[key.partition(".")[2]] = array
         try:
             settings = Settings(**{name: plan["identity"][name] for name in vars(Settings())})
-            values = arrays.pop("values")
-            texts = plan["notes"], plan["warnings"], plan["inputs"]
-            return Study(plan["names"], values, Candidates(**arrays), settings, *texts)
+            texts = {name: value for name, value in plan.items() if name != "identity"}
+            return Study.restored(parts, settings, **texts)
         except (KeyError, TypeError):
             return None
 
     def save(self, plan: Plan, number: int, chunk: Chunk) -> None:
-        arrays = {"p": chunk.tally.values, "counts": chunk.tally.counts, "skipped": chunk.skipped}
-        _write_arrays(
-            self._path(number), {"label": _label(plan, number), "rows": chunk.rows, **arrays}
-        )
+        arrays = {"rows": chunk.rows, "skipped": chunk.skipped, **asdict(chunk.tally)}
+        _write_arrays(self._path(number), {"label": _label(plan, number), **arrays})
 
     def chunk(self, plan: Plan, number: int) -> Chunk | None:
         """None if it is missing, damaged or not this run's."""
         arrays = _read_arrays(self._path(number))
-        if arrays is None or arrays.keys() != {"label", "rows", "p", "counts", "skipped"}:
+        if arrays is None or arrays.keys() != _CHUNK_KEYS:
             return None
         if str(arrays["label"]) != _label(plan, number):
             return None
-        return Chunk(arrays["rows"], Tally(arrays["p"], arrays["counts"]), arrays["skipped"])
+        tally = Tally(arrays["values"], arrays["counts"], int(arrays["rest"]))
+        return Chunk(arrays["rows"], tally, arrays["skipped"])
 
     def _path(self, number: int) -> Path:
         return self.folder.work / f"chunk-{number:06}.npz"
@@ -125,7 +127,7 @@ def _checksum(plan: dict[str, Any]) -> str:
 
 
 def _label(plan: Plan, number: int) -> str:
-    return f"{plan.study.fingerprint} {plan.edges(number)}"
+    return f"{plan.study.fingerprint} {plan.units(number)}"
 
 
 def differences(old: dict[str, Any], new: dict[str, Any]) -> str:

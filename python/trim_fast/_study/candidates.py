@@ -1,8 +1,7 @@
 """The triples of a run, as indices into its variables, produced a few edges at a time."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,10 +40,6 @@ class Candidates:
     def from_list(cls, listed: Indices) -> "Candidates":
         edges = np.unique(np.sort(listed[:, :2], axis=1), axis=0)
         return cls(_none(), edges, _none(), np.empty(0, np.uint8), listed)
-
-    def arrays(self) -> dict[str, NDArray[Any]]:
-        """Everything that defines the candidates, by constructor argument."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @property
     def is_listed(self) -> bool:

@@ -1,15 +1,13 @@
 """Settles which null a run uses, and which p-value it can reach."""
 
-import math
 import zlib
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from trim_fast._base.errors import InputError, option
+from trim_fast._base.errors import option
 from trim_fast._options.settings import Settings
 from trim_fast._readers import Table
 from trim_fast._study.screening import blocks
@@ -84,42 +82,3 @@ def settle_null(
                 f"{option('null')} to shift."
             )
     return settings
-
-
-def settle_level(values: NDArray[np.float64], settings: Settings, warnings: list[str]) -> Settings:
-    """Settings with a definite p_max, for these variables x samples."""
-    n = values.shape[1]
-    settled = replace(settings, p_max=_reachable_level(settings, n, warnings))
-    if settings.null != "shift":
-        return settled
-    fewest = n - sum(sorted(int(np.isnan(row).sum()) for row in values)[-3:])
-    if fewest > 0 and 1 / fewest <= settled.level:
-        return settled
-    problem = (
-        f"Gaps may leave triples fewer than {math.ceil(round(1 / settled.level, 6)):,} samples, "
-        f"and then the shift null cannot give them a p-value of {settled.level:.3g}"
-    )
-    if settings.p_max is not None:
-        warnings.append(f"{problem}. They cannot be hits unless you raise {option('p_max')}.")
-        return settled
-    warnings.append(f"{problem}. They pass at their smallest, 1 / n, instead.")
-    return replace(settled, floor_passes=True)
-
-
-def _reachable_level(settings: Settings, n: int, warnings: list[str]) -> float:
-    by_samples = settings.null == "shift" and n - 1 < settings.n_null
-    finest = 1 / (n if by_samples else settings.n_null + 1)
-    if finest <= settings.level:
-        return settings.level
-    limit = f"The shift null on {n:,} samples" if by_samples else f"{settings.n_null:,} null draws"
-    problem = f"{limit} cannot give a p-value below {finest:.3g}"
-    more = "give more samples" if by_samples else f"raise {option('n_null')}"
-    if settings.p_max is not None:
-        raise InputError(
-            f"{problem}, so no triple could reach {settings.p_max:g}. "
-            f"Raise {option('p_max')}, or {more}."
-        )
-    warnings.append(
-        f"{problem}, so that level is used instead of {settings.level:g}. For a finer one, {more}."
-    )
-    return finest

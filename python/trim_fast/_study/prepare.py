@@ -2,26 +2,25 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from trim_fast._base.errors import InputError, listing, option
-from trim_fast._options.settings import Settings, from_arguments
+from trim_fast._options.request import Request
+from trim_fast._options.settings import Settings
 from trim_fast._readers import (
     Network,
-    NetworkOptions,
     Table,
-    TableOptions,
     load_names,
     load_network,
     load_table,
     load_triples,
     match_names,
 )
-from trim_fast._study.null_choice import settle_level, settle_null
-from trim_fast._study.screening import check_sample_count, outliers, screen
+from trim_fast._study.null_choice import settle_null
+from trim_fast._study.screening import outliers, screen
 from trim_fast._study.selection import Selection, select, select_listed
 from trim_fast._study.study import Study
 
@@ -32,38 +31,26 @@ KEEP_ALL_LIMIT = 5_000_000  # triples; above it, keep="auto" stores the signific
 _NAME_LISTS = ("focus", "regulators", "exclude")
 
 
-@dataclass(frozen=True)
-class Sources:
-    """The inputs as the user gave them: paths or objects."""
+class Needs(Protocol):
+    """What a test asks of the data and the settings."""
 
-    data: Any
-    edges: Any = None
-    focus: Any = None
-    regulators: Any = None
-    triples: Any = None
-    exclude: Any = None
-    table_options: TableOptions = field(default_factory=TableOptions)
-    network_options: NetworkOptions = field(default_factory=NetworkOptions)
+    def check_samples(self, n: int) -> list[str]:
+        """Refuses a table with too few samples, and returns warnings if they are barely enough."""
 
-    @classmethod
-    def from_arguments(cls, arguments: Mapping[str, Any]) -> "Sources":
-        table, network = (
-            from_arguments(TableOptions, arguments),
-            from_arguments(NetworkOptions, arguments),
-        )
-        return from_arguments(
-            cls, {**arguments, "table_options": table, "network_options": network}
-        )
+    def enough_samples(self, n: int) -> bool: ...
+
+    def settled(self, study: Study) -> Settings:
+        """The study's settings with a definite p_max. Adds to its warnings."""
 
 
 class _Inputs:
     """The sources, read, with their names matched to the data's."""
 
-    def __init__(self, sources: Sources) -> None:
-        network = None
+    def __init__(self, request: Request) -> None:
+        sources, network = request.inputs, None
         if sources.edges is not None:
-            network = load_network(sources.edges, sources.network_options)
-        elif sources.network_options != NetworkOptions():
+            network = load_network(sources.edges, request.network_options)
+        elif request.network_options.given():
             raise InputError("The options for reading a network need one. Give it with --edges.")
         given = {role: getattr(sources, role) for role in _NAME_LISTS}
         lists = {role: load_names(source) for role, source in given.items() if source is not None}
@@ -71,11 +58,11 @@ class _Inputs:
 
         wanted = {name for names in (*lists.values(), *(triples or ())) for name in names}
         wanted.update(network.graph if network else ())
-        self.table: Table = load_table(sources.data, sources.table_options, names=wanted)
+        self.table: Table = load_table(request.data, request.table_options, names=wanted)
         self.notes, self.warnings = list(self.table.notes), list(self.table.warnings)
         if network is not None and network.header_uncertain:
             known = self.table.variables
-            network = load_network(sources.edges, sources.network_options, known=known)
+            network = load_network(sources.edges, request.network_options, known=known)
 
         self.graph = None if network is None else self._matched_graph(network)
         self.lists = {
@@ -161,16 +148,16 @@ def _file_record(source: object) -> dict[str, Any]:
     return {"path": os.fspath(source), "sha256": digest.hexdigest()}
 
 
-def prepare(sources: Sources, settings: Settings) -> Study:
-    inputs = _Inputs(sources)
+def prepare(request: Request, needs: Needs) -> Study:
+    inputs, settings = _Inputs(request), request.settings
     table, notes, warnings = inputs.table, inputs.notes, inputs.warnings
-    warnings += check_sample_count(table.n_samples, settings)
+    warnings += needs.check_samples(table.n_samples)
     selection = _choose(inputs, settings)
 
     position = {name: number for number, name in enumerate(table.variables)}
     names = sorted(selection.variables())
     values = table.dense([position[name] for name in names])
-    found = screen(names, values, settings)
+    found = screen(names, values, needs.enough_samples)
     warnings += found.warnings()
     selection.drop(found.unusable)
     if copies := selection.joined(found.copies):
@@ -192,7 +179,6 @@ def prepare(sources: Sources, settings: Settings) -> Study:
             + " ".join(warnings)
         )
     settings = settle_null(table, names, settings, notes, warnings)
-    settings = settle_level(values, settings, warnings)
     if settings.keep == "auto":
         large = candidates.count > KEEP_ALL_LIMIT and not candidates.is_listed
         settings = replace(settings, keep="significant" if large else "all")
@@ -201,18 +187,10 @@ def prepare(sources: Sources, settings: Settings) -> Study:
                 f"Above {KEEP_ALL_LIMIT:,} triples only the significant ones are stored; "
                 "--keep all stores every one."
             )
-    if settings.fdr and settings.null == "shift":
-        needed = candidates.count / (table.n_samples * settings.fdr)
-        if needed > 1:
-            warnings.append(
-                f"The shift null cannot give a p-value below 1/{table.n_samples:,}, so a q of "
-                f"{settings.fdr:g} needs at least {needed:,.0f} triples at that floor. "
-                "Fewer candidates or more samples would help."
-            )
-    given = {role: getattr(sources, role) for role in ("data", "edges", "triples", *_NAME_LISTS)}
-    records = {role: _file_record(source) for role, source in given.items() if source is not None}
-    for role, options in (("data", sources.table_options), ("edges", sources.network_options)):
+    sources = {"data": request.data, **request.inputs.given()}
+    records = {role: _file_record(source) for role, source in sources.items()}
+    for role, options in (("data", request.table_options), ("edges", request.network_options)):
         if role in records:
-            defaults = vars(type(options)())
-            records[role]["options"] = {k: v for k, v in vars(options).items() if v != defaults[k]}
-    return Study(names, values, candidates, settings, notes, warnings, records)
+            records[role]["options"] = options.given()
+    study = Study(names, values, candidates, settings, notes, warnings, records)
+    return replace(study, settings=needs.settled(study))

@@ -2,18 +2,15 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from trim_fast import _core
-from trim_fast._base.errors import InputError, listing, option
-from trim_fast._options.settings import Settings
+from trim_fast._base.errors import listing
 from trim_fast._readers import Table
 
-COMFORTABLE_BIN = 20
 HEAVY_TIES = 0.05  # the chance that two samples of a variable are equal
 _BLOCK_CELLS = 4_000_000
 
@@ -23,25 +20,6 @@ def blocks(table: Table, indices: Sequence[int]) -> Iterator[NDArray[np.float64]
     step = max(1, _BLOCK_CELLS // max(1, table.n_samples))
     for at in range(0, len(indices), step):
         yield table.dense(indices[at : at + step])
-
-
-def check_sample_count(n: int, settings: Settings) -> list[str]:
-    """Refuse bins that are too small, and return a warning for those that are barely enough."""
-    bins = settings.method.bin_count(n)
-    size = n // bins
-    found = f"{n:,} samples in {bins:,} bins leave {size} a bin"
-    if size < _core.SMALLEST_BIN:
-        most = n // _core.SMALLEST_BIN
-        remedy = f"Set {option('bins')} to at most {most}." if most >= 2 else "Give more samples."
-        raise InputError(
-            f"Too few samples: {found}, and at least {_core.SMALLEST_BIN} are needed. {remedy} "
-            f"If the table was read the wrong way round, set {option('samples_in')}."
-        )
-    if not settings.method.enough_samples(n):
-        raise InputError(f"{found}, too few for {settings.k} neighbours. Lower {option('k')}.")
-    if size < COMFORTABLE_BIN:
-        return [f"{found}; with fewer than {COMFORTABLE_BIN} the test has little power."]
-    return []
 
 
 def outliers(table: Table, count: int) -> list[str]:
@@ -88,14 +66,15 @@ class Screen:
         ]
 
 
-def screen(names: Sequence[str], values: NDArray[np.float64], settings: Settings) -> Screen:
+def screen(
+    names: Sequence[str], values: NDArray[np.float64], enough: Callable[[int], bool]
+) -> Screen:
     found = Screen()
-    method = settings.method
     by_ranks = defaultdict(list)
     for name, row in zip(names, values, strict=True):
         present = ~np.isnan(row)
         n = int(present.sum())
-        if not method.enough_samples(n):
+        if not enough(n):
             found.scarce.append(name)
             continue
         _, ranks, counts = np.unique(row[present], return_inverse=True, return_counts=True)

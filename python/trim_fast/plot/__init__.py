@@ -1,4 +1,4 @@
-"""Figures of one triple, of a run and of a network. docs/figures.md shows how to use them.
+"""Figures of one triple, of a run and of a network.
 
 Each function draws on the axes that it is given. Without any it makes a figure of its own, which
 pyplot does not know of: save it with ``ax.figure.savefig``.

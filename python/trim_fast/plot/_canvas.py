@@ -5,7 +5,9 @@ import io
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from trim_fast._base.docstrings import documented
 from trim_fast._base.errors import InputError
+from trim_fast._options.request import PARAMETERS
 from trim_fast.plot._names import literal
 
 # The palette of Okabe and Ito, whose colours stay apart under colour blindness.
@@ -15,6 +17,15 @@ DARK, GREY, PALE = "#222222", "#777777", "#CCCCCC"
 SMALL = 8.5  # points
 
 _SOURCES = {"Triple": "examine", "Result": "mine or load", "Score": "score"}
+
+with_shared_parameters = documented(
+    {
+        "ax": ("matplotlib Axes", "Where to draw, which is also returned. New if not given."),
+        "edges": (PARAMETERS["edges"][0], "A network, as mine takes it."),
+        "label": ("str", "Names the curve in the legend."),
+        **{kind.lower(): (kind, f"What {source} returns.") for kind, source in _SOURCES.items()},
+    }
+)
 
 
 class _Figure(Figure):
@@ -70,7 +81,8 @@ def say_empty(ax: Axes, message: str) -> None:
 
 def require(value: object, kind: type) -> None:
     if not isinstance(value, kind):
+        name = kind.__name__.removesuffix("View")
         raise InputError(
-            f"This plot needs a {kind.__name__}, not {type(value).__name__}. "
-            f"Give it what {_SOURCES[kind.__name__]} returns."
+            f"This plot needs a {name}, not {type(value).__name__}. "
+            f"Give it what {_SOURCES[name]} returns."
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from trim_fast._methods.trim.triple import Triple
+from trim_fast._methods.triple import Triple
 from trim_fast.plot._canvas import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 
 _COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION)
@@ -10,10 +10,6 @@ _COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION)
 
 def colour(interval: int) -> str:
     return _COLOURS[interval % len(_COLOURS)]
-
-
-def level_text(triple: Triple, level: float) -> str:
-    return f"Fisher z {level:.2f}" if triple.estimator == "copula" else f"MI {level:.2f} nats"
 
 
 def number_texts(values: Iterable[float]) -> list[str]:

@@ -13,7 +13,7 @@ from matplotlib.patches import FancyArrowPatch
 from trim_fast._base.errors import InputError, emit, listing, whole_number
 from trim_fast._model import TriadicNetwork
 from trim_fast._readers import NetworkOptions, load_names, load_network
-from trim_fast._results.result import Result
+from trim_fast._results.result import ResultView
 from trim_fast.plot._canvas import (
     BLUE,
     DARK,
@@ -26,6 +26,7 @@ from trim_fast.plot._canvas import (
     axes_for,
     legend_above,
     say_empty,
+    with_shared_parameters,
 )
 from trim_fast.plot._layout import LARGEST_EXACT, Point, Positions, layout, spread
 from trim_fast.plot._names import literal, short
@@ -41,8 +42,9 @@ _ARROWS = {  # colour, head, line, and the head's likeness in the legend
 }
 
 
+@with_shared_parameters
 def network(
-    source: Result | TriadicNetwork | pd.DataFrame,
+    source: ResultView | TriadicNetwork | pd.DataFrame,
     *,
     edges: Any = None,
     most: int = 12,
@@ -50,9 +52,15 @@ def network(
 ) -> Axes:
     """Edges, and a signed arrow from each regulator to the edge that it acts on.
 
-    ``source`` is a TriadicNetwork, a table with the columns x, y, z and effect, or a result. Of a
-    result, the best ``most`` hits that no stronger hit explains are drawn. ``edges``, a network
-    as ``mine`` takes it, adds the edges that are not regulated.
+    Parameters
+    ----------
+    source : Result, TriadicNetwork, or DataFrame with the columns x, y, z and effect
+        The regulators to draw.
+    edges : path, networkx graph, DataFrame or list of pairs, optional
+        Adds the edges that are not regulated.
+    most : int, default 12
+        Of a result, this many of the best hits that no stronger hit explains are drawn.
+    {shared}
     """
     regulations = _regulations(source, whole_number("most", most, 1))
     graph: nx.Graph[str] = nx.Graph()
@@ -88,11 +96,15 @@ def network(
     return ax
 
 
+@with_shared_parameters
 def spanning_tree(edges: Any, *, highlight: Any = None, ax: Axes | None = None) -> Axes:
     """The maximum spanning tree of a network, with node area by degree.
 
-    ``edges`` is a network as ``mine`` takes it. ``highlight``, a list of names or the path of
-    one, says which nodes to colour and name.
+    Parameters
+    ----------
+    {shared}
+    highlight : path or list of names, optional
+        The nodes to colour and name.
     """
     tree = nx.maximum_spanning_tree(_read(edges))
     names = [] if highlight is None else load_names(highlight)
@@ -113,7 +125,7 @@ def _read(edges: Any) -> "nx.Graph[str]":
 def _regulations(source: object, most: int) -> list[Regulation]:
     if isinstance(source, TriadicNetwork):
         return [(x, y, z, "positive" if s > 0 else "negative") for x, y, z, s in source.regulators]
-    if isinstance(source, Result):
+    if isinstance(source, ResultView):
         source = source.hits[source.hits["explained_by"].isna()].head(most)
     columns = ["x", "y", "z", "effect"]
     if not isinstance(source, pd.DataFrame) or not set(columns) <= set(source.columns):

@@ -13,6 +13,7 @@ from trim_fast.plot._canvas import (
     axes_for,
     legend_above,
     require,
+    with_shared_parameters,
 )
 
 _CURVE = "ranking"
@@ -20,8 +21,14 @@ _STYLES = ((BLUE, "-"), (ORANGE, "--"), (GREEN, "-."), (PURPLE, ":"))
 _LIMITS = (-0.02, 1.02)
 
 
+@with_shared_parameters
 def roc(score: Score, *, label: str | None = None, ax: Axes | None = None) -> Axes:
-    """The ROC curve. Call again with the same axes and another ``label`` to compare rankings."""
+    """The ROC curve. Call again with the same axes and another ``label`` to compare rankings.
+
+    Parameters
+    ----------
+    {shared}
+    """
     require(score, Score)
     ax = axes_for(ax, 4.5, 4.2)
     ax.plot([0, 1], [0, 1], color=PALE, linewidth=1, zorder=1)
@@ -30,8 +37,14 @@ def roc(score: Score, *, label: str | None = None, ax: Axes | None = None) -> Ax
     return _finish(ax, label, f"AUROC {score.auroc:.3f}")
 
 
+@with_shared_parameters
 def precision_recall(score: Score, *, label: str | None = None, ax: Axes | None = None) -> Axes:
-    """The precision-recall curve. Call again with the same axes to compare rankings."""
+    """The precision-recall curve. Call again with the same axes to compare rankings.
+
+    Parameters
+    ----------
+    {shared}
+    """
     require(score, Score)
     ax = axes_for(ax, 4.5, 4.2)
     ax.plot(score.recall, score.precision, drawstyle="steps-pre")

@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
+from trim_fast._methods.tally import Tally
 from trim_fast._model import TriadicNetwork
 from trim_fast._model.checks import records
-from trim_fast._options.settings import passing_level
-from trim_fast._results.result import Result
+from trim_fast._results.result import ResultView, Store, store_of
 from trim_fast.plot._canvas import (
     BLUE,
     DARK,
@@ -25,6 +25,7 @@ from trim_fast.plot._canvas import (
     legend_above,
     require,
     say_empty,
+    with_shared_parameters,
 )
 
 Points = NDArray[np.float64]
@@ -33,28 +34,38 @@ _MOST_POINTS = 3_000  # of one kind, before they are thinned
 _GRID = 200
 
 
-def overview(result: Result, *, planted: Any = None, ax: Axes | None = None) -> Axes:
-    """Theta against CMI for the stored triples, with the hits coloured by S.
+@with_shared_parameters
+def overview(result: ResultView, *, planted: Any = None, ax: Axes | None = None) -> Axes:
+    """The strength of each stored triple against its dependence, with the hits coloured by S.
 
-    ``planted``, a TriadicNetwork or a table or list of (x, y, z), marks triples with stars.
     Where thousands of points cover each other, only one of those at the same spot is drawn.
+
+    Parameters
+    ----------
+    {shared}
+    planted : TriadicNetwork, or table or list of (x, y, z), optional
+        Triples to mark with stars.
     """
-    require(result, Result)
+    require(result, ResultView)
     marked = None if planted is None else _planted_rows(result, planted)
     ax = axes_for(ax, 6.4, 5)
-    settings, counts = result.settings, result.counts
-    theta = f"theta_{settings['statistic']}"
-    passed, others = _split_by_significance(result)
-    gaussian = passed["p_gaussian"] <= passing_level(settings, passed["n"])
+    store, counts = store_of(result), result.counts
+    wording, (passed, others) = store.method.wording, _split_by_significance(store)
+    controlled = store.method.passes_control(passed)
 
     size = float(np.clip(14 / max(1, len(passed)) ** 0.2, 2.5, 6.5))
     removed, dropped, hits = (
-        passed.loc[kind, ["cmi", theta, "s"]].to_numpy().T
-        for kind in (~gaussian, gaussian & ~passed["hit"], passed["hit"])
+        np.vstack([_points(store, passed[kind]), passed["s"][kind]])
+        for kind in (~controlled, controlled & ~passed["hit"], passed["hit"])
     )
     kinds: list[tuple[str, Points, int, dict[str, Any]]] = [
         ("not significant", others, counts["stored"] - len(passed), {"marker": ".", "c": PALE}),
-        ("removed by Gaussian null", removed, removed.shape[1], {"marker": "x", "c": VERMILION}),
+        (
+            f"removed by {wording.control.meaning}",
+            removed,
+            removed.shape[1],
+            {"marker": "x", "c": VERMILION},
+        ),
         ("removed later", dropped, dropped.shape[1], {"marker": "o", "c": GREY, "mfc": "none"}),
     ]
     for name, points, total, style in kinds:
@@ -62,9 +73,9 @@ def overview(result: Result, *, planted: Any = None, ax: Axes | None = None) -> 
             style |= {"ls": "none", "ms": size, "mew": 0.8, "rasterized": total > _MOST_POINTS}
             ax.plot(*_thinned(points)[:2], label=f"{name} ({total:,})", zorder=1, **style)
     if counts["hits"]:
-        cmi, strength, s = _thinned(hits)
+        dependence, strength, s = _thinned(hits)
         dots = ax.scatter(
-            cmi,
+            dependence,
             strength,
             s=(1.15 * size) ** 2,
             c=s,
@@ -77,22 +88,28 @@ def overview(result: Result, *, planted: Any = None, ax: Axes | None = None) -> 
         bar.ax.tick_params(labelsize=SMALL)
     if marked is not None and len(marked):
         star: dict[str, Any] = {"ls": "none", "marker": "*", "ms": 15, "mfc": "none", "mew": 0.9}
-        ax.plot(marked["cmi"], marked[theta], c=DARK, label=f"planted ({len(marked):,})", **star)
+        ax.plot(*_points(store, marked), c=DARK, label=f"planted ({len(marked):,})", **star)
     if not counts["stored"]:
         say_empty(ax, "No triple was stored.")
-    ax.set(xlabel="CMI of X and Y given Z (nats)", ylabel=f"{theta} (null standard deviations)")
+    ax.set(xlabel=wording.dependence.meaning, ylabel=wording.strength)
     legend_above(ax, 2)
     return ax
 
 
-def p_values(result: Result, *, ax: Axes | None = None) -> Axes:
+@with_shared_parameters
+def p_values(result: ResultView, *, ax: Axes | None = None) -> Axes:
     """Observed against expected p-values. Points above the diagonal are more than chance gives.
 
     Equal p-values make one point, at the share of all tested triples that reach that value.
+
+    Parameters
+    ----------
+    {shared}
     """
-    require(result, Result)
+    require(result, ResultView)
     ax = axes_for(ax, 4.8, 5)
-    tally, level = result._stored_p_values(), result.settings["p_max"]
+    store, level = store_of(result), result.settings["p_max"]
+    tally = Tally.joined(Tally.of(t.column(0).to_numpy()) for t in store.tables([store.method.p]))
     shares = np.cumsum(tally.counts) / max(1, result.counts["tested"])
     points = np.unique(-np.log10([shares, tally.values]).round(3), axis=1)
     end = 1.05 * max(points.max(initial=1), -math.log10(level))
@@ -110,16 +127,17 @@ def p_values(result: Result, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _split_by_significance(result: Result) -> tuple[pd.DataFrame, Points]:
+def _points(store: Store, rows: Any) -> Points:
+    return np.array([rows[store.method.wording.dependence.name], store.method.strengths(rows)])
+
+
+def _split_by_significance(store: Store) -> tuple[pd.DataFrame, Points]:
     """All significant triples, and the thinned points of the other stored ones."""
-    settings = result.settings
-    p, theta = f"p_{settings['statistic']}", f"theta_{settings['statistic']}"
-    passed, others = [], np.empty((2, 0))
-    for table in result._tables(["n", "cmi", theta, p, "p_gaussian", "s", "hit"]):
-        significant = table[p].to_numpy() <= passing_level(settings, table["n"].to_numpy())
+    method, passed, others = store.method, [], np.empty((2, 0))
+    for table in store.tables():
+        significant = method.passes(table[method.p].to_numpy(), table["n"].to_numpy())
         passed.append(table.filter(significant))
-        points = [table[name].to_numpy()[~significant] for name in ("cmi", theta)]
-        others = _thinned(np.hstack([others, points]))
+        others = _thinned(np.hstack([others, _points(store, table)[:, ~significant]]))
     return pa.concat_tables(passed).to_pandas(), others
 
 
@@ -136,12 +154,12 @@ def _thinned(points: Points) -> Points:
     return points[:, np.sort(chosen[chosen >= 0])]
 
 
-def _planted_rows(result: Result, planted: Any) -> pd.DataFrame:
+def _planted_rows(result: ResultView, planted: Any) -> pd.DataFrame:
     listed = planted.regulators if isinstance(planted, TriadicNetwork) else planted
     triples = {tuple(map(str, row)) for row in records("planted", listed, "xyz", spare=1)}
     triples |= {(y, x, z) for x, y, z in triples}
     ends, regulators = (pa.array([t[at] for t in triples], pa.string()) for at in (0, 2))
-    rows = result._where(
+    rows = store_of(result).where(
         pc.field("x").isin(ends) & pc.field("y").isin(ends) & pc.field("z").isin(regulators)
     )
     found = [row in triples for row in zip(rows["x"], rows["y"], rows["z"], strict=True)]

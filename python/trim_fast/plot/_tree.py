@@ -7,26 +7,32 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from trim_fast._methods.segments import best_cut
-from trim_fast._methods.trim.triple import Triple
-from trim_fast.plot._canvas import DARK, GREY, axes_for, require
-from trim_fast.plot._intervals import bound_texts, colour, level_text
+from trim_fast._methods.triple import Triple, description_of
+from trim_fast.plot._canvas import DARK, GREY, axes_for, require, with_shared_parameters
+from trim_fast.plot._intervals import bound_texts, colour
 from trim_fast.plot._names import literal, short
 
 
+@with_shared_parameters
 def decision_tree(triple: Triple, *, ax: Axes | None = None) -> Axes:
-    """The tree's questions about Z, and the mean of the profile in each leaf."""
+    """The tree's questions about Z, and the mean of the profile in each leaf.
+
+    Parameters
+    ----------
+    {shared}
+    """
     require(triple, Triple)
     leaves = len(triple.intervals)
     axes = axes_for(ax, max(4, 1.2 * leaves), max(3, 0.5 * leaves))
     bounds, levels = bound_texts(triple), triple.intervals["level"].to_numpy()
     sizes = (triple.intervals["stop_bin"] - triple.intervals["start_bin"]).to_numpy()
-    z, bin_size = triple.samples["z"].to_numpy(), triple.n // len(triple.profile)
+    z, described = triple.samples["z"].to_numpy(), description_of(triple)
     centred: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, "color": DARK}
 
     def draw(first: int, stop: int, depth: int) -> tuple[float, int]:
         """Draws the subtree over these leaves. Returns its root's x and its greatest depth."""
         if stop - first == 1:
-            level = level_text(triple, levels[first])
+            level = described.level.format(levels[first])
             tint = 0.8 + 0.2 * np.array(to_rgb(colour(first)))
             box = {"boxstyle": "round,pad=0.2", "facecolor": tint, "edgecolor": colour(first)}
             bins = f"{sizes[first]} bin{'s' * int(sizes[first] > 1)}"
@@ -41,7 +47,7 @@ def decision_tree(triple: Triple, *, ax: Axes | None = None) -> Axes:
             axes.text((x + child) / 2, -depth - 0.5, answer, bbox=blank, **centred)
         subject = "Z " if depth else f"{short(triple.z)} (Z)\n"
         question = f"{subject}\N{LESS-THAN OR EQUAL TO} {bounds[cut]}"
-        if z[(after := sizes[:cut].sum() * bin_size)] == z[after - 1]:
+        if z[(after := described.bin_starts[sizes[:cut].sum()])] == z[after - 1]:
             question += "\n(ties at random)"
         box = {"boxstyle": "round", "facecolor": "white", "edgecolor": GREY}
         literal(axes.text(x, -depth, question, bbox=box, **centred))

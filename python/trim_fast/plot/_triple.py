@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator
 
 from trim_fast._base.errors import InputError
-from trim_fast._methods.trim.triple import Triple
+from trim_fast._methods.triple import Triple, description_of
 from trim_fast.plot._canvas import (
     DARK,
     GREY,
@@ -22,8 +22,9 @@ from trim_fast.plot._canvas import (
     new_figure,
     open_frame,
     require,
+    with_shared_parameters,
 )
-from trim_fast.plot._intervals import bound_texts, colour, level_text, number_texts
+from trim_fast.plot._intervals import bound_texts, colour, number_texts
 from trim_fast.plot._names import literal, short
 from trim_fast.plot._tree import decision_tree
 
@@ -41,10 +42,15 @@ class _SelfContained(Formatter):
         return number_texts(values)
 
 
+@with_shared_parameters
 def triple(triple: Triple, *, figure: Figure | None = None) -> Figure:
-    """All panels: the joint distributions, the profile, the null distributions and the tree.
+    """All panels of one triple: the joint distributions, the profile, the nulls and the tree.
 
-    ``figure`` is an empty figure to draw on, best with ``layout="constrained"``.
+    Parameters
+    ----------
+    {shared}
+    figure : matplotlib Figure, optional
+        An empty figure to draw on, best with ``layout="constrained"``. It is returned.
     """
     require(triple, Triple)
     count = len(triple.intervals)
@@ -67,11 +73,9 @@ def triple(triple: Triple, *, figure: Figure | None = None) -> Figure:
     decision_tree(triple, ax=panel(grid[-1, :] if wide_tree else grid[-1, 2]))
 
     x, y, z = map(short, (triple.x, triple.y, triple.z))
-    theta, p = (getattr(triple, f"{name}_{triple.statistic}") for name in ("theta", "p"))
     title = (
         f"{z} on the edge {x} \N{EN DASH} {y}: {'a hit' if triple.hit else 'not a hit'}\n"
-        f"theta_{triple.statistic} = {theta:.2f},  p = {p:.2g},  "
-        f"Gaussian p = {triple.p_gaussian:.2g},  S = {triple.s:.2f},  effect: {triple.effect}"
+        f"{description_of(triple).headline},  S = {triple.s:.2f},  effect: {triple.effect}"
     )
     place: dict[str, Any] = {"y": 1 - 0.1 / figure.get_figheight()} if margins else {}
     literal(figure.suptitle(title, fontsize=11.5, linespacing=1.4, **place))
@@ -96,8 +100,16 @@ def _figure_with_margins(width: float, heights: list[float]) -> tuple[Figure, di
     }
 
 
+@with_shared_parameters
 def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
-    """X against Y in each interval of Z, on equal scales. ``axes`` has one for each interval."""
+    """X against Y in each interval of Z, on equal scales.
+
+    Parameters
+    ----------
+    {shared}
+    axes : iterable of matplotlib Axes, optional
+        One for each row of ``triple.intervals``. They are returned.
+    """
     require(triple, Triple)
     count = len(triple.intervals)
     if axes is None:
@@ -110,7 +122,7 @@ def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
             f"axes must hold {count} matplotlib Axes, one for each row of triple.intervals."
         )
     points, bounds = triple.samples[["x", "y"]].to_numpy(), bound_texts(triple)
-    starts = triple.intervals["start_bin"].to_numpy() * (len(points) // len(triple.profile))
+    starts = (described := description_of(triple)).bin_starts[triple.intervals["start_bin"]]
     name = f"{short(triple.z)} (Z):"
     gap = "\n" if len(name) + 2 * max(map(len, bounds)) > 30 else " "
     for number, (ax, part) in enumerate(zip(panels, np.split(points, starts[1:]), strict=True)):
@@ -135,7 +147,7 @@ def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
             axis.set_major_locator(MaxNLocator(4 if extreme else 5, steps=[1, 2, 5, 10]))
             if extreme:
                 axis.set_major_formatter(_SelfContained())
-        level = level_text(triple, triple.intervals["level"].iloc[number])
+        level = described.level.format(triple.intervals["level"].iloc[number])
         title = (
             f"{name}{gap}{bounds[number]} to {bounds[number + 1]}\n{len(part):,} samples, {level}"
         )
@@ -145,20 +157,23 @@ def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
     return panels
 
 
+@with_shared_parameters
 def profile(triple: Triple, *, ax: Axes | None = None) -> Axes:
     """The dependence of X and Y in each bin of Z, the band of the null, and the tree's steps.
 
     The bins hold equally many samples and are drawn equally wide, so the axis is Z's percentile.
+
+    Parameters
+    ----------
+    {shared}
     """
     require(triple, Triple)
     ax = axes_for(ax)
-    bins, z = len(triple.profile), triple.samples["z"].to_numpy()
-    edges = np.arange(bins + 1) * (len(z) // bins) / len(z) * 100
-    # Shuffling makes all bins alike, so their draws can be pooled. Shifting does not.
-    draws = triple.null_profiles
-    band = np.percentile(draws, [2.5, 97.5], axis=0 if triple.null == "shift" else None)
-    low, high = (np.broadcast_to(bound, bins) for bound in band)
-    ax.stairs(high, edges, baseline=low, fill=True, color=PALE, alpha=0.7, label="95% of null")
+    bins, z, described = len(triple.profile), triple.samples["z"].to_numpy(), description_of(triple)
+    edges, (low, high) = described.bin_starts / len(z) * 100, described.band
+    ax.stairs(
+        high, edges, baseline=low, fill=True, color=PALE, alpha=0.7, label=described.band_label
+    )
     ax.plot(
         (edges[:-1] + edges[1:]) / 2,
         triple.profile,
@@ -188,20 +203,23 @@ def profile(triple: Triple, *, ax: Axes | None = None) -> Axes:
     ax.set_xlim(0, 100)
     ax.locator_params(axis="y", nbins=5)
     literal(ax.set_xlabel(f"{short(triple.z)} (Z): percentile and value"))
-    copula = triple.estimator == "copula"
-    ax.set_ylabel("correlation of X and Y (Fisher z)" if copula else "MI of X and Y (nats)")
+    ax.set_ylabel(described.quantity)
     legend_above(ax, 3)
     return ax
 
 
+@with_shared_parameters
 def null_distribution(triple: Triple, *, ax: Axes | None = None) -> Axes:
-    """The observed statistic on the histograms of the resampling null and the Gaussian null."""
+    """The observed statistic on the histograms of the resampling null and the Gaussian null.
+
+    Parameters
+    ----------
+    {shared}
+    """
     require(triple, Triple)
     ax = axes_for(ax)
-    name = triple.statistic
-    observed = getattr(triple, name)
-    resampled, gaussian = triple.null_draws[name].to_numpy(), triple.gaussian_draws
-    everything = np.concatenate([resampled, gaussian, [observed]])
+    nulls, (label, observed) = (described := description_of(triple)).nulls, described.observed
+    everything = np.concatenate([*nulls.values(), [observed]])
     low, high = everything.min(), everything.max()
     if high - low < 1e-9:
         low, high = low - 0.05, high + 0.05
@@ -210,13 +228,11 @@ def null_distribution(triple: Triple, *, ax: Axes | None = None) -> Axes:
         {"fill": True, "color": GREY, "alpha": 0.55},
         {"color": PURPLE, "linewidth": 1.5},
     ]
-    nulls = {triple.null: resampled, "Gaussian": gaussian}
     for (null, draws), style in zip(nulls.items(), styles, strict=True):
         shares = np.histogram(draws, edges)[0] / len(draws) * 100
         ax.stairs(shares, edges, label=f"{null} ({len(draws):,} draws)", **style)
     ax.axvline(observed, color=VERMILION, linewidth=2, linestyle="--", label="observed")
     ax.locator_params(nbins=5)
-    unit = "Fisher z" if triple.estimator == "copula" and name != "mindy" else "nats"
-    ax.set(xlabel=f"{name} ({unit})", ylabel="share of draws (%)")
+    ax.set(xlabel=label, ylabel="share of draws (%)")
     legend_above(ax, 2)
     return ax

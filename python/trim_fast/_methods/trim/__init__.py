@@ -1,1 +1,1 @@
-"""The statistics: one module for each stage that a triple goes through."""
+"""TRIM, the paper's test: profiles of mutual information against resampling nulls."""

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._methods.rows import Rows, extremity, triples_of
+from trim_fast._methods.rows import Rows, triples_of
+from trim_fast._methods.trim.columns import STATISTICS, extremity
 from trim_fast._methods.trim.scan import chosen_p, scan
-from trim_fast._options.settings import STATISTICS
 from trim_fast._study import Study
 
 _LEVEL = 0.01
@@ -40,3 +40,12 @@ def explainers(study: Study, hits: Rows, rank: NDArray[np.intp], threads: int) -
         explained = outcomes["tested"] & (fails | (small & (size[stronger] > size[weaker])))
         found[weaker[explained]] = given[explained]
     return found
+
+
+def keep_explanations_among_hits(rows: Rows) -> None:
+    """The q-value can remove either side of an explanation."""
+    hits = set(map(tuple, triples_of(rows[rows["hit"]]).tolist()))
+    for number in np.flatnonzero(rows["explained_by"] >= 0):
+        row = rows[number]
+        if not row["hit"] or (row["x"], row["y"], row["explained_by"]) not in hits:
+            row["explained_by"] = -1

@@ -8,8 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._methods.rows import Rows, extremity, triples_of
-from trim_fast._methods.trim.scan import p_value
+from trim_fast._methods.rows import Rows, triples_of
+from trim_fast._methods.trim.columns import extremity
+from trim_fast._methods.trim.scan import binning, p_value
 from trim_fast._study import Study
 
 Floats = NDArray[np.float64]
@@ -72,13 +73,11 @@ def gaussian_p(
             while len(active) and first < most_draws:
                 size = min(max(_core.LEAST_DRAWS, first // 2), max(2, _ROUND_SAMPLES // n))
                 draws = range(first, min(first + size, most_draws))
-                normals = study.normals.get((n, draws))
-                if normals is None:
-                    normals = _normals(settings.seed, n, draws, pool)
-                    if n == study.n_samples and n * draws.stop <= _ROUND_SAMPLES:
-                        study.normals[n, draws] = normals
+                make = partial(_normals, settings.seed, n, draws, pool)
+                reused = n == study.n_samples and n * draws.stop <= _ROUND_SAMPLES
+                normals = study.cached(draws, make) if reused else make()
                 drawn = _core.surrogate_statistics(
-                    normals, weights[active], settings.method, threads
+                    normals, weights[active], binning(settings), threads
                 )
                 if kept is not None:
                     kept.append(drawn)

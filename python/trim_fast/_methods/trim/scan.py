@@ -6,13 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._methods.rows import Rows, blank_rows
-from trim_fast._options.settings import STATISTICS, Settings
+from trim_fast._methods.rows import Rows
+from trim_fast._methods.trim.columns import STATISTICS, statistics, trim_rows
+from trim_fast._options.settings import Settings
 from trim_fast._study import Study
 from trim_fast._study.candidates import Indices
 
 Outcomes = NDArray[np.void]
 Trace = dict[str, NDArray[Any]]
+
+
+def binning(settings: Settings) -> _core.Method:
+    bins = 0 if settings.bins == "auto" else settings.bins
+    return _core.Method(settings.estimator, settings.statistic, bins, settings.k)
 
 
 def scan(
@@ -26,7 +32,10 @@ def scan(
 ) -> tuple[Outcomes, list[Trace]]:
     """A fourth column in ``triples`` resamples Z only within strata of that variable."""
     settings = study.settings
-    dataset, method, null = study.dataset(threads), settings.method, settings.null
+    dataset = study.cached(
+        "dataset", lambda: _core.Dataset(study.values, study.names, settings.seed, threads)
+    )
+    method, null = binning(settings), settings.null
     return _core.scan(
         dataset, triples, method, null, draws.start, draws.stop, stop_early, trace, threads
     )
@@ -42,12 +51,12 @@ def chosen_p(outcomes: Outcomes, settings: Settings) -> NDArray[np.float64]:
 
 
 def scored_rows(triples: Indices, outcomes: Outcomes, settings: Settings) -> Rows:
-    rows = blank_rows(len(triples), settings)
+    rows = trim_rows(len(triples), settings)
     rows["x"], rows["y"], rows["z"] = triples.T
     for name in ("n", "mi", "cmi"):
         rows[name] = outcomes[name]
     rows["n_null"] = draws = outcomes["draws"]
-    for column, name in enumerate(settings.statistics):
+    for column, name in enumerate(statistics(settings)):
         rows[name] = observed = outcomes["observed"][:, column]
         rows[f"p_{name}"] = p_value(outcomes["exceedances"][:, column], draws)
         excess = observed - outcomes["null_mean"][:, column]

@@ -8,16 +8,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from trim_fast._base.docstrings import documented
 from trim_fast._base.errors import emit
 from trim_fast._options.reading import Axis, Decimal, Duplicates, NetworkOptions, TableOptions
-from trim_fast._readers.networks.load import load_network
+from trim_fast._options.request import PARAMETERS
+from trim_fast._readers import load_network, load_table
 from trim_fast._readers.tables.grid import is_sparse
-from trim_fast._readers.tables.load import load_table
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
+@documented(PARAMETERS)
 def read_data(
     source: Any,
     *,
@@ -34,18 +36,19 @@ def read_data(
 
     Sparse formats give sparse columns. The options are needed only where the file is unclear.
 
-    Args:
-        source: A file, a 10x folder, an array, a DataFrame, a sparse matrix or an AnnData.
-        samples_in: Whether the source's samples are its "rows" or its "columns".
-        duplicates: For variables of the same name: "error", "first", "mean", "sum" or "rename".
-        sheet: The sheet of an Excel workbook.
-        encoding: The encoding of a text file, such as "cp1251".
-        decimal: The decimal mark, "." or ",". The other may then set off thousands.
-        header: Whether the first row holds names.
-        labels: Whether the first column holds names.
-        network: Anything that `read_network` takes. Its names settle the orientation.
+    Parameters
+    ----------
+    source : path, DataFrame, array, sparse matrix or AnnData
+        The table, or its file or folder.
+    {shared}
+    network : path, networkx graph, DataFrame or list of pairs, optional
+        Its names settle the orientation.
+
+    Returns
+    -------
+    DataFrame
     """
-    options = TableOptions(samples_in, duplicates, sheet, encoding, decimal, header, labels)
+    options = TableOptions(**{k: v for k, v in locals().items() if k not in ("source", "network")})
     names = [] if network is None else list(load_network(network, NetworkOptions()).graph)
     table = load_table(source, options, names=names, by_labels=True)
     if is_sparse(table.values):
@@ -64,6 +67,7 @@ def read_data(
     return frame
 
 
+@documented(PARAMETERS)
 def read_network(
     source: Any,
     *,
@@ -75,13 +79,18 @@ def read_network(
 
     Self-loops are dropped; an edge that is listed twice keeps its larger weight.
 
-    Args:
-        source: A file, a networkx graph, a DataFrame, or a list of pairs or weighted triples.
-        edge_columns: The columns of source, target and perhaps weight, by name or number from 1.
-        min_weight: Keep only the edges of at least this weight.
-        edge_header: Whether the first line holds the columns' names.
+    Parameters
+    ----------
+    source : path, networkx graph, DataFrame or list of pairs or weighted triples
+        The network, or its file.
+    {shared}
+
+    Returns
+    -------
+    networkx.Graph
     """
-    network = load_network(source, NetworkOptions(edge_columns, min_weight, edge_header))
+    options = NetworkOptions(**{k: v for k, v in locals().items() if k != "source"})
+    network = load_network(source, options)
     network.graph.graph["notes"] = network.notes
     emit(network.warnings)
     return network.graph

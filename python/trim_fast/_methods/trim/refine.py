@@ -1,51 +1,16 @@
-"""Benjamini-Hochberg q-values from a tally of p-values, and the extra draws that --fdr needs."""
-
-from dataclasses import dataclass
+"""The extra draws that --fdr needs."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from trim_fast import _core
 from trim_fast._methods.rows import Rows, triples_of
+from trim_fast._methods.tally import Floats, Tally
+from trim_fast._methods.trim.columns import STATISTICS, statistics
 from trim_fast._methods.trim.scan import p_value, scan
-from trim_fast._options.settings import STATISTICS
 from trim_fast._study import Study
-
-Floats = NDArray[np.float64]
 
 _GROWTH = 1.5
 _OPTIMISM = 0.05  # the tail of the lower confidence bound that keeps a triple drawing
-
-
-@dataclass(frozen=True)
-class Tally:
-    """How often each p-value occurs. Resampling gives few distinct ones, however many triples."""
-
-    values: Floats  # ascending
-    counts: NDArray[np.int64]
-
-    @classmethod
-    def of(cls, p: Floats) -> "Tally":
-        return cls(*np.unique(p, return_counts=True))
-
-    @property
-    def total(self) -> int:
-        return int(self.counts.sum())
-
-    def __add__(self, other: "Tally") -> "Tally":
-        values, where = np.unique(np.concatenate([self.values, other.values]), return_inverse=True)
-        counts = np.zeros(len(values), np.int64)
-        np.add.at(counts, where, np.concatenate([self.counts, other.counts]))
-        return Tally(values[counts > 0], counts[counts > 0])
-
-    def replacing(self, old: Floats, new: Floats) -> "Tally":
-        removed = Tally.of(old)
-        return self + Tally(removed.values, -removed.counts) + Tally.of(new)
-
-    def q(self, p: Floats) -> Floats:
-        """For p-values that are in the tally."""
-        ratios = self.values * self.total / np.cumsum(self.counts)
-        return np.minimum.accumulate(ratios[::-1])[::-1][np.searchsorted(self.values, p)]
 
 
 def refine(study: Study, rows: Rows, tally: Tally, level: float, threads: int) -> Tally:
@@ -76,7 +41,7 @@ def refine(study: Study, rows: Rows, tally: Tally, level: float, threads: int) -
         more = range(first, min(int(first * _GROWTH) + 1, int(most[picked].max())))
         outcomes, _ = scan(study, triples_of(rows[picked]), more, threads, stop_early=False)
         total = first + outcomes["draws"]
-        for statistic in settings.statistics:
+        for statistic in statistics(settings):
             further = outcomes["exceedances"][:, STATISTICS.index(statistic)]
             before = _exceedances(rows[picked], f"p_{statistic}")
             rows[f"p_{statistic}"][picked] = p_value(before + further, total)

@@ -1,0 +1,89 @@
+"""Results as users hold them: saving one, and loading it again."""
+
+import os
+from pathlib import Path
+
+from trim_fast._base.docstrings import documented
+from trim_fast._base.errors import InputError, emit, option
+from trim_fast._base.files import replacing
+from trim_fast._model import TriadicNetwork
+from trim_fast._options.request import PARAMETERS
+from trim_fast._results.files import StoredTriples, read_record, write_summary_files, write_triples
+from trim_fast._results.folder import REPORT, TRIPLES, WHOLE_RUN, Folder
+from trim_fast._results.result import ResultView, Store
+
+
+class Result(ResultView):
+    """What ``mine`` and ``load`` return. Print it for a summary.
+
+    Attributes
+    ----------
+    triples, hits : DataFrame
+        Every stored triple, and those that passed every stage, best first.
+    counts, settings : dict
+        The triples after each stage, and the settings as they were chosen.
+    notes, warnings : list of str
+        How the inputs were read, and what to beware of.
+    """
+
+    __module__ = "trim_fast"
+
+    @documented(PARAMETERS)
+    def save(
+        self, out: str | os.PathLike[str], *, overwrite: bool = False, report: bool = True
+    ) -> None:
+        """Write the result to a folder, from which ``load`` reads it.
+
+        Parameters
+        ----------
+        {shared}
+        """
+        folder, store = Folder(out), self._store
+        with folder.claim(WHOLE_RUN, overwrite):
+            if folder.has_unfinished_run:
+                if not overwrite:
+                    raise InputError(
+                        f"{folder.path} holds an unfinished run. Choose another folder, or "
+                        f"discard that run with {option('overwrite')}."
+                    )
+                folder.discard_unfinished_run((WHOLE_RUN,))
+            with folder.publishing() as staged:
+                write_triples(staged, store.tables(), store.record["fingerprint"])
+                write_summary_files(staged, store.record, store.hits())
+        if report:
+            emit(self._write_report(folder.path))
+
+    def _write_report(self, folder: Path, planted: TriadicNetwork | None = None) -> list[str]:
+        """Returns a warning instead of failing: the results are already safe."""
+        failures: list[str] = []
+        try:
+            from trim_fast._report import render
+
+            with replacing(folder / REPORT) as path:
+                path.write_text(render(self, planted, failures=failures), encoding="utf-8")
+        except Exception as error:
+            return [f"The results are saved, but {REPORT} could not be made: {error!r}."]
+        if failures:
+            return [f"The results are saved, but {REPORT} lacks figures: {failures[0]}."]
+        return []
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """Read a result from the folder that it was saved to.
+
+    Parameters
+    ----------
+    path : path
+        The ``out`` of a run, of this release or an earlier one.
+
+    Returns
+    -------
+    Result
+    """
+    folder = Folder(path)
+    record = read_record(folder)
+    if folder.has_unfinished_run:
+        emit([f"{folder.path} also holds an unfinished run; this is the result from before it."])
+    store = Store(record, StoredTriples((folder.path / TRIPLES).absolute(), record["fingerprint"]))
+    store.load_if_small()
+    return Result(store)

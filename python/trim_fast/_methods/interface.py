@@ -1,0 +1,102 @@
+"""What a statistical test offers to runs, results and plots, which know none by name."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import ArrayLike, NDArray
+
+from trim_fast._methods.rows import Chunk, Rows, to_table
+from trim_fast._methods.tally import Floats, Tally
+from trim_fast._methods.triple import Triple
+from trim_fast._options.settings import Settings
+from trim_fast._study import Needs, Study
+
+
+class Column(NamedTuple):
+    name: str
+    meaning: str
+    format: str = ""  # empty for text
+
+
+class Cost(NamedTuple):
+    units: int  # the edges or regulators, of which each chunk takes a range
+    work: float  # in units of the time to deal one sample into a bin, about 20 ns
+    held: float  # the triples that all chunks together hold in memory
+
+
+@dataclass(frozen=True)
+class Wording:
+    """How a test's results are shown."""
+
+    evidence: list[Column]  # in the summary and the report, before q
+    further: list[Column]  # in the report, after q
+    dependence: Column  # the overview's horizontal axis
+    strength: str  # the label of its vertical axis
+    control: Column  # the p-value of the second check, and that check's name
+    panels: str  # explains the figure of a triple
+    advice: str = ""  # for a run in which no hit has a small q
+
+
+class Method(Needs, ABC):
+    """Every row has x, y, z, n, q, s, z_low, z_high, effect, explained_by and hit."""
+
+    p: str  # the column that q corrects
+    ranking: str  # the column by which tf.score ranks
+    steps: dict[str, str]  # the key of each step's count, "significant" first, and what it asks
+    wording: Wording
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+
+    @abstractmethod
+    def blank_rows(self, count: int) -> Rows: ...
+
+    @abstractmethod
+    def strengths(self, rows: Any) -> Floats:
+        """Larger for stronger evidence. ``rows`` is any table with the test's columns."""
+
+    @abstractmethod
+    def passes_control(self, rows: Any) -> NDArray[np.bool_]: ...
+
+    @abstractmethod
+    def cost(self, study: Study) -> Cost: ...
+
+    @abstractmethod
+    def thread_seconds(self, study: Study) -> float:
+        """For all chunks on one thread, from timing a little of the work here."""
+
+    @abstractmethod
+    def run_chunk(self, study: Study, units: range, threads: int) -> Chunk: ...
+
+    @abstractmethod
+    def concluding(self, study: Study) -> tuple[str, bool] | None:
+        """What ``conclude`` will do, and whether that can be long; None if it is not needed."""
+
+    @abstractmethod
+    def conclude(self, study: Study, rows: Rows, tally: Tally, threads: int) -> Tally:
+        """The steps that need the whole run. Updates all its significant rows, and the tally."""
+
+    @abstractmethod
+    def examine(self, study: Study, row: dict[str, Any], threads: int) -> Triple | None:
+        """None if it cannot be tested. ``row`` names x, y and z, or is a row of a result."""
+
+    def passes(self, p: ArrayLike, n: ArrayLike) -> NDArray[np.bool_]:
+        """The first step, for triples of n samples."""
+        floor = 1 / np.maximum(n, 1) if self.settings.floor_passes else 0
+        return np.less_equal(p, np.maximum(self.settings.level, floor))
+
+    def judge(self, rows: Rows, tally: Tally) -> None:
+        """Sets q and hit."""
+        rows["q"] = tally.q(rows[self.p])
+        rows["hit"] = (rows["step"] == len(self.steps)) & (rows["q"] <= (self.settings.fdr or 1))
+
+    def table(self, study: Study, rows: Rows) -> pa.Table:
+        return to_table(rows, study.names)
+
+    def best_first(self, triples: pd.DataFrame) -> pd.DataFrame:
+        order = np.argsort(-self.strengths(triples), kind="stable")
+        return triples.iloc[order].reset_index(drop=True)

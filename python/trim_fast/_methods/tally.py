@@ -1,0 +1,60 @@
+"""Benjamini-Hochberg q-values from a tally of p-values."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How often each p-value occurs, and how many larger ones were only counted."""
+
+    values: Floats  # ascending
+    counts: NDArray[np.int64]
+    rest: int = 0
+
+    @classmethod
+    def of(cls, p: Floats, rest: int = 0) -> "Tally":
+        return cls(*np.unique(p, return_counts=True), rest)
+
+    @classmethod
+    def joined(cls, tallies: Iterable["Tally"]) -> "Tally":
+        """Parts wait until they outweigh the whole, so that no value is sorted often."""
+        parts, waiting = [cls.of(np.empty(0))], 0
+        for tally in tallies:
+            parts.append(tally)
+            if (waiting := waiting + len(tally.values)) > len(parts[0].values):
+                parts, waiting = [_merged(parts)], 0
+        return _merged(parts)
+
+    @cached_property
+    def total(self) -> int:
+        return int(self.counts.sum()) + self.rest
+
+    def replacing(self, old: Floats, new: Floats) -> "Tally":
+        removed = Tally.of(old)
+        return _merged([self, Tally(removed.values, -removed.counts), Tally.of(new)])
+
+    def q(self, p: Floats) -> Floats:
+        """For p-values of the tally. One of the rest ranks right behind the others, at best."""
+        at = np.searchsorted(self.values, p)
+        bound = np.minimum(1, p * self.total / (self.total - self.rest + 1))
+        return np.where(at < len(self.values), self._q[at], np.maximum(bound, self._q[at]))
+
+    @cached_property
+    def _q(self) -> Floats:
+        ratios = np.minimum(1, self.values * self.total / np.cumsum(self.counts))
+        return np.append(
+            np.minimum.accumulate(ratios[::-1])[::-1], ratios[-1] if len(ratios) else 1
+        )
+
+
+def _merged(parts: list[Tally]) -> Tally:
+    values, where = np.unique(np.concatenate([t.values for t in parts]), return_inverse=True)
+    counts = np.bincount(where, np.concatenate([t.counts for t in parts])).astype(np.int64)
+    return Tally(values[counts > 0], counts[counts > 0], sum(t.rest for t in parts))

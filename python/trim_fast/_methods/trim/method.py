@@ -1,0 +1,146 @@
+"""TRIM behind the interface of all tests. A chunk is a range of edges."""
+
+import math
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trim_fast import _core
+from trim_fast._methods.interface import Column, Cost, Method, Wording
+from trim_fast._methods.rows import Chunk, Rows
+from trim_fast._methods.tally import Floats, Tally
+from trim_fast._methods.trim.bystanders import keep_explanations_among_hits
+from trim_fast._methods.trim.columns import extremity, trim_rows
+from trim_fast._methods.trim.needs import check_sample_count, settle_level
+from trim_fast._methods.trim.pipeline import run_steps
+from trim_fast._methods.trim.refine import refine
+from trim_fast._methods.trim.scan import binning, chosen_p, scan, scored_rows
+from trim_fast._methods.trim.triple import examine
+from trim_fast._methods.triple import Triple
+from trim_fast._options.settings import Settings
+from trim_fast._study import Study
+
+_FIGURE_SAMPLES = 2_000_000  # bounds the null draws that a figure in the report repeats
+_LONG_REFINEMENT = 2e9  # samples that one triple may draw: about half a minute on one thread
+
+
+class Trim(Method):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self.p, self.ranking = f"p_{settings.statistic}", f"theta_{settings.statistic}"
+        self.steps = {
+            "significant": f"p <= {settings.level:.3g} by the {settings.null} null",
+            "gaussian": f"p <= {settings.level:.3g} by the Gaussian null",
+            "top": f"among the top {settings.top} of their edge",
+            "entropy": f"S above {settings.min_s:g}",
+        }
+        self.wording = Wording(
+            evidence=[
+                Column(self.ranking, "Standard deviations from the mean of the null.", ".2f"),
+                Column(self.p, "The p-value by the permutation or shift null.", ".2g"),
+            ],
+            further=[
+                Column(
+                    "p_gaussian",
+                    "The p-value against equally correlated normal data.",
+                    ".2g",
+                ),
+                Column(
+                    "cmi",
+                    "The mean mutual information in the bins of Z, in nats.",
+                    ".3f",
+                ),
+            ],
+            dependence=Column("cmi", "CMI of X and Y given Z (nats)"),
+            strength=f"{self.ranking} (null standard deviations)",
+            control=Column("p_gaussian", "Gaussian null"),
+            panels="Above: X against Y in each interval of Z. Below: their dependence in each bin "
+            "of Z, the statistic against its two nulls, and the tree that chose the intervals. The "
+            "histograms may hold fewer draws than the p-values rest on.",
+            advice=" --fdr draws finer p-values for the strongest." * (settings.null != "shift"),
+        )
+
+    def check_samples(self, n: int) -> list[str]:
+        return check_sample_count(n, self.settings)
+
+    def enough_samples(self, n: int) -> bool:
+        return binning(self.settings).enough_samples(n)
+
+    def settled(self, study: Study) -> Settings:
+        settings, n = settle_level(study.values, study.settings, study.warnings), study.n_samples
+        needed = study.candidates.count / (n * (settings.fdr or math.inf))
+        if settings.null == "shift" and needed > 1:
+            study.warnings.append(
+                f"The shift null cannot give a p-value below 1/{n:,}, so a q of "
+                f"{settings.fdr:g} needs at least {needed:,.0f} triples at that floor. "
+                "Fewer candidates or more samples would help."
+            )
+        return settings
+
+    def blank_rows(self, count: int) -> Rows:
+        return trim_rows(count, self.settings)
+
+    def strengths(self, rows: Any) -> Floats:
+        return extremity(np.asarray(rows[self.ranking]), self.settings.statistic)
+
+    def passes_control(self, rows: Any) -> NDArray[np.bool_]:
+        return self.passes(rows["p_gaussian"], rows["n"])
+
+    def cost(self, study: Study) -> Cost:
+        settings, candidates = self.settings, study.candidates
+        triples, edges = candidates.count, candidates.edge_count
+        # A triple with p-value p stops after about ENOUGH_EXCEEDANCES / p draws.
+        enough = 1.5 * _core.ENOUGH_EXCEEDANCES
+        doublings = math.log(max(1, settings.n_null / _core.LEAST_DRAWS))
+        own_null = min(settings.n_null, _core.LEAST_DRAWS + enough * doublings)
+        shared_null = min(settings.n_null, _core.LEAST_DRAWS + 2 * enough * triples / edges)
+        gapped = sum(bool(np.isnan(row).any()) for row in study.values) / len(study.names)
+        alone = 1.0 if settings.null == "shift" else gapped
+        surrogates = own_null if candidates.is_listed else settings.level * settings.n_null
+        draws = triples * (2 + alone * own_null + surrogates) + (1 - alone) * edges * shared_null
+        return Cost(edges, draws * study.n_samples, triples)
+
+    def thread_seconds(self, study: Study) -> float:
+        candidates, n = study.candidates, study.n_samples
+        on_edges = (candidates.triples(edge, edge + 1) for edge in range(candidates.edge_count))
+        triple = next(triples[:1] for triples in on_edges if len(triples))
+        scan(study, triple[:0], range(0), 1)  # prepares the variables
+        start = time.perf_counter()
+        outcomes, _ = scan(study, triple, range(max(4, 300_000 // n)), 1, stop_early=False)
+        seconds = (time.perf_counter() - start) / max(1, int(outcomes["draws"][0]))
+        return seconds * self.cost(study).work / n
+
+    def run_chunk(self, study: Study, units: range, threads: int) -> Chunk:
+        settings = self.settings
+        triples = study.candidates.triples(units.start, units.stop)
+        outcomes, _ = scan(study, triples, range(settings.n_null), threads)
+        tested, p = outcomes["tested"], chosen_p(outcomes, settings)
+        stored = tested & (self.passes(p, outcomes["n"]) | (settings.keep == "all"))
+        rows = scored_rows(triples[stored], outcomes[stored], settings)
+        run_steps(self, study, rows, threads)
+        return Chunk(rows, Tally.of(p[tested]), triples[~tested][:8])
+
+    def concluding(self, study: Study) -> tuple[str, bool] | None:
+        if (level := self.settings.fdr) is None:
+            return None
+        most = study.candidates.count / level
+        if self.settings.null == "shift":
+            most = min(most, study.n_samples - 1)
+        doing = f"Drawing up to {most:,.0f} more for each triple that may reach q <= {level:g}"
+        return doing, most * study.n_samples > _LONG_REFINEMENT
+
+    def conclude(self, study: Study, rows: Rows, tally: Tally, threads: int) -> Tally:
+        tally = refine(study, rows, tally, self.settings.fdr or 1, threads)
+        rows["step"][~self.passes(rows[self.p], rows["n"])] = 0
+        self.judge(rows, tally)
+        keep_explanations_among_hits(rows)
+        return tally
+
+    def examine(self, study: Study, row: dict[str, Any], threads: int) -> Triple | None:
+        draws = self.settings.n_null
+        if self.p in row:  # its numbers are known, and only its figure is wanted
+            draws = min(draws, max(20, _FIGURE_SAMPLES // study.n_samples))
+        return examine(Trim(replace(self.settings, n_null=draws)), study, row, threads)

@@ -1,0 +1,72 @@
+"""Whether the samples fill TRIM's bins, and which p-value its draws can reach."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trim_fast import _core
+from trim_fast._base.errors import InputError, option
+from trim_fast._methods.trim.scan import binning
+from trim_fast._options.settings import Settings
+
+COMFORTABLE_BIN = 20
+
+
+def check_sample_count(n: int, settings: Settings) -> list[str]:
+    """Refuse bins that are too small, and return a warning for those that are barely enough."""
+    bins = binning(settings).bin_count(n)
+    size = n // bins
+    found = f"{n:,} samples in {bins:,} bins leave {size} a bin"
+    if size < _core.SMALLEST_BIN:
+        most = n // _core.SMALLEST_BIN
+        remedy = f"Set {option('bins')} to at most {most}." if most >= 2 else "Give more samples."
+        raise InputError(
+            f"Too few samples: {found}, and at least {_core.SMALLEST_BIN} are needed. {remedy} "
+            f"If the table was read the wrong way round, set {option('samples_in')}."
+        )
+    if not binning(settings).enough_samples(n):
+        raise InputError(f"{found}, too few for {settings.k} neighbours. Lower {option('k')}.")
+    if size < COMFORTABLE_BIN:
+        return [f"{found}; with fewer than {COMFORTABLE_BIN} the test has little power."]
+    return []
+
+
+def settle_level(values: NDArray[np.float64], settings: Settings, warnings: list[str]) -> Settings:
+    """Settings with a definite p_max, for these variables x samples."""
+    n = values.shape[1]
+    settled = replace(settings, p_max=_reachable_level(settings, n, warnings))
+    if settings.null != "shift":
+        return settled
+    fewest = n - sum(sorted(int(np.isnan(row).sum()) for row in values)[-3:])
+    if fewest > 0 and 1 / fewest <= settled.level:
+        return settled
+    problem = (
+        f"Gaps may leave triples fewer than {math.ceil(round(1 / settled.level, 6)):,} samples, "
+        f"and then the shift null cannot give them a p-value of {settled.level:.3g}"
+    )
+    if settings.p_max is not None:
+        warnings.append(f"{problem}. They cannot be hits unless you raise {option('p_max')}.")
+        return settled
+    warnings.append(f"{problem}. They pass at their smallest, 1 / n, instead.")
+    return replace(settled, floor_passes=True)
+
+
+def _reachable_level(settings: Settings, n: int, warnings: list[str]) -> float:
+    by_samples = settings.null == "shift" and n - 1 < settings.n_null
+    finest = 1 / (n if by_samples else settings.n_null + 1)
+    if finest <= settings.level:
+        return settings.level
+    limit = f"The shift null on {n:,} samples" if by_samples else f"{settings.n_null:,} null draws"
+    problem = f"{limit} cannot give a p-value below {finest:.3g}"
+    more = "give more samples" if by_samples else f"raise {option('n_null')}"
+    if settings.p_max is not None:
+        raise InputError(
+            f"{problem}, so no triple could reach {settings.p_max:g}. "
+            f"Raise {option('p_max')}, or {more}."
+        )
+    warnings.append(
+        f"{problem}, so that level is used instead of {settings.level:g}. For a finer one, {more}."
+    )
+    return finest

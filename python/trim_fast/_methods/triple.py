@@ -1,0 +1,94 @@
+"""One triple in full, as far as all tests agree on it."""
+
+import html
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trim_fast._base.text import printable
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Description:
+    """What a test says of a triple, for its text and its figure."""
+
+    lines: list[str]  # the test's own numbers
+    headline: str  # the most telling of them
+    quantity: str  # what the profile holds
+    level: str  # formats a value of the profile
+    bin_starts: NDArray[np.intp]  # in ``samples``, and then the end of the last bin
+    band: tuple[Floats, Floats]  # a low and a high value for each bin
+    band_label: str
+    nulls: dict[str, Floats] = field(default_factory=dict)  # the draws, by the null's name
+    observed: tuple[str, float] = ("", np.nan)  # the label and the value to set against them
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Triple:
+    """One tested triple, as ``examine`` returns it.
+
+    Each column of a result is an attribute. As the triple is tested alone, ``q`` equals its p.
+
+    Attributes
+    ----------
+    x, y, z : str
+        The ends of the edge, and the regulator.
+    hit : bool
+        Whether it passes every step.
+    null : str
+        The null that was used.
+    profile : ndarray
+        The dependence of X and Y in each bin of Z.
+    samples : DataFrame
+        The complete samples in ascending order of Z, in the columns x, y and z.
+    intervals : DataFrame
+        The leaves of the tree that cuts Z: start_bin, stop_bin, z_from, z_to and level.
+    estimator, statistic, null_draws, null_profiles, gaussian_draws
+        Under the paper's test: its settings, and the draws behind its p-values.
+    """
+
+    __module__ = "trim_fast"
+
+    x: str
+    y: str
+    z: str
+    n: int
+    q: float
+    s: float
+    z_low: float
+    z_high: float
+    effect: str
+    explained_by: str | None
+    hit: bool
+    null: str
+    profile: Floats
+    samples: pd.DataFrame
+    intervals: pd.DataFrame
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...  # the test's own attributes
+
+    def _describe(self) -> Description:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        lines = [
+            f"{self.z} on the edge {self.x} - {self.y}: {'a hit' if self.hit else 'not a hit'}",
+            *(f"  {line}" for line in self._describe().lines),
+            f"  effect {self.effect}, S {self.s:.3f}, cuts: "
+            + (", ".join(f"{cut:.4g}" for cut in self.intervals["z_from"].iloc[1:]) or "none"),
+        ]
+        return "\n".join(map(printable, lines))
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+def description_of(triple: Triple) -> Description:
+    return triple._describe()
