@@ -10,7 +10,7 @@ from trim_fast._base.docstrings import documented
 from trim_fast._base.errors import emit
 from trim_fast._options.reading import Axis, Decimal, Duplicates
 from trim_fast._options.request import PARAMETERS, Request
-from trim_fast._options.settings import Estimator, Keep, Null, Settings, Statistic
+from trim_fast._options.settings import Estimator, Keep, Null, Settings, Statistic, Test
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -30,6 +30,16 @@ def mine(
     triples: Any = None,
     drop_outliers: int = Settings.drop_outliers,
     exclude: Names | None = None,
+    min_detected: float | None = Settings.min_detected,
+    lags: Iterable[int] | None = Settings.lags,
+    samples: Any = None,
+    adjust: Sequence[str] | None = Settings.adjust,
+    hidden_factors: int = Settings.hidden_factors,
+    groups: str | None = Settings.groups,
+    conditions: Sequence[str] | None = Settings.conditions,
+    counts: bool = Settings.counts,
+    depth: str | None = Settings.depth,
+    test: Test | None = Settings.test,
     bins: int | Literal["auto"] = Settings.bins,
     k: int = Settings.k,
     estimator: Estimator = Settings.estimator,

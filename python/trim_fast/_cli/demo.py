@@ -26,7 +26,7 @@ _SAMPLING = {"t_max": 3100, "burn_in": 100, "thin": 100}
 _DRAWS = 1000
 
 
-@with_flags(["seed", "threads", "overwrite", "report", "quiet"])
+@with_flags(["test", "seed", "threads", "overwrite", "report", "quiet"])
 def demo(
     out: Annotated[
         Path | None, Option(metavar="DIR", help=f"The folder for the files; {_NAME} if not set.")
@@ -36,7 +36,9 @@ def demo(
     """Simulate a network with planted triples, mine it, and compare. Needs no files."""
     overwrite = options["overwrite"]
     out = (out or _default_folder(overwrite)).expanduser()
-    options |= {"edges": out / "edges.tsv", "out": out, "n_null": _DRAWS}
+    options |= {"edges": out / "edges.tsv", "out": out}
+    if options["test"] != "score":
+        options["n_null"] = _DRAWS
     driver = Driver(Request.of(out / "data.tsv", **options), warn, close_run)
     driver.planted = net = TriadicNetwork.ten_node()
     driver.folder.check_free(overwrite)

@@ -18,7 +18,9 @@ from trim_fast._options.request import Request
 _FORMATS = (".png", ".svg", ".pdf")
 
 
-@with_flags([*keywords(api.examine), "overwrite", *TableOptions.options()])
+@with_flags(
+    [*keywords(api.examine), "hidden_factors", "conditions", "overwrite", *TableOptions.options()]
+)
 def examine(
     data: Data,
     x: Annotated[str, Argument(metavar="X", help="One end of the edge.")],

@@ -8,7 +8,7 @@ METHODS: dict[str, type[Method]] = {"trim": Trim}
 
 
 def method_for(settings: Settings) -> Method:
-    return METHODS["trim"](settings)
+    return METHODS[settings.test or "trim"](settings)
 
 
 __all__ = ["METHODS", "Method", "method_for"]

@@ -15,7 +15,7 @@ Places = NDArray[np.intp]
 
 EFFECTS = ("positive", "negative", "non-monotonic", "flat")
 _VARIABLES = ("x", "y", "z", "explained_by")  # stored as indices, -1 for none
-_TYPES = {**dict.fromkeys(_VARIABLES, "i4"), "n": "i8", "effect": "i1", "hit": "?"}
+_TYPES = {**dict.fromkeys(_VARIABLES, "i4"), "n": "i8", "lag": "i4", "effect": "i1", "hit": "?"}
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,14 @@ def blank_rows(count: int, columns: Sequence[str], types: Mapping[str, str]) -> 
 
 def triples_of(rows: Rows) -> Indices:
     return np.column_stack([rows["x"], rows["y"], rows["z"]])
+
+
+def at_best_lag(rows: Rows, strengths: NDArray[np.float64], step: int) -> Places:
+    """Of the rows at that step, the strongest of each triple; of equals, the nearest to lag 0."""
+    at = np.flatnonzero(rows["step"] == step)
+    lags = rows["lag"][at]
+    at = at[np.lexsort((-lags, np.abs(lags), -strengths[at]))]
+    return at[np.unique(triples_of(rows[at]), axis=0, return_index=True)[1]]
 
 
 def ranked_on_edges(rows: Rows, strengths: NDArray[np.float64], step: int) -> tuple[Places, Places]:

@@ -24,6 +24,9 @@ class Description:
     bin_starts: NDArray[np.intp]  # in ``samples``, and then the end of the last bin
     band: tuple[Floats, Floats]  # a low and a high value for each bin
     band_label: str
+    categories: list[str] = field(
+        default_factory=list
+    )  # if Z has them: each is a bin and an interval
     nulls: dict[str, Floats] = field(default_factory=dict)  # the draws, by the null's name
     observed: tuple[str, float] = ("", np.nan)  # the label and the value to set against them
 
@@ -48,6 +51,12 @@ class Triple:
         The complete samples in ascending order of Z, in the columns x, y and z.
     intervals : DataFrame
         The leaves of the tree that cuts Z: start_bin, stop_bin, z_from, z_to and level.
+    lag : int
+        The samples by which Z leads.
+    by_lag : DataFrame or None
+        With ``lags``, the row of a result for each.
+    adjusted : bool
+        Whether the values in ``samples`` are adjusted for covariates or groups.
     estimator, statistic, null_draws, null_profiles, gaussian_draws
         Under the paper's test: its settings, and the draws behind its p-values.
     """
@@ -69,6 +78,9 @@ class Triple:
     profile: Floats
     samples: pd.DataFrame
     intervals: pd.DataFrame
+    lag: int = 0
+    by_lag: pd.DataFrame | None = None
+    adjusted: bool = False
 
     if TYPE_CHECKING:
 

@@ -6,11 +6,12 @@ from typing import Any, Self
 
 from trim_fast._options.declaration import Declared, Kind, declare, whole
 from trim_fast._options.reading import NetworkOptions, TableOptions
-from trim_fast._options.settings import RUNNING, WHICH, Settings
+from trim_fast._options.settings import RUNNING, SAMPLES, WHICH, Settings
 
 _NETWORK = Kind("path, networkx graph, DataFrame or list of pairs", Path, "FILE")
 _NAMES = Kind("path or list of names", Path, "FILE")
 _TRIPLES = Kind("path, DataFrame or list of (x, y, z)", Path, "FILE")
+_SHEET = Kind("path, or DataFrame indexed by sample", Path, "FILE")
 _FLAG = Kind("bool", bool)
 
 
@@ -23,6 +24,7 @@ class Inputs(Declared):
     regulators: Any = declare(None, _NAMES, WHICH, "Try only these names as Z.")
     triples: Any = declare(None, _TRIPLES, WHICH, "Test just these: a table with columns x, y, z.")
     exclude: Any = declare(None, _NAMES, WHICH, "Leave out these names.")
+    samples: Any = declare(None, _SHEET, SAMPLES, "A sample sheet, matched by the samples' labels.")
 
 
 @dataclass(frozen=True)

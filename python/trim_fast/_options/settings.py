@@ -1,18 +1,35 @@
 """The settings that decide a result. run.json records them."""
 
-from dataclasses import dataclass
-from typing import Literal
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any, Literal
 
-from trim_fast._base.errors import InputError, whole_number
-from trim_fast._options.declaration import SWITCH, Declared, Kind, declare, one_of, real, whole
+import numpy as np
+import pandas as pd
 
+from trim_fast._base.errors import InputError, option, whole_number
+from trim_fast._options.declaration import (
+    SWITCH,
+    Declared,
+    Kind,
+    declare,
+    one_of,
+    real,
+    text,
+    whole,
+)
+
+Test = Literal["trim", "score"]
 Estimator = Literal["ksg", "copula"]
 Statistic = Literal["sigma", "t", "range", "mindy"]
 Null = Literal["auto", "permutation", "shift"]
 Keep = Literal["auto", "all", "significant"]
 
 LARGEST_SEED = 2**64 - 1
-WHICH, HOW, HITS, RUNNING = "Which triples", "How", "Hits", "Running"
+WHICH, SAMPLES, HOW, HITS, RUNNING = "Which triples", "Samples", "How", "Hits", "Running"
+_MOST_LAGS = 10_000
 
 
 def _parse_bins(text: str) -> int | str:
@@ -26,6 +43,41 @@ def _check_bins(name: str, value: object) -> object:
     return value if isinstance(value, str) and value == "auto" else whole_number(name, value, 2)
 
 
+def _parse_lags(text: str) -> list[int]:
+    lags: list[int] = []
+    for part in text.split(","):
+        match = re.fullmatch(r"(-?\d{1,9})(?::(-?\d{1,9})(?::([1-9]\d*))?)?", part.strip())
+        if match is None or int(match[2] or match[1]) < int(match[1]):
+            raise InputError(
+                f"--lags must be like 5, 0:20, -10:10 or 0:100:5 (first:last:step), not {text!r}."
+            )
+        lags += range(int(match[1]), int(match[2] or match[1]) + 1, int(match[3] or 1))[
+            : _MOST_LAGS + 1
+        ]
+    return lags
+
+
+def _check_lags(name: str, value: Any) -> list[int]:
+    given = _parse_lags(value) if isinstance(value, str) else value
+    lags = list(islice(given, _MOST_LAGS + 1)) if isinstance(given, Iterable) else [given]
+    if not 0 < len(lags) <= _MOST_LAGS:
+        raise InputError(f"{option(name)} must hold 1 to {_MOST_LAGS:,} lags, such as range(21).")
+    return sorted({whole_number(name, lag, -(2**30), 2**30) for lag in lags})
+
+
+def _check_columns(name: str, value: Any) -> list[str] | None:
+    parts = value.split(",") if isinstance(value, str) else value
+    if not isinstance(parts, Iterable) or isinstance(parts, pd.Series | pd.DataFrame | np.ndarray):
+        raise InputError(
+            f"{option(name)} takes the names of columns, not a {type(value).__name__}. "
+            f"Give their values with {option('samples')}."
+        )
+    return list(dict.fromkeys(str(part).strip() for part in parts)) or None
+
+
+_LAGS = Kind("iterable of int", str, "FIRST:LAST", _check_lags)
+_COLUMNS = Kind("list of str", str, "A,B", _check_columns)
+_COLUMN = replace(text("the name of a column"), metavar="COLUMN")
 _BINS = Kind("int or 'auto'", str, "N|auto", _check_bins, _parse_bins)
 _LEVEL = real(lambda value: 0 < value <= 1, "above 0 and at most 1")
 _SCORE = real(lambda value: 0 <= value < 1, "at least 0 and below 1")
@@ -39,6 +91,47 @@ class Settings(Declared):
     min_distance: int = declare(0, whole(0), WHICH, "Least steps from Z to both X and Y.")
     drop_outliers: int = declare(
         0, whole(0), WHICH, "Leave out this many variables: those with the worst outliers."
+    )
+    min_detected: float | None = declare(
+        None,
+        _LEVEL,
+        WHICH,
+        "Leave out variables that are above zero, or above their sample's "
+        "smallest value, in less than this share of the samples.",
+    )
+    lags: Iterable[int] | None = declare(
+        None, _LAGS, WHICH, "For time series: test Z this many samples before X and Y."
+    )
+    adjust: Sequence[str] | None = declare(
+        None,
+        _COLUMNS,
+        SAMPLES,
+        "Columns to adjust for, such as a batch. After a name, "
+        "':category' or ':number' says how to take it.",
+    )
+    hidden_factors: int = declare(
+        0, whole(0), SAMPLES, "Adjust for this many principal components of the table."
+    )
+    groups: str | None = declare(
+        None, _COLUMN, SAMPLES, "The column of subjects, donors or trials."
+    )
+    conditions: Sequence[str] | None = declare(
+        None,
+        _COLUMNS,
+        SAMPLES,
+        "Columns to try as Z; alone, unless regulators are given too.",
+        "score",
+    )
+    counts: bool = declare(False, SWITCH, SAMPLES, "The values are raw counts.", "score")
+    depth: str | None = declare(
+        None, _COLUMN, SAMPLES, "The column of depths of the counts; their sum if not set.", "score"
+    )
+    test: Test | None = declare(
+        None,
+        one_of(Test),
+        HOW,
+        "The paper's test, or the faster and more powerful score test. "
+        "trim if not set, unless an option needs score.",
     )
     bins: int | Literal["auto"] = declare("auto", _BINS, HOW, "Bins of Z in the profile.")
     k: int = declare(3, whole(1), HOW, "Neighbours of the KSG estimator.", "trim")
@@ -61,6 +154,22 @@ class Settings(Declared):
     keep: Keep = declare("auto", one_of(Keep), RUNNING, "Which triples are stored.")
     # Set by a study, never by the user: a triple with too few shifts for p_max passes at 1 / n.
     floor_passes: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        bound = {name: only for name in self.given() if (only := self.options()[name].only)}
+        if self.test is None:
+            object.__setattr__(self, "test", "score" if "score" in bound.values() else "trim")
+        for name, only in bound.items():
+            if only != self.test:
+                raise InputError(
+                    f"{option(name)} applies only to --test {only}, and this run has --test "
+                    f"{self.test}. Leave it out."
+                )
+        if self.depth is not None and not self.counts:
+            raise InputError(
+                f"{option('depth')} is the depth of counts. Give {option('counts')} too."
+            )
 
     @property
     def level(self) -> float:

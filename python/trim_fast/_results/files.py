@@ -20,7 +20,7 @@ from trim_fast._options.settings import Settings
 from trim_fast._results.folder import GRAPH, HITS, RECORD, TRIPLES, Folder
 from trim_fast._results.graph import write_graphml
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 Record = dict[str, Any]
 
 _RUN_KEY = b"trim_fast.run"

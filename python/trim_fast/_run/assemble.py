@@ -58,7 +58,7 @@ class Assembly:
     def record(self, hits: pd.DataFrame) -> Record:
         study, tested = self._study, self._tally.total
         passed = np.cumsum(self._steps[::-1])[::-1].tolist()
-        skipped = study.candidates.count - tested
+        skipped = study.test_count - tested
         warnings = list(study.warnings)
         if skipped:
             examples = listing(" ".join(study.names[i] for i in triple) for triple in self._skipped)
@@ -109,7 +109,7 @@ class Assembly:
         rows = np.concatenate([self._method.blank_rows(0), *parts])
         positions = candidates.list_positions(triples_of(rows))
         rows["x"], rows["y"] = candidates.listed[positions, :2].T
-        return rows[np.argsort(positions)]
+        return rows[np.argsort(positions, kind="stable")]
 
 
 def _gathered(parts: Iterable[Rows]) -> Iterator[Rows]:

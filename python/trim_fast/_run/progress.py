@@ -43,7 +43,7 @@ class Progress:
         if seconds >= _LONG_SECONDS:
             stored = "all" if plan.study.settings.keep == "all" else "only the significant ones"
             self.say(
-                f"Testing {plan.study.candidates.count * share:,.0f} triples and storing {stored}: "
+                f"Testing {plan.study.test_count * share:,.0f} triples and storing {stored}: "
                 f"about {_duration(seconds)} and {_size(space)} of "
                 f"{'memory' if folder is None else 'disk'}, more if many are significant."
             )

@@ -134,9 +134,11 @@ def differences(old: dict[str, Any], new: dict[str, Any]) -> str:
     """In words, how the identity of one run departs from that of another."""
 
     def describe(key: str) -> str:
-        if key in ("data", "candidates"):
+        if key in ("data", "candidates", "design"):
             return f"other {key}"
         was, now = ("unset" if run.get(key) is None else run[key] for run in (old, new))
         return f"{key} {was} (not {now})"
 
+    if old.get("version") != new.get("version"):  # then nothing else compares
+        return describe("version")
     return ", ".join(describe(key) for key in old | new if old.get(key) != new.get(key))

@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
+import numpy as np
+
 from trim_fast._base.errors import InputError, listing, option
 from trim_fast._options.request import Request
 from trim_fast._options.settings import Settings
@@ -19,6 +21,7 @@ from trim_fast._readers import (
     load_triples,
     match_names,
 )
+from trim_fast._study.design import Design
 from trim_fast._study.null_choice import settle_null
 from trim_fast._study.screening import outliers, screen
 from trim_fast._study.selection import Selection, select, select_listed
@@ -192,5 +195,7 @@ def prepare(request: Request, needs: Needs) -> Study:
     for role, options in (("data", request.table_options), ("edges", request.network_options)):
         if role in records:
             records[role]["options"] = options.given()
-    study = Study(names, values, candidates, settings, notes, warnings, records)
+    none = np.zeros(len(names), np.int32)
+    design = Design(none, none > 0, values[:0], none[:0], np.empty(0))
+    study = Study(names, values, candidates, design, settings, notes, warnings, records)
     return replace(study, settings=needs.settled(study))
