@@ -1,11 +1,18 @@
 """Matching the names that a user asks for to the names in the data."""
 
+import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from trim_fast._base.errors import InputError, listing
+
+# Only accessions have versions: A.1 is R's second A, and PC(34:1) is not a kind of PC.
+_versioned = re.compile(r"([A-Za-z]\w*\d{5})(\.\d{1,3})").fullmatch
+_bracketed = re.compile(r"(.*\S)\s+[(\[]([A-Za-z_:]*\d+(?:\.\d+)?)[)\]]").fullmatch
+# Elsewhere, as in AC012345.1 and AC012345.2, the number may tell two genes apart.
+_outlives_versions = re.compile(r"ens[a-z]+\d+|[nx][mrp]_\d+").fullmatch
 
 
 @dataclass
@@ -23,32 +30,79 @@ def fold(name: str) -> str:
     return unicodedata.normalize("NFC", "".join(name.split())).casefold()
 
 
-def match_names(wanted: Iterable[str], variables: Sequence[str], *, what: str) -> NameMatch:
-    """Match exactly, then apart from case and spaces where that leaves no doubt."""
-    names = list(dict.fromkeys(wanted))
-    exact = set(variables)
-    offered = Counter(map(fold, variables))
-    only = {fold(name): name for name in variables}
-    found, missing, loose, doubtful = {}, [], [], []
-    for name in names:
-        key = fold(name)
-        if name in exact:
-            found[name] = name
-        elif offered[key] == 1:
-            found[name] = only[key]
-            loose.append(f"{name} = {only[key]}")
-        else:
-            missing.append(name)
-            if offered[key]:
-                doubtful.append(name)
+def _parts(name: str) -> tuple[str, str]:
+    """The folded name without a leading #, and its version or bracketed ID if that matters."""
+    name = name.strip().removeprefix("#") or name
+    if not (found := _versioned(name) or _bracketed(name)):
+        return fold(name), ""
+    stem = fold(found[1])
+    return stem, "" if found[2][0] == "." and _outlives_versions(stem) else fold(found[2])
 
-    match = NameMatch(found, missing, [], [])
-    if loose:
-        match.notes.append(
-            f"Matched {len(loose):,} of the names in {what} apart from case or spaces: "
-            f"{listing(loose, 4)}."
-        )
-    if shared := [name for name, count in Counter(found.values()).items() if count > 1]:
+
+class _Stems:
+    """Finds the names that differ from a given one only by what one of the two leaves out."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.by_stem: defaultdict[str, list[tuple[str, str]]] = defaultdict(list)
+        for name in names:
+            stem, suffix = _parts(name)
+            self.by_stem[stem].append((name, suffix))
+
+    def like(self, name: str) -> list[str]:
+        stem, own = _parts(name)
+        offered = self.by_stem.get(stem, ())
+        return [other for other, suffix in offered if own == suffix or not (own and suffix)]
+
+
+def count_matches(wanted: Iterable[str], labels: Iterable[str] | None) -> int:
+    """How many different names of the wanted are among the labels, however loosely."""
+    names = {fold(name): name for name in wanted}
+    labels = list(labels or ()) if names else []
+    absent = names.keys() - set(map(fold, labels))
+    stems = _Stems(labels if absent else ())
+    loose = sum(bool(stems.like(names[key])) for key in absent) if labels else 0
+    return len(names) - len(absent) + loose
+
+
+def _by_fold(names: list[str], variables: Sequence[str]) -> dict[str, list[str]]:
+    offered = defaultdict(list)
+    for variable in variables if names else ():
+        offered[fold(variable)].append(variable)
+    return {name: offered[fold(name)] for name in names}
+
+
+def _by_stem(names: list[str], variables: Sequence[str], taken: set[str]) -> dict[str, list[str]]:
+    """Each name's candidates. One that has another claimant stands twice, as it is in doubt."""
+    stems = _Stems(variables if names else ())
+    offered = {name: stems.like(name) for name in names}
+    claims = Counter(v for fits in offered.values() for v in fits) + Counter(taken)
+    return {name: fits + [v for v in fits if claims[v] > 1] for name, fits in offered.items()}
+
+
+def match_names(wanted: Iterable[str], variables: Sequence[str], *, what: str) -> NameMatch:
+    """Match exactly, and then ever more loosely, where that leaves no doubt."""
+    names = list(dict.fromkeys(wanted))
+    found = {name: name for name in set(variables).intersection(names)}
+    notes, doubtful = [], []
+
+    def accept(offered: dict[str, list[str]], difference: str) -> list[str]:
+        """Takes the names with one candidate, and returns those with none."""
+        sure = {name: fits[0] for name, fits in offered.items() if len(fits) == 1}
+        found.update(sure)
+        doubtful.extend(name for name, fits in offered.items() if len(fits) > 1)
+        if sure:
+            examples = listing((f"{name} = {variable}" for name, variable in sure.items()), 4)
+            notes.append(
+                f"Matched {len(sure):,} of the names in {what} apart from {difference}: {examples}."
+            )
+        return [name for name, fits in offered.items() if not fits]
+
+    rest = accept(_by_fold([n for n in names if n not in found], variables), "case or spaces")
+    accept(_by_stem(rest, variables, set(found.values())), "a version, a bracketed ID or a #")
+
+    missing = [name for name in names if name not in found]
+    match = NameMatch({name: found[name] for name in names if name in found}, missing, notes, [])
+    if shared := [name for name, count in Counter(match.found.values()).items() if count > 1]:
         match.warnings.append(
             f"Several spellings in {what} were taken as one variable: {listing(shared)}. "
             "If they stand for different things, rename them."
@@ -61,7 +115,7 @@ def match_names(wanted: Iterable[str], variables: Sequence[str], *, what: str) -
             f"Not found: {listing(missing, 5)}. The data has {listing(others, 5)}."
         )
         if doubtful:
-            message += f" Ignoring case and spaces is ambiguous for {listing(doubtful, 5)}."
+            message += f" A looser match is ambiguous for {listing(doubtful, 5)}."
         if not found:
             raise InputError(f"{message} Use the same kind of identifier in both.")
         match.warnings.append(message)

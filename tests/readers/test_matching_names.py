@@ -1,0 +1,64 @@
+"""Names that differ between the data and a network or a list."""
+
+import pytest
+
+from trim_fast._readers.matching import count_matches, match_names
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("ENSG00000141510.17", "ENSG00000141510"),
+        ("ENSMUSG00000059552.3", "ensmusg00000059552.14"),
+        ("NM_000546.6", "NM_000546"),
+        ("AT1G01010.1", "AT1G01010"),
+        ("TP53 (7157)", "tp53"),
+        ("TP53 [ENSG00000141510]", "TP53"),
+        ("#3", "3"),
+    ],
+)
+def test_a_suffix_on_either_side_is_overlooked_and_reported(one, other):
+    for wanted, variable in ((one, other), (other, one)):
+        match = match_names(["MYC", wanted], [variable, "MYC"], what="the network")
+        assert match.found == {"MYC": "MYC", wanted: variable}
+        assert f"{wanted} = {variable}" in match.notes[0]
+        assert not match.warnings
+        assert count_matches([wanted, "absent"], [variable, "MYC"]) == 1
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("A.1", "A"),
+        ("PM2.5", "PM2"),
+        ("100000.5", "100000"),
+        ("PC(34)", "PC"),
+        ("Temperature (K)", "Temperature"),
+        ("X (1)", "X (2)"),
+        ("AC012345.1", "AC012345.2"),
+        ("ENSG00000182378.14_PAR_Y", "ENSG00000182378"),
+    ],
+)
+def test_a_suffix_with_a_meaning_is_not(one, other):
+    for wanted, variable in ((one, other), (other, one)):
+        assert match_names(["MYC", wanted], [variable, "MYC"], what="it").missing == [wanted]
+        assert count_matches([wanted], [variable]) == 0
+
+
+@pytest.mark.parametrize(
+    ("wanted", "variables", "missing"),
+    [
+        (["X"], ["X (1)", "X (2)"], ["X"]),
+        (["X (1)", "X (2)"], ["X"], ["X (1)", "X (2)"]),
+        (["X", "X (2)"], ["X"], ["X (2)"]),
+    ],
+)
+def test_doubt_on_either_side_leaves_a_name_unmatched(wanted, variables, missing):
+    match = match_names(["MYC", *wanted], ["MYC", *variables], what="the network")
+    assert match.missing == missing
+    assert "ambiguous" in match.warnings[0]
+
+
+def test_the_closest_spelling_wins():
+    match = match_names(["X", "y"], ["X (1)", "X", "Y (2)", "Y"], what="the network")
+    assert match.found == {"X": "X", "y": "Y"}
