@@ -37,6 +37,14 @@ class Selection:
         if self.edges is not None:
             self.edges = [edge for edge in self.edges if names.isdisjoint(edge)]
 
+    def drop_ends(self, names: set[str]) -> None:
+        """These may still be regulators."""
+        self.nodes -= names
+        if self.listed is not None:
+            self.listed = [triple for triple in self.listed if names.isdisjoint(triple[:2])]
+        if self.edges is not None:
+            self.edges = [edge for edge in self.edges if names.isdisjoint(edge)]
+
     def joined(self, groups: list[list[str]]) -> list[str]:
         """Edges, as text, that have both ends in one of the groups."""
         if self.listed is None and self.edges is None:

@@ -1,0 +1,115 @@
+"""Reads all that a run is given, and matches its names to the table's."""
+
+import hashlib
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from trim_fast._base.errors import InputError, listing, option
+from trim_fast._options.request import Request
+from trim_fast._readers import (
+    Network,
+    Table,
+    load_names,
+    load_network,
+    load_table,
+    load_triples,
+    match_names,
+)
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_NAME_LISTS = ("focus", "regulators", "exclude")
+
+
+class Inputs:
+    """The sources, read, with their names matched to the data's."""
+
+    def __init__(self, request: Request) -> None:
+        sources, network = request.inputs, None
+        if sources.edges is not None:
+            network = load_network(sources.edges, request.network_options)
+        elif request.network_options.given():
+            raise InputError("The options for reading a network need one. Give it with --edges.")
+        given = {role: getattr(sources, role) for role in _NAME_LISTS}
+        lists = {role: load_names(source) for role, source in given.items() if source is not None}
+        triples = None if sources.triples is None else load_triples(sources.triples)
+
+        wanted = {name for names in (*lists.values(), *(triples or ())) for name in names}
+        wanted.update(network.graph if network else ())
+        self.table: Table = load_table(request.data, request.table_options, names=wanted)
+        self.notes, self.warnings = list(self.table.notes), list(self.table.warnings)
+        if network is not None and network.header_uncertain:
+            known = self.table.variables
+            network = load_network(sources.edges, request.network_options, known=known)
+
+        self.graph = None if network is None else self._matched_graph(network)
+        self.lists = {
+            role: set(self._match(names, f"--{role}").values()) if names else set()
+            for role, names in lists.items()
+        }
+        self.triples = None if triples is None else self._matched_triples(triples)
+
+    def _match(self, names: Iterable[str], what: str) -> dict[str, str]:
+        match = match_names(names, self.table.variables, what=what)
+        self.notes += match.notes
+        self.warnings += match.warnings
+        return match.found
+
+    def _matched_graph(self, network: Network) -> "nx.Graph[str]":
+        import networkx as nx
+
+        self.notes += network.notes
+        self.warnings += network.warnings
+        found = self._match(network.graph, "the network")
+        if not any(a in found and b in found for a, b in network.graph.edges):
+            absent = listing((name for name in network.graph if name not in found), 4)
+            raise InputError(
+                f"No edge of the network has both ends in the data, which lacks {absent}. "
+                f"If the wrong columns were read, name them with {option('edge_columns')}. "
+                + " ".join(network.notes)
+            )
+        if all(name == variable for name, variable in found.items()):
+            return network.graph
+        # Two spellings of one variable become one node, whose edges keep their largest weight.
+        graph: nx.Graph[str] = nx.Graph()
+        graph.add_nodes_from(found.get(name, name) for name in network.graph)
+        for a, b, attributes in network.graph.edges(data=True):
+            x, y, weight = found.get(a, a), found.get(b, b), attributes["weight"]
+            if x != y and not (graph.has_edge(x, y) and graph[x][y]["weight"] >= weight):
+                graph.add_edge(x, y, weight=weight)
+        return graph
+
+    def _matched_triples(self, triples: list[tuple[str, str, str]]) -> list[tuple[str, str, str]]:
+        names = dict.fromkeys(name for triple in triples for name in triple)
+        found = self._match(names, "the triples")
+        if unknown := [name for name in names if name not in found]:
+            raise InputError(
+                f"The data has no variable named {listing(unknown)}; its names look like "
+                f"{listing(self.table.variables[:4])}. Correct the name, or remove the triple."
+            )
+        return [(found[x], found[y], found[z]) for x, y, z in triples]
+
+
+def _file_record(source: object) -> dict[str, Any]:
+    if not isinstance(source, str | os.PathLike):
+        return {"path": None, "sha256": None}
+    path = Path(source).expanduser()
+    digest = hashlib.sha256()
+    for file in sorted(path.iterdir()) if path.is_dir() else [path]:
+        if file.is_file():
+            with file.open("rb") as stream:
+                hashlib.file_digest(stream, lambda: digest)
+    return {"path": os.fspath(source), "sha256": digest.hexdigest()}
+
+
+def input_records(request: Request) -> dict[str, dict[str, Any]]:
+    """For run.json: each input's path, checksum and reading options."""
+    sources = {"data": request.data, **request.inputs.given()}
+    records = {role: _file_record(source) for role, source in sources.items()}
+    for role, options in (("data", request.table_options), ("edges", request.network_options)):
+        if role in records:
+            records[role]["options"] = options.given()
+    return records
