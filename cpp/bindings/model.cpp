@@ -48,12 +48,12 @@ Model make_model(std::uint32_t nodes, const std::vector<std::array<std::uint32_t
 Array<double> run(const Model& model, double dt, std::uint64_t burn_in, std::uint64_t thin,
                   std::uint64_t rows, const Array<double>& start, std::vector<std::uint32_t> driven,
                   const Array<double>& drive, std::uint64_t seed, std::uint32_t replicas,
-                  int threads) {
+                  int threads, std::uint64_t delay) {
   constexpr std::uint64_t kMostSteps = std::uint64_t{1} << 53;
   require_step(dt);
   require(thin > 0 && burn_in <= kMostSteps && rows <= (kMostSteps - burn_in) / thin,
           "the number of steps is out of range");
-  const Schedule schedule{dt, burn_in, thin, rows};
+  const Schedule schedule{dt, burn_in, thin, rows, delay};
   require(start.ndim() == 1 && static_cast<std::size_t>(start.size()) == model.nodes,
           "start must have one value for each node");
   require(std::all_of(driven.begin(), driven.end(), [&](auto node) { return node < model.nodes; }),
@@ -92,7 +92,7 @@ void bind_model(py::module_& module) {
           },
           "dt"_a)
       .def("simulate", run, "dt"_a, "burn_in"_a, "thin"_a, "rows"_a, "start"_a, "driven"_a,
-           "drive"_a, "seed"_a, "replicas"_a, "threads"_a);
+           "drive"_a, "seed"_a, "replicas"_a, "threads"_a, "delay"_a = 0);
 }
 
 }  // namespace trim::bindings

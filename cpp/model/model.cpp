@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <new>
 #include <stdexcept>
 #include <utility>
 
@@ -45,6 +46,33 @@ std::vector<Link> interleaved(const std::vector<Link>& links) {
   return dealt;
 }
 
+// Switches that act at once.
+struct Prompt {
+  bool pass(bool on) const { return on; }
+};
+
+// A queue of the switches that have been thrown but do not act yet. Every evaluation of the drift
+// passes one for each regulated link, so each comes out at its own link and stage of a sub-step.
+class Delayed {
+ public:
+  Delayed(const std::vector<char>& at_start, double evaluations) {
+    const double size = evaluations * static_cast<double>(at_start.size());
+    if (size >= static_cast<double>(queue_.max_size())) throw std::bad_alloc();
+    queue_.resize(static_cast<std::size_t>(size));
+    for (std::size_t i = 0; i < queue_.size(); ++i) queue_[i] = at_start[i % at_start.size()];
+  }
+
+  bool pass(bool on) {
+    const bool due = std::exchange(queue_[next_], on);
+    if (++next_ == queue_.size()) next_ = 0;
+    return due;
+  }
+
+ private:
+  std::vector<char> queue_;
+  std::size_t next_ = 0;
+};
+
 // The drift, with the links split into those whose weight can change and the rest.
 class Drift {
  public:
@@ -62,8 +90,16 @@ class Drift {
     fixed_ = interleaved(fixed_);
   }
 
+  // Whether the state x switches each regulated link on.
+  std::vector<char> switches(const double* x) const {
+    std::vector<char> on;
+    for_each_switch(x, [&on](Link, bool state) { on.push_back(state); });
+    return on;
+  }
+
   // Adds h f(x) to `sum`, but for the leak -alpha x, which the caller folds into its own loops.
-  void add(double h, const double* x, std::uint64_t step, double* sum) const {
+  template <class Switches>
+  void add(double h, const double* x, std::uint64_t step, Switches& switches, double* sum) const {
     const auto couple = [x, sum](Link link, double weight) {
       const double flow = weight * (x[link.x] - x[link.y]);
       sum[link.x] -= flow;
@@ -73,14 +109,8 @@ class Drift {
     for (const Link link : fixed_) couple(link, fixed_weight);
 
     const double weights[] = {h * model_.w_minus, h * model_.w_plus};
-    const double threshold = model_.threshold;
-    const Regulator* regulators = model_.regulators.data();
-    std::size_t r = 0;
-    for (const auto& [link, end] : regulated_) {
-      double input = regulators[r].sign * x[regulators[r].node];
-      while (++r < end) input += regulators[r].sign * x[regulators[r].node];
-      couple(link, weights[input >= threshold ? 1 : 0]);
-    }
+    for_each_switch(x,
+                    [&](Link link, bool on) { couple(link, weights[switches.pass(on) ? 1 : 0]); });
 
     for (std::size_t i = 0; i < drive_.nodes.size(); ++i) {
       sum[drive_.nodes[i]] += h * drive_.values[step * drive_.stride + i];
@@ -93,13 +123,26 @@ class Drift {
     std::size_t end;  // Of its run in Model::regulators.
   };
 
+  template <class Visit>
+  void for_each_switch(const double* x, Visit visit) const {
+    const double threshold = model_.threshold;
+    const Regulator* regulators = model_.regulators.data();
+    std::size_t r = 0;
+    for (const auto& [link, end] : regulated_) {
+      double input = regulators[r].sign * x[regulators[r].node];
+      while (++r < end) input += regulators[r].sign * x[regulators[r].node];
+      visit(link, input >= threshold);
+    }
+  }
+
   const Model& model_;
   const Drive& drive_;
   std::vector<Link> fixed_;
   std::vector<Regulated> regulated_;
 };
 
-void integrate(const Model& model, const Drift& drift, const Schedule& schedule,
+template <class Switches>
+void integrate(const Model& model, const Drift& drift, Switches switches, const Schedule& schedule,
                std::uint32_t parts, const double* start, Stream stream, Workers& workers,
                double* out) {
   const std::size_t n = model.nodes;
@@ -117,9 +160,9 @@ void integrate(const Model& model, const Drift& drift, const Schedule& schedule,
           u[i] = x[i] + 0.25 * w[i];
           m[i] = x[i] + 0.5 * (w[i] - leak * u[i]);
         }
-        drift.add(0.5 * h, u.data(), step, m.data());
+        drift.add(0.5 * h, u.data(), step, switches, m.data());
         for (std::size_t i = 0; i < n; ++i) x[i] += w[i] - leak * m[i];
-        drift.add(h, m.data(), step, x.data());
+        drift.add(h, m.data(), step, switches, x.data());
         if ((work += cost) >= kWorkBetweenCheckpoints) {
           work = 0;
           workers.checkpoint();
@@ -152,10 +195,19 @@ void simulate(const Model& model, const Schedule& schedule, const double* start,
   if (parts > kMostSubsteps) throw std::invalid_argument("the model is too stiff for this dt");
   const Drift drift(model, drive);
   const std::uint64_t key = subkey(seed, "model");
+  const double waiting =
+      2 * parts * static_cast<double>(std::min(schedule.delay, schedule.steps()));
   workers.for_each(replicas, [&](std::size_t replica, int) {
-    integrate(model, drift, schedule, static_cast<std::uint32_t>(parts), start,
-              Stream(subkey(key, std::uint64_t{replica})), workers,
-              out + replica * schedule.rows * model.nodes);
+    const auto run = [&](auto switches) {
+      integrate(model, drift, std::move(switches), schedule, static_cast<std::uint32_t>(parts),
+                start, Stream(subkey(key, std::uint64_t{replica})), workers,
+                out + replica * schedule.rows * model.nodes);
+    };
+    if (waiting > 0) {
+      run(Delayed(drift.switches(start), waiting));
+    } else {
+      run(Prompt{});
+    }
   });
 }
 

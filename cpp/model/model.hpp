@@ -1,5 +1,6 @@
 // The Triadic Perceptron Model: dX = (-(L(X) + alpha I) X + drive) dt + gamma dW, where an edge
 // weighs w_plus in L while the signed sum of its regulators reaches the threshold, else w_minus.
+// With a delay, that sum is taken of an earlier state, which before time 0 is the start.
 #pragma once
 
 #include <cstddef>
@@ -27,6 +28,7 @@ struct Model {
 struct Schedule {
   double dt = 0;
   std::uint64_t burn_in = 0, thin = 1, rows = 0;
+  std::uint64_t delay = 0;  // In steps, from the regulators' state to their link's weight.
 
   std::uint64_t steps() const { return burn_in + thin * rows; }
 };

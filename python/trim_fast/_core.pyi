@@ -120,4 +120,5 @@ class Model:
         seed: int,
         replicas: int,
         threads: int,
+        delay: int = 0,
     ) -> NDArray[np.float64]: ...

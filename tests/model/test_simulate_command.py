@@ -109,3 +109,9 @@ def test_mistakes_are_named(tmp_path, line, message):
     (tmp_path / "r.tsv").write_text("a\tb\tc\t1\na\tb\td\tup\n")
     with pytest.raises(InputError, match=message):
         run(line)
+
+
+def test_the_delay_reaches_the_model():
+    run("--out sim --t-max 10 --delay 0.5")
+    expected = simulate(TriadicNetwork.ten_node(), t_max=10, burn_in=5, thin=5, delay=0.5)
+    pd.testing.assert_frame_equal(data("sim"), expected, check_exact=True)

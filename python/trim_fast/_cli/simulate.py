@@ -61,6 +61,9 @@ def simulate(
     gamma: Annotated[
         float | None, _dynamics("Strength of the noise.", "0.01; random: 0.014")
     ] = None,
+    delay: Annotated[
+        float | None, _dynamics("Time that regulators take to act on their edge.", "0")
+    ] = None,
     dt: Annotated[float | None, _dynamics("Time step, subdivided as needed.", "0.01")] = None,
     t_max: Annotated[
         float | None, _dynamics("Time at which the run ends.", "4000; random: 1500")
@@ -96,7 +99,7 @@ def simulate(
     series = preset.simulate(
         net,
         **_given(w_plus=w_plus, w_minus=w_minus, threshold=threshold, alpha=alpha, gamma=gamma),
-        **_given(dt=dt, t_max=t_max, burn_in=burn_in, thin=thin, seed=seed),
+        **_given(delay=delay, dt=dt, t_max=t_max, burn_in=burn_in, thin=thin, seed=seed),
     )
     write_simulation(out, net, series, overwrite=overwrite)
     if not quiet:

@@ -25,6 +25,16 @@ def _steps(name: str, time: float, dt: float) -> int:
     return round(count) if math.isclose(count, round(count), rel_tol=1e-12) else int(count)
 
 
+def _delay_steps(delay: float, dt: float) -> int:
+    count = _steps("delay", non_negative("delay", delay), dt)
+    if delay and not count:
+        raise InputError(
+            f"{option('delay')} = {delay:g} is shorter than one step of {option('dt')} = {dt:g}. "
+            "Lower dt, or give no delay."
+        )
+    return count
+
+
 def _times(steps: NDArray[np.int64], dt: float) -> NDArray[np.float64]:
     """The times of the steps, with no more decimals than dt has."""
     decimals = -int(Decimal(repr(dt)).as_tuple().exponent)
@@ -78,6 +88,7 @@ def simulate(
     threshold: float = ...,
     alpha: float = ...,
     gamma: float = ...,
+    delay: float = ...,
     dt: float = ...,
     t_max: float,
     burn_in: float = ...,
@@ -100,6 +111,7 @@ def simulate(  # type: ignore[misc]  # The second overload abbreviates the keywo
     threshold: float = 1e-3,
     alpha: float = 0.05,
     gamma: float = 0.01,
+    delay: float = 0,
     dt: float = 0.01,
     t_max: float,
     burn_in: float = 0,
@@ -123,6 +135,9 @@ def simulate(  # type: ignore[misc]  # The second overload abbreviates the keywo
         The two weights of an edge, and the switch between them.
     alpha, gamma : float, default 0.05 and 0.01
         The rate at which each node decays, and the strength of the noise.
+    delay : float, default 0
+        An edge's weight follows its regulators' state this long ago, which before time 0 is
+        ``start``. A time, rounded down to whole steps.
     dt, t_max, burn_in : float
         Times: the step, the end of the run, and the start of what is kept.
     thin : int, default 1
@@ -149,6 +164,7 @@ def simulate(  # type: ignore[misc]  # The second overload abbreviates the keywo
     threads = 0 if threads is None else min(whole_number("threads", threads, 1, 4096), runs)
     steps = _steps("t_max", positive("t_max", t_max), dt)
     skipped = _steps("burn_in", non_negative("burn_in", burn_in), dt)
+    lag = _delay_steps(delay, dt)
     rows = (steps - skipped) // thin
     if rows < 1:
         raise InputError(
@@ -187,13 +203,19 @@ def simulate(  # type: ignore[misc]  # The second overload abbreviates the keywo
             "sub-steps. Lower dt, the weights or alpha."
         )
     size = 8 * runs * rows * len(position)
+    history = 2 * parts * min(lag, steps) * len({regulator[:2] for regulator in net.regulators})
     try:
         if size > np.iinfo(np.intp).max:
             raise MemoryError
         series = model.simulate(
-            dt, skipped, thin, rows, state, driven, forcing, seed, runs, threads
+            dt, skipped, thin, rows, state, driven, forcing, seed, runs, threads, lag
         )
     except MemoryError:
+        if history > size:
+            raise InputError(
+                f"The regulators' history would take {history / 1e9:,.1f} GB, more than the memory "
+                f"can hold. Lower {option('delay')}, which is a time and not a number of steps."
+            ) from None
         raise InputError(
             f"The series would take {size / 1e9:,.1f} GB, more than the memory can hold. Raise "
             f"{option('thin')} or {option('burn_in')}, or lower {option('t_max')}."
