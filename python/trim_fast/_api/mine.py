@@ -66,6 +66,7 @@ def mine(
     decimal: Decimal | None = None,
     header: bool | None = None,
     labels: bool | None = None,
+    layer: str | None = None,
     edge_columns: Sequence[str] | None = None,
     min_weight: float | None = None,
     edge_header: bool | None = None,

@@ -30,6 +30,7 @@ def read_data(
     decimal: Decimal | None = None,
     header: bool | None = None,
     labels: bool | None = None,
+    layer: str | None = None,
     network: Any = None,
 ) -> pd.DataFrame:
     """Read a table as samples x variables. ``.attrs["notes"]`` says how it was read.

@@ -51,6 +51,9 @@ class TableOptions(Declared):
     )
     header: bool | None = declare(None, SWITCH, _TABLE, "Whether the first row holds names.")
     labels: bool | None = declare(None, SWITCH, _TABLE, "Whether the first column holds names.")
+    layer: str | None = declare(
+        None, text("a layer's name"), _TABLE, "The layer of an AnnData to read, or raw."
+    )
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,8 @@ class Source(ExitStack, Generic[Options]):
     """A file or an object, with what the caller says of it. `names` are expected among its own."""
 
     format = ""  # its name, once it is recognised
+    about: Collection[str] = ()  # titles of columns or rows that describe the samples
+    sample_names: Collection[str] = ()  # as a sample sheet has them
 
     def __init__(self, value: Any, name: str, options: Options, names: Collection[str]) -> None:
         super().__init__()

@@ -1,19 +1,21 @@
 """Reading the body of a table from rows of cells, a block at a time."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
 from trim_fast._base.errors import InputError, listing
 from trim_fast._readers import limits
+from trim_fast._readers.tables import facts
 from trim_fast._readers.tables.columns import Columns
 from trim_fast._readers.tables.grid import Grid, TableSource
 from trim_fast._readers.tables.layout import Layout
 from trim_fast._readers.text import words
 from trim_fast._readers.text.cells import Floats, NumberParser, to_arrow
 from trim_fast._readers.text.dialect import Row
-from trim_fast._readers.text.rows import Rows, extent
+from trim_fast._readers.text.rows import Rows, extent, trim
 
 _BLOCK_CELLS = 200_000
 ROW_OPTIONS = ("sheet", "encoding", "decimal")  # what every format of rows takes
@@ -33,10 +35,14 @@ def read_body(source: TableSource, body: Iterable[Row], layout: Layout, leading:
     wordy[: max(leading, bool(layout.labelled or options.labels))] = True
     if not leading:
         sample = [cells for _, cells in rows.head[layout.body :][:20] if len(cells) >= width]
+        sample = [cells for cells in sample if cells[0] not in source.about]
         for j in {*range(min(width, 50)), width - 1}:
             wordy[j] |= 2 * sum(words.is_text(cells[j]) for cells in sample) > len(sample)
     timed = [j for j in range(min(width, 1000)) if words.is_time_name(words.key(columns.title(j)))]
-    columns.texts = {j: [] for j in [0, *np.flatnonzero(wordy).tolist(), *timed]}
+    about = [j for j, title in enumerate(layout.header or ()) if title in source.about]
+    columns.texts = {j: [] for j in [0, *np.flatnonzero(wordy).tolist(), *timed, *about]}
+    described = {c[0]: c for _, c in rows.head[: layout.body] if c[0] in source.about}
+    body = _without_text_rows(body, source.about, described) if source.about else body
 
     parser = NumberParser(rows.name, options.decimal, rows.separator)
     blocks: list[Floats] = []
@@ -61,8 +67,16 @@ def read_body(source: TableSource, body: Iterable[Row], layout: Layout, leading:
         raise InputError(f"{rows.name} has a header but no rows of data. Save it again in full.")
 
     given = True if leading or layout.labelled else options.labels
-    label = columns.find_labels(given, source.names)
+    label = columns.find_labels(given, source)
     keep = columns.sort_out(grid, label)
+    fact = partial(facts.of_cells, place=rows.name, commas=parser.decimal == ",")
+    aside = (j for j in sorted(set(columns.texts).difference(keep)) if columns.title(j))
+    grid.about["rows"] = {columns.title(j): partial(fact, columns.texts[j]) for j in aside}
+    grid.about["columns"] = {
+        title: partial(fact, [cells[j] for j in keep])
+        for title, cells in described.items()
+        if len(cells) >= width and cells[:width] != layout.header
+    }
     if given is None and label is None:
         grid.first_may_label = words.are_identifiers(columns.texts[0])
     marked = [text for text in grid.rows or () if text.startswith("#")]
@@ -79,6 +93,17 @@ def read_body(source: TableSource, body: Iterable[Row], layout: Layout, leading:
         grid.values[height - len(block) : height] = block[:, keep]
         height -= len(block)
     return grid
+
+
+def _without_text_rows(
+    body: Iterable[Row], about: Collection[str], described: dict[str, list[str]]
+) -> Iterator[Row]:
+    """Moves the rows `about` the samples that hold text to `described`."""
+    for number, cells in body:
+        if cells[0].strip() in about and any(map(words.is_text, trim(cells[1:]))):
+            described[cells[0].strip()] = trim(cells)
+        else:
+            yield number, cells
 
 
 def _blocks(rows: Rows, body: Iterable[Row], width: int) -> Iterator[tuple[list[int], list[str]]]:

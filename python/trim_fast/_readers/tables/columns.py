@@ -9,7 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from trim_fast._base.errors import InputError, option
-from trim_fast._readers.tables.grid import Grid
+from trim_fast._readers.tables.grid import Grid, TableSource
 from trim_fast._readers.text import words
 from trim_fast._readers.text.cells import Floats, NumberParser, matches
 from trim_fast._readers.text.words import key
@@ -47,14 +47,30 @@ class Columns:
                 self.first_unread.setdefault(int(which[k]), (rows[i], cell))
         return values  # type: ignore[return-value]
 
-    def find_labels(self, given: bool | None, names: Collection[str]) -> int | None:
+    def find_labels(self, given: bool | None, source: TableSource) -> int | None:
         """The column that labels the rows."""
+        self.annotation.update(
+            j for j in self.texts if self.unread[j] and self.title(j) in source.about
+        )
         if given is not None:
             return 0 if given else None
-        found = [j for j in sorted(self.texts) if self._labels(j, names)]
+        found = [j for j in sorted(self.texts) if self._labels(j, source.names)]
+        if not found and self._in_sheet(source):
+            return 0
+        if any(self.title(j) not in source.about for j in found):
+            described = {j for j in found if self.title(j) in source.about}
+            self.annotation |= described
+            found = [j for j in found if j not in described]
         if len(found) > 1 and words.is_counter(self.texts[found[0]]) and not self._timed(found[0]):
             self.annotation.add(found.pop(0))  # row numbers, before the labels proper
         return found[0] if found else None
+
+    def _in_sheet(self, source: TableSource) -> bool:
+        """Whether the first column holds numbers that a sample sheet has as labels."""
+        cells = self.texts[0]
+        if self.title(0) in source.names or not all(c in source.sample_names for c in cells):
+            return False
+        return words.are_identifiers(cells)
 
     def _labels(self, j: int, names: Collection[str]) -> bool:
         title, cells = self.title(j), self.texts[j]

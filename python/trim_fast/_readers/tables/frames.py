@@ -8,6 +8,7 @@ import pandas as pd
 
 from trim_fast._base.errors import InputError
 from trim_fast._readers import limits
+from trim_fast._readers.tables import facts
 from trim_fast._readers.tables.columns import Columns, are_times
 from trim_fast._readers.tables.grid import Grid, TableSource, is_sparse
 from trim_fast._readers.text import words
@@ -45,10 +46,24 @@ def _flat_names(index: pd.Index) -> list[str]:
     return spell_all(index.tolist())
 
 
-def from_frame(source: TableSource, frame: pd.DataFrame, names: Collection[str] = ()) -> Grid:
+def _without_text_rows(
+    frame: pd.DataFrame, about: Collection[str]
+) -> tuple[pd.DataFrame, facts.Facts]:
+    """The frame without those rows `about` the samples that hold text, and those rows."""
+    if not about or isinstance(frame.index, pd.MultiIndex) or frame.empty:
+        return frame, {}
+    named = np.flatnonzero(frame.index.isin(list(about))).tolist()
+    wordy = [i for i in named if any(map(words.is_text, spell_all(frame.iloc[i].tolist()[1:])))]
+    if not wordy:
+        return frame, {}
+    return frame.iloc[np.delete(np.arange(len(frame)), wordy)], facts.of_frame(frame.iloc[wordy].T)
+
+
+def from_frame(source: TableSource, frame: pd.DataFrame) -> Grid:
     name, options = source.name, source.options
-    height, width = frame.shape
     grid = Grid(name, source.format, None)
+    frame, described = _without_text_rows(frame, source.about)
+    height, width = frame.shape
     dtypes = frame.dtypes.tolist()
     zero_filled = [isinstance(t, pd.SparseDtype) and t.fill_value == 0 for t in dtypes]
     limits.check_shape(name, height, width, stored=height * (width - sum(zero_filled)))
@@ -80,8 +95,12 @@ def from_frame(source: TableSource, frame: pd.DataFrame, names: Collection[str] 
     label = None
     if width and (options.labels or grid.rows is None or (plain_index and parsed)):
         columns.texts.setdefault(0, spell_all(frame.iloc[:, 0].tolist()))
-        label = columns.find_labels(options.labels, names)
+        label = columns.find_labels(options.labels, source)
+    columns.annotation.update(j for j in parsed if header[j] in source.about)
     keep = columns.sort_out(grid, label)
+    aside = sorted(set(range(width)).difference(keep))
+    grid.about["rows"] = facts.of_index(frame.index) | facts.of_frame(frame.iloc[:, aside])
+    grid.about["columns"] = facts.taken(facts.of_index(frame.columns) | described, keep)
     if any(zero_filled[j] for j in keep):
         grid.values = _stack_sparse([parsed.get(j, frame.iloc[:, j].array) for j in keep], height)
         return grid

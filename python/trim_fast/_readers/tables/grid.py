@@ -1,11 +1,13 @@
 """A table as it was stored, before it is known which way round it lies."""
 
 import sys
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from trim_fast._options.reading import Axis, TableOptions
 from trim_fast._readers.registry import Format, Source
+from trim_fast._readers.tables.facts import Facts, taken
 
 
 @dataclass
@@ -25,6 +27,22 @@ class Grid:
     first_may_label: bool = False  # the first column of values could as well be identifiers
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    about: dict[Axis, Facts] = field(default_factory=lambda: {"rows": {}, "columns": {}})
+    count_layers: Callable[[], list[str]] = list
+
+    def keep(self, axis: Axis, positions: Sequence[int]) -> None:
+        """Leave only these rows or columns."""
+
+        def part(cells: list[str]) -> list[str]:
+            return [cells[i] for i in positions]
+
+        self.about[axis] = taken(self.about[axis], positions)
+        if axis == "rows":
+            self.values, self.rows = self.values[positions], self.rows and part(self.rows)
+            self.annotations = {title: part(cells) for title, cells in self.annotations.items()}
+        else:
+            self.values = self.values[:, positions]
+            self.columns = self.columns and part(self.columns)
 
 
 TableSource = Source[TableOptions]

@@ -1,7 +1,7 @@
 """From any source to an oriented, checked table."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Any
@@ -12,6 +12,7 @@ from trim_fast._base.errors import InputError, listing, option
 from trim_fast._options.reading import Axis, TableOptions
 from trim_fast._readers import limits, registry
 from trim_fast._readers.tables import formats
+from trim_fast._readers.tables.facts import Facts
 from trim_fast._readers.tables.grid import Grid, is_sparse
 from trim_fast._readers.tables.orientation import OTHER, orient
 from trim_fast._readers.tables.variables import tidy_variables
@@ -31,6 +32,10 @@ class Table:
     samples: list[str] | None = field(repr=False)
     notes: list[str]
     warnings: list[str]
+    about: Facts = field(default_factory=dict, repr=False)  # what it knows of its samples
+    corner: str = ""  # the title of the samples' labels
+    in_memory: bool = False
+    count_layers: Callable[[], list[str]] = list  # the layers that hold whole numbers from 0
 
     def dense(self, indices: Sequence[int]) -> Floats:
         """A fresh array with one row for each of these variables. NaN marks a missing value."""
@@ -42,22 +47,31 @@ class Table:
 
 
 def load_table(
-    source: Any, options: TableOptions, *, names: Collection[str] = (), by_labels: bool = False
+    source: Any,
+    options: TableOptions,
+    *,
+    names: Collection[str] = (),
+    by_labels: bool = False,
+    sample_names: Collection[str] = (),
+    about: Collection[str] = (),
 ) -> Table:
     """Read a table and turn it the right way round.
 
     `names` are the variables that the caller wants. With `by_labels`, the look of the labels
-    may settle the orientation where nothing else does.
+    may settle the orientation where nothing else does. So may a sample sheet's `sample_names`, and
+    the titles `about` the samples, whose columns or rows are kept for `load_sheet`.
     """
     names = dict.fromkeys(map(str, names))
-    grid: Grid = registry.read(FORMATS, registry.Source(source, "The data", options, names))
+    opened = registry.Source(source, "The data", options, names)
+    opened.about, opened.sample_names = set(about), set(sample_names)
+    grid: Grid = registry.read(FORMATS, opened)
     if 0 in grid.values.shape:
         aside = f" Its columns {listing(grid.set_aside)} hold text." if grid.set_aside else ""
         raise InputError(
             f"{grid.name}, read as {grid.format}, holds no numbers.{aside} "
             "Give a table of measurements."
         )
-    samples_in, reason = orient(grid, options.samples_in, names, by_labels=by_labels)
+    samples_in, reason = orient(grid, opened, by_labels=by_labels)
     if is_sparse(grid.values):
         grid.values = grid.values.tocsr() if samples_in == "columns" else grid.values.tocsc()
     _drop_extras(grid, samples_in)
@@ -81,7 +95,11 @@ def load_table(
     ]
     if grid.corner and samples_in == "rows":
         took = f"Took {grid.corner!r} as the samples' labels, not as a variable."
-        if options.labels is None and words.look_measured(samples or []):
+        if (
+            options.labels is None
+            and grid.corner not in about
+            and words.look_measured(samples or [])
+        ):
             grid.warnings.append(f"{took} If it is one, give --no-labels (labels=False).")
         else:
             notes.append(took)
@@ -91,7 +109,10 @@ def load_table(
         notes.append(f"Set aside as annotation: {listing(grid.set_aside, 12)}.")
     if missing:
         notes.append(f"{missing:,} missing cell(s).")
-    return Table(variables, values.shape[1], values, samples, notes, grid.warnings)
+    table = Table(variables, values.shape[1], values, samples, notes, grid.warnings)
+    table.about, table.corner = grid.about[samples_in], grid.corner if samples_in == "rows" else ""
+    table.in_memory, table.count_layers = opened.in_memory, grid.count_layers
+    return table
 
 
 def _drop_extras(grid: Grid, samples_in: Axis) -> None:
@@ -101,7 +122,7 @@ def _drop_extras(grid: Grid, samples_in: Axis) -> None:
         last = f"{listing(grid.rows[-count:])}, at the end of {grid.name}"
         if samples_in == "rows":
             grid.warnings.append(f"Set aside {last}, as no samples.")
-            grid.values, grid.rows = grid.values[:-count], grid.rows[:-count]
+            grid.keep("rows", list(range(len(grid.rows) - count)))
         else:
             grid.warnings.append(f"Kept {last}, among the variables.")
     if samples_in == "rows" or grid.samples_in is not None:
@@ -117,7 +138,7 @@ def _drop_extras(grid: Grid, samples_in: Axis) -> None:
     if extra:
         keep = [j for j in range(len(titles)) if j not in extra]
         grid.set_aside += [titles[j] for j in sorted(extra)]
-        grid.values, grid.columns = grid.values[:, keep], [titles[j] for j in keep]
+        grid.keep("columns", keep)
 
 
 def _count_summaries(labels: list[str]) -> int:

@@ -1,12 +1,12 @@
 """Which way round a table lies."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from trim_fast._base.errors import InputError, listing, option
 from trim_fast._options.reading import Axis
 from trim_fast._readers.matching import fold
-from trim_fast._readers.tables.grid import Grid
+from trim_fast._readers.tables.grid import Grid, TableSource
 from trim_fast._readers.text import words
 
 OTHER: dict[Axis, Axis] = {"rows": "columns", "columns": "rows"}
@@ -22,13 +22,12 @@ def _count(labels: Sequence[str] | None, wanted: set[str]) -> int:
     return len(wanted.intersection(map(fold, labels))) if labels and wanted else 0
 
 
-def orient(
-    grid: Grid, given: Axis | None, names: Collection[str], *, by_labels: bool
-) -> tuple[Axis, str]:
+def orient(grid: Grid, source: TableSource, *, by_labels: bool) -> tuple[Axis, str]:
     """Where the grid's samples are, and what settled it.
 
     If an annotation column holds the names and the labels do not, it takes their place.
     """
+    given, names = source.options.samples_in, source.names
     wanted = set(map(fold, names))
     in_rows, in_columns = _count(grid.rows, wanted), _count(grid.columns, wanted)
     if given is not None and grid.transposed:
@@ -54,6 +53,8 @@ def orient(
         return "rows", "as the rows are labelled by time"
     if in_rows > 4 * in_columns and not (grid.usual and _could_be_row_numbers(grid, in_columns)):
         return "columns", f"as {in_rows:,} of the wanted names label rows"
+    if found := _by_sheet(grid, source):
+        return found
     if grid.usual is not None:
         return grid.usual, f"as is usual for {grid.format}"
     if by_labels and (found := _by_labels(grid)):
@@ -76,6 +77,28 @@ def orient(
 
 def _could_be_row_numbers(grid: Grid, in_columns: int) -> bool:
     return in_columns > 0 and words.are_identifiers(grid.rows or [])
+
+
+def _by_sheet(grid: Grid, source: TableSource) -> tuple[Axis, str] | None:
+    """What a sample sheet's labels show, or the place of what describes the samples."""
+    sides: dict[Axis, list[str]] = {"rows": grid.rows or [], "columns": grid.columns or []}
+    listed = [
+        axis
+        for axis, labels in sides.items()
+        if 2 * sum(label in source.sample_names for label in labels) > len(labels)
+    ]
+    if len(listed) == 1:
+        return listed[0], "as the sample sheet has their labels"
+    described = {
+        axis: title
+        for axis in sides
+        for title in (*grid.about[axis], *sides[OTHER[axis]])
+        if title in source.about
+    }
+    if len(described) == 1:
+        axis, title = described.popitem()
+        return axis, f"as {title!r} describes them"
+    return None
 
 
 def _by_labels(grid: Grid) -> tuple[Axis, str] | None:

@@ -1,38 +1,80 @@
 """AnnData objects."""
 
+from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from trim_fast._base.errors import InputError
+from trim_fast._base.errors import InputError, listing, option
 from trim_fast._readers import limits
+from trim_fast._readers.tables import facts
 from trim_fast._readers.tables.frames import from_array
 from trim_fast._readers.tables.grid import Grid, TableFormat, TableSource, is_sparse
 from trim_fast._readers.text.cells import spell_all
+
+ANNDATA_OPTIONS = ("layer",)
 
 
 def recognises(source: TableSource) -> bool:
     return hasattr(source.value, "var_names") and hasattr(source.value, "X")
 
 
-@TableFormat("an AnnData", 10, recognises, in_memory=True)
+@TableFormat("an AnnData", 10, recognises, takes=ANNDATA_OPTIONS, in_memory=True)
 def read(source: TableSource) -> Grid:
-    return from_anndata(source, source.value)
+    data = source.value
+    layers = {name: partial(data.layers.get, name) for name in getattr(data, "layers", ()) if name}
+    var = data.var
+    if getattr(data, "raw", None) is not None and "raw" not in layers:
+        layers["raw"] = lambda: data.raw.X
+        var = data.raw.var if source.options.layer == "raw" else var
+    layer = choose_layer(source, layers)
+    grid = from_parts(source, layers[layer]() if layer else data.X, data.obs, var, layers)
+    grid.count_layers = lambda: [name for name, get in layers.items() if are_counts(_loaded(get()))]
+    return grid
 
 
-def from_anndata(source: TableSource, data: Any) -> Grid:
-    values = data.X
+def choose_layer(source: TableSource, layers: Collection[str]) -> str | None:
+    """The layer that was asked for, or None for the main matrix."""
+    layer = source.options.layer
+    if layer in layers:
+        return layer
+    if layer not in (None, "X"):
+        has = f"Choose from {listing(layers)}" if layers else f"Leave out {option('layer')}"
+        raise InputError(f"{source.name} has no layer {layer!r}. {has}.")
+    return None
+
+
+def are_counts(values: Any) -> bool:
+    """Whether an array, which may be on disk, holds only whole numbers from 0."""
+    values = values.data if is_sparse(values) else values
+    if values.dtype.kind not in "iuf":
+        return False
+    step = max(1, 2**22 * len(values) // max(1, values.size))
+    blocks = (np.asarray(values[i : i + step]) for i in range(0, len(values), step))
+    return all(((block >= 0) & (block == np.floor(block))).all() for block in blocks)
+
+
+def _loaded(values: Any) -> Any:
+    values = values.to_memory() if hasattr(values, "to_memory") else values
+    return values.tocsr() if is_sparse(values) and values.format != "csc" else values
+
+
+def from_parts(
+    source: TableSource, values: Any, obs: Any, var: Any, layers: Collection[str]
+) -> Grid:
     if values is None:
-        raise InputError(f"{source.name} has no X. Put the layer that you want there.")
-    if hasattr(values, "to_memory"):  # backed by a file
-        values = values.to_memory()
+        choice = f"Give {option('layer')}: {listing(layers)}" if layers else "Put the values there"
+        raise InputError(f"{source.name} has no X. {choice}.")
+    values = _loaded(values)
     if not is_sparse(values):  # before an array on disk is loaded
         limits.check_shape(source.name, *values.shape)
         values = np.asarray(values)
     grid = from_array(source, values)
     # Held as variables x samples, so that a column of var may name the variables.
-    grid.format, grid.values, grid.samples_in = f"{source.format} (X)", grid.values.T, "columns"
-    grid.rows, grid.columns = spell_all(data.var_names), spell_all(data.obs_names)
-    grid.annotations = {str(k): spell_all(v) for k, v in data.var.items() if v.dtype.kind == "O"}
-    grid.transposed = True
+    grid.format = f"{source.format} ({source.options.layer or 'X'})"
+    grid.values, grid.samples_in, grid.transposed = grid.values.T, "columns", True
+    grid.rows, grid.columns = spell_all(var.index), spell_all(obs.index)
+    grid.annotations = {str(k): spell_all(v) for k, v in var.items() if v.dtype.kind == "O"}
+    grid.about["columns"] = facts.of_index(obs.index) | facts.of_frame(obs)
     return grid

@@ -1,13 +1,15 @@
 """GCT 1.2 and 1.3: genes x samples, below a version and the table's size."""
 
+from functools import partial
 from itertools import islice
 
 from trim_fast._base.errors import InputError
 from trim_fast._readers import limits
+from trim_fast._readers.tables import facts
 from trim_fast._readers.tables.body import ROW_OPTIONS, read_body
 from trim_fast._readers.tables.grid import Grid, TableFormat, TableSource
 from trim_fast._readers.tables.layout import below_header
-from trim_fast._readers.text.rows import extent
+from trim_fast._readers.text.rows import extent, trim
 from trim_fast._readers.text.words import is_integer
 
 
@@ -31,10 +33,15 @@ def read(source: TableSource) -> Grid:
     layout.notes = [f"Set aside {extra_rows:,} rows of sample metadata."] if extra_rows else []
     found = f"{max(0, layout.width - 1 - extra_columns):,} samples"
     if layout.width == 1 + extra_columns + width:
-        body = islice(rows.starting_at(3), extra_rows, None)
+        body = rows.starting_at(3)
+        described = [trim(cells) + [""] * layout.width for _, cells in islice(body, extra_rows)]
         source.format = f"GCT {version}"
         grid = read_body(source, body, layout, leading=1 + extra_columns)
         if len(grid.values) == height:
+            grid.about["columns"] |= {
+                row[0]: partial(facts.of_cells, row[1 + extra_columns : layout.width], rows.name)
+                for row in described
+            }
             return grid
         found = f"{len(grid.values):,} rows"
     raise InputError(

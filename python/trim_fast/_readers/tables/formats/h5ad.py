@@ -1,5 +1,7 @@
 """AnnData's files."""
 
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from trim_fast._base.errors import InputError, import_extra
@@ -9,9 +11,9 @@ from trim_fast._readers.tables.formats import annotated
 from trim_fast._readers.tables.grid import Grid, TableFormat, TableSource, is_sparse
 
 
-@TableFormat("h5ad", 20, lambda s: s.kind == "hdf5")
+@TableFormat("h5ad", 20, lambda s: s.kind == "hdf5", takes=annotated.ANNDATA_OPTIONS)
 def read(source: TableSource) -> Grid:
-    """Only X and the names are loaded: layers and embeddings may be many times larger."""
+    """Only one matrix and the annotation are loaded: the rest may be many times larger."""
     path = source.path
     anndata = import_extra("anndata", "anndata", f"Reading {path}")
     h5py = import_extra("h5py", "anndata", f"Reading {path}")
@@ -21,22 +23,51 @@ def read(source: TableSource) -> Grid:
             limits.check(str(path), item.size or 0, limits.most_values(), "values")
 
     with reading(path, "h5ad"), quietly(), h5py.File(path, "r") as file:
-        if not all(part in file for part in ("X", "obs", "var")):
+        if "obs" not in file or "var" not in file:
             raise InputError(
                 f"{path} is an HDF5 file without AnnData's X, obs and var. Save the data as h5ad "
                 "with the values in X, or give the 10x folder."
             )
-        limits.check_shape(str(path), *map(int, file["X"].attrs.get("shape", (0, 0))), stored=0)
-        for part in (file["X"], file["obs"], file["var"]):
+        layers = _layers(file)
+        layer = annotated.choose_layer(source, layers)
+        place = layers[layer] if layer else "X"
+        if place not in file:
+            return annotated.from_parts(source, None, None, None, layers)
+        parts = {
+            "X": place,
+            "obs": "obs",
+            "var": place[:4] + "var" if place[:3] == "raw" else "var",
+        }
+        limits.check_shape(str(path), *map(int, file[place].attrs.get("shape", (0, 0))), stored=0)
+        for part in map(file.get, parts.values()):
             check_size("", part)
             if isinstance(part, h5py.Group):
                 part.visititems(check_size)
         if isinstance(file["var"], h5py.Dataset):  # as anndata wrote before 0.7
             data = anndata.read_h5ad(path)
+            values = data.raw.X if place == "raw.X" else data.layers[layer] if layer else data.X
+            var = data.raw.var if place == "raw.X" else data.var
         else:
-            data = anndata.AnnData(
-                **{k: anndata.io.read_elem(file[k]) for k in ("X", "obs", "var")}
-            )
-        if is_sparse(data.X):
-            data.X.check_format(full_check=True)
-    return annotated.from_anndata(source, data)
+            data = anndata.AnnData(**{k: anndata.io.read_elem(file[p]) for k, p in parts.items()})
+            values, var = data.X, data.var
+        if is_sparse(values):
+            values.check_format(full_check=True)
+    grid = annotated.from_parts(source, values, data.obs, var, layers)
+    grid.count_layers = partial(_count_layers, h5py, path)
+    return grid
+
+
+def _layers(file: Any) -> dict[str, str]:
+    """Where in the file each layer is."""
+    raw = {place[:3]: place for place in ("raw/X", "raw.X") if place in file}
+    return raw | {name: f"layers/{name}" for name in file.get("layers", ())}
+
+
+def _count_layers(h5py: Any, path: Path) -> list[str]:
+    with reading(path, "h5ad"), h5py.File(path, "r") as file:
+        items = {name: file[place] for name, place in _layers(file).items()}
+        return [
+            name
+            for name, item in items.items()
+            if annotated.are_counts(item["data"] if isinstance(item, h5py.Group) else item)
+        ]

@@ -22,6 +22,6 @@ def read(source: TableSource) -> Grid:
         raise InputError(f"{source.name} is not a table ({error}). Give a DataFrame.") from error
     framed = isinstance(table, pd.DataFrame)
     source.format = "a DataFrame" if framed else "an array"
-    grid = from_frame(source, table, source.names) if framed else from_array(source, table)
+    grid = from_frame(source, table) if framed else from_array(source, table)
     grid.usual = "rows"
     return grid

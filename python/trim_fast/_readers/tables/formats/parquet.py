@@ -7,6 +7,6 @@ from trim_fast._readers.tables.grid import Grid, TableFormat, TableSource
 
 @TableFormat("Parquet", 10, lambda s: s.kind == "parquet", takes=CELL_OPTIONS)
 def read(source: TableSource) -> Grid:
-    grid = from_frame(source, parquet_frame(source.path), source.names)
+    grid = from_frame(source, parquet_frame(source.path))
     grid.usual = "rows" if grid.rows is None else None
     return grid

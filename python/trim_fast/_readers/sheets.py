@@ -1,0 +1,157 @@
+"""Reading a sample sheet as it stands, before it is matched to a table."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from trim_fast._base.errors import InputError
+from trim_fast._options.reading import TableOptions
+from trim_fast._readers import limits, registry
+from trim_fast._readers.files import parquet_frame
+from trim_fast._readers.tables import facts
+from trim_fast._readers.tables.formats import gct, geo
+from trim_fast._readers.tables.grid import Grid, TableSource
+from trim_fast._readers.tables.load import FORMATS
+from trim_fast._readers.text import dialect, words
+from trim_fast._readers.text.cells import spell_all
+from trim_fast._readers.text.rows import Rows, extent, open_rows, trim, uncomment
+
+INDEX = "its index"
+
+
+@dataclass
+class RawSheet:
+    name: str
+    columns: facts.Facts
+    texts: dict[str, list[str]]  # the same columns as they are written, and the index
+    repeated: Collection[str] = ()  # titles that several columns have
+    plain_index: bool = False  # the index is whole numbers without a name
+    in_memory: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_sheet(value: Any, wanted: Collection[str] = ()) -> RawSheet:
+    """The sheet's columns. The `wanted` titles help to find its header."""
+    with registry.Source(value, "the sample sheet", TableOptions(), ()) as source:
+        if source.in_memory:
+            sheet = _from_frame(source.name, _as_frame(value))
+            sheet.in_memory = True
+            return sheet
+        if source.path.is_dir() or source.kind == "parquet":
+            return _from_frame(source.name, parquet_frame(source.path))
+        if source.kind not in ("text", "xlsx") or gct.recognises(source):
+            return _from_table(source)
+        if geo.recognises(source):
+            return _from_facts(
+                source.name, geo.characteristics(source.name, source.rows.starting_at(0))
+            )
+        if (separator := _better_separator(source.rows)) is None:
+            return _from_rows(source.rows, wanted)
+    with open_rows(source.path, None, separator) as rows:
+        return _from_rows(rows, wanted)
+
+
+def _as_frame(value: Any) -> pd.DataFrame:
+    value = getattr(value, "obs", value) if hasattr(value, "var_names") else value
+    if hasattr(value, "to_pandas"):
+        value = value.to_pandas()
+    if not isinstance(value, pd.DataFrame | pd.Series | Mapping):
+        raise InputError(
+            f"The sample sheet must be a path or a DataFrame, not a {type(value).__name__}."
+        )
+    try:
+        return pd.DataFrame(value)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The sample sheet is not a table ({error}). Give a DataFrame.") from error
+
+
+def _from_facts(name: str, columns: facts.Facts) -> RawSheet:
+    return RawSheet(name, columns, {title: fact().cells for title, fact in columns.items()})
+
+
+def _from_frame(name: str, frame: pd.DataFrame) -> RawSheet:
+    sheet = _from_facts(name, facts.of_index(frame.index) | facts.of_frame(frame))
+    sheet.repeated = _repeated(list(map(str, frame.columns)))
+    if isinstance(frame.index, pd.MultiIndex):
+        sheet.texts[INDEX] = ["_".join(filter(None, spell_all(parts))) for parts in frame.index]
+    elif frame.index.name is None or frame.index.name in frame.columns:
+        sheet.texts[INDEX] = spell_all(frame.index.tolist())
+        sheet.plain_index = frame.index.name is None and frame.index.dtype.kind in "iu"
+    return sheet
+
+
+def _from_table(source: TableSource) -> RawSheet:
+    """What a file of measurements says about its samples."""
+    grid: Grid = registry.read(FORMATS, registry.Source(source.path, "", source.options, ()))
+    if grid.samples_in is None or not grid.about["columns"]:
+        raise InputError(
+            f"{source.name}, read as {grid.format}, does not describe samples. Give a table with "
+            "a header and a row for each sample."
+        )
+    sheet = _from_facts(source.name, grid.about["columns"])
+    if grid.columns:
+        sheet.texts[INDEX] = grid.columns
+    return sheet
+
+
+def _repeated(titles: list[str]) -> list[str]:
+    return [title for title, count in Counter(titles).items() if count > 1]
+
+
+def _better_separator(rows: Rows) -> str | None:
+    """A cell such as "stage 2" makes spaces look like the separator of a sheet of words."""
+    if rows.separator not in (" ", dialect.SPACES):
+        return None
+    lines = [" ".join(cells) for _, cells in rows.head if not words.is_comment(cells[0])]
+    return next((mark for mark in ";," if lines and all(mark in line for line in lines)), None)
+
+
+def _header_at(head: list[list[str]], wanted: Collection[str]) -> int:
+    """The header's place below any titles and comments. It may itself start with #."""
+    plain = [i for i, cells in enumerate(head) if not words.is_comment(cells[0])] or [0]
+    width = Counter(len(head[i]) for i in plain).most_common(1)[0][0]
+    filled = max(extent(head[i]) for i in plain)
+    full = [i for i, c in enumerate(head) if len(c) >= width - 1 and extent(c) >= min(2, filled)]
+    first = next((i for i in full if i in plain), 0)
+    titled = (i for i in full if i <= first + 10 and any(t in wanted for t in uncomment(head[i])))
+    at = next(titled, first)
+    if at > first and not any(title in wanted for title in head[at][1:]):
+        return first  # the titles run down the first column
+    named = (i for i in full if i < at and words.is_label_name(words.key(head[i][0])))
+    return at if any(title in wanted for title in head[at]) else next(named, at)
+
+
+def _from_rows(rows: Rows, wanted: Collection[str]) -> RawSheet:
+    at = _header_at([cells for _, cells in rows.head], wanted)
+    header = uncomment(rows.head[at][1])
+    below = [cells for _, cells in rows.head[at + 1 :] if not words.is_comment(cells[0])]
+    if below and all(len(c) == len(header) + 1 for c in below) and any(c[-1] for c in below):
+        header = ["", *header]  # as R writes it
+    width, body = len(header), []
+    for number, cells in rows.starting_at(at + 1):
+        if words.is_comment(cells[0]) and len(cells) != width:
+            continue
+        if len(cells) < extent(header) or extent(cells) > width:
+            raise InputError(
+                f"{rows.place(number)} has {len(cells)} cells where the header has {width}. Look "
+                "for a gap that is not marked, or a name that holds the separator."
+            )
+        body.append(trim(cells + [""] * (width - len(cells)))[:width])
+        limits.check_shape(rows.name, len(body), width)
+    if not body:
+        raise InputError(f"{rows.name} has a header but no samples. Save it again in full.")
+    columns = [list(column) for column in zip(header, *body, strict=True)]
+    if not any(t in wanted for t in header) and any(cells[0] in wanted for cells in body):
+        columns = [header, *body]  # a column for each sample
+    titles = [column[0] or f"column {j}" for j, column in enumerate(columns, 1)]
+    texts = {title: column[1:] for title, column in zip(titles, columns, strict=True)}
+    commas = rows.separator == ";"
+    found: facts.Facts = {
+        title: partial(facts.of_cells, cells, f"{rows.name}, column {title!r}", commas=commas)
+        for title, cells in texts.items()
+    }
+    return RawSheet(rows.name, found, texts, _repeated(titles), warnings=rows.warnings)

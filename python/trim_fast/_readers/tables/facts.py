@@ -1,0 +1,75 @@
+"""What is known about the samples besides their measurements, one column at a time."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from trim_fast._base.errors import InputError
+from trim_fast._readers.text import words
+from trim_fast._readers.text.cells import spell_all
+
+_has_decimal_comma = re.compile(r"[+-]?\d*,\d+(?:[eE][+-]?\d+)?").fullmatch
+_may_be_thousands = re.compile(r"[+-]?[1-9]\d?\d?,\d\d\d").fullmatch
+
+
+@dataclass
+class SheetColumn:
+    """A cell for each sample: empty for a gap, and a number as ``float`` reads it."""
+
+    cells: list[str]
+    is_text: bool = False  # it is stored as categories, truth values or strings
+
+    def take(self, positions: Sequence[int]) -> "SheetColumn":
+        return SheetColumn([self.cells[i] for i in positions], self.is_text)
+
+
+Fact = Callable[[], SheetColumn]  # spelled out only if it is wanted
+Facts = dict[str, Fact]
+
+
+def of_values(values: Any) -> SheetColumn:
+    """A column of a format that has types."""
+    series = pd.Series(values)
+    textual = isinstance(series.dtype, pd.CategoricalDtype) or pd.api.types.infer_dtype(series) in (
+        "string",
+        "bytes",
+        "boolean",
+    )
+    return SheetColumn(spell_all(series.tolist()), textual)
+
+
+def of_cells(cells: list[str], place: str, *, commas: bool = False) -> SheetColumn:
+    """A column of a text file. With `commas`, its decimal mark is known to be the comma."""
+    marked = [cell for cell in cells if "," in cell]
+    others = (cell for cell in cells if "," not in cell and cell not in words.MISSING)
+    if not (marked and all(map(_has_decimal_comma, marked)) and all(map(words.is_number, others))):
+        return SheetColumn(cells)
+    if not commas and all(map(_may_be_thousands, marked)):
+        raise InputError(
+            f"{place}: the comma in {min(marked)!r} may set off decimals or thousands. "
+            "Write the numbers plainly, as in 1234.5."
+        )
+    return SheetColumn([cell.replace(",", ".") for cell in cells])
+
+
+def of_frame(frame: pd.DataFrame) -> Facts:
+    return {str(title): partial(of_values, column) for title, column in frame.items()}
+
+
+def of_index(index: pd.Index) -> Facts:
+    """The levels that have a name."""
+    named = (k for k, title in enumerate(index.names) if title is not None)
+    return {str(index.names[k]): partial(of_values, index.get_level_values(k)) for k in named}
+
+
+def taken(facts: Facts, positions: Sequence[int]) -> Facts:
+    """The facts about some of the samples."""
+
+    def part(fact: Fact) -> SheetColumn:
+        return fact().take(positions)
+
+    return {title: partial(part, fact) for title, fact in facts.items()}
