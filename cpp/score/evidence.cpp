@@ -81,11 +81,25 @@ Moments Evidence::sum_groups(const Frame& frame, const double* products, double*
 }
 
 void Evidence::measure_spectra(const Frame& frame, const double* terms) {
-  spectra_.measure(frame.runs, terms, power_);
+  // Rotations near zero hold the effect itself, which would cap every z-score.
+  centred_.assign(terms, terms + padded(frame.size()));
+  frame.effects.remove_from(centred_.data());
+  spectra_.measure(frame.runs, centred_.data(), power_);
 }
 
 double Evidence::rotation_z(const Frame& frame, std::size_t contrast, double sum) {
-  return normal_z({sum, dot(power_, frame.spectra[contrast])});
+  const Rotations& rotations = frame.rotations[contrast];
+  scratch_.resize(power_.size());
+  const Moments variance =
+      simd().weigh(power_.data(), rotations.weights.data(), 0, power_.size(), scratch_.data());
+  if (!(variance.squares > 0)) return 0;
+  // Satterthwaite's degrees of freedom. They miss a frequency that the fitted effect took away, so
+  // they may not exceed the contrast's own frequencies.
+  const double freedom = std::min(4 * rotations.frequencies(variance), rotations.breadth);
+  const double left =
+      std::max(freedom - static_cast<double>(frame.effects.rank()) - 0.5, freedom / 10);
+  // Student's t as a z-score.
+  return std::copysign(std::sqrt(left * std::log1p(sum * sum / (variance.sum * freedom))), sum);
 }
 
 double shrinkage(const Table& table, const Frame& frame, std::size_t x, std::size_t y,

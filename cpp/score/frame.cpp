@@ -130,7 +130,8 @@ void Frame::contrast_samples(const Table& table, const std::optional<Splines>& o
   if (joint) add_splines(*joint, Splines(axis, std::min(level.knots, kMostDenseKnots)));
   if (unit != Unit::kSeries) return;
   for (const Contrast& contrast : contrasts) {
-    spectra.push_back(cache.spectra.weights(runs, contrast.weights));
+    effects.add(contrast.weights);
+    rotations.push_back(cache.spectra.rotations(runs, contrast.weights));
   }
 }
 

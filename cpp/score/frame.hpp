@@ -43,8 +43,10 @@ struct Frame : Selection {
   std::vector<Contrast> contrasts;
   // Where adjusting has left some of Z's effect on the levels of X and Y outside its splines.
   std::optional<Span> joint;
-  Values masses;                // with groups as units, the weight of each sample; they sum to 1
-  std::vector<Values> spectra;  // in a series, the weights of each contrast
+  Values masses;  // with groups as units, the weight of each sample; they sum to 1
+  std::vector<Rotations> rotations;  // in a series, of each contrast
+
+  Span effects;  // in a series, the span of the contrasts
 
  private:
   void contrast_groups(const Table& table, const std::optional<Splines>& other);

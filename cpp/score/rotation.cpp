@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "score/span.hpp"
 
@@ -66,7 +67,7 @@ void Spectra::measure(const Indices& runs, const double* values, Values& power) 
   power.resize(filled);
 }
 
-Values Spectra::weights(const Indices& runs, const Values& contrast) {
+Rotations Spectra::rotations(const Indices& runs, const Values& contrast) {
   Values power;
   measure(runs, contrast.data(), power);
   double* at = power.data();
@@ -76,7 +77,11 @@ Values Spectra::weights(const Indices& runs, const Values& contrast) {
     const auto scale = 1 / static_cast<double>(frequencies * std::max<std::size_t>(size - 1, 1));
     for (std::size_t f = 0; f < frequencies; ++f) *at++ *= scale;
   }
-  return power;
+  const Moments moments{std::accumulate(power.begin(), power.end(), 0.0), dot(power, power)};
+  const double unpadded = runs.back() / static_cast<double>(2 * power.size());
+  Rotations found{std::move(power), unpadded, 0};
+  found.breadth = found.frequencies(moments);
+  return found;
 }
 
 }  // namespace trim::score

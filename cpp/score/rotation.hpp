@@ -7,15 +7,24 @@
 
 namespace trim::score {
 
+struct Rotations {
+  // About how many frequencies carry a sum of powers.
+  double frequencies(const Moments& powers) const {
+    return unpadded * powers.sum * powers.sum / powers.squares;
+  }
+
+  Values weights;   // their product with the spectra of the terms is the variance
+  double unpadded;  // the share of the frequencies that the series would have without padding
+  double breadth;   // the frequencies that carry the weights
+};
+
 // One for each thread: it keeps its roots of unity and its working memory.
 class Spectra {
  public:
   // The power spectra of the centred runs, end to end.
   void measure(const Indices& runs, const double* values, Values& power);
 
-  // The spectra of a contrast, scaled so that their product with those of the terms is the
-  // variance.
-  Values weights(const Indices& runs, const Values& contrast);
+  Rotations rotations(const Indices& runs, const Values& contrast);
 
  private:
   FourierView plan(std::size_t frequencies);
