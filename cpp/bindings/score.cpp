@@ -123,6 +123,13 @@ class ScoreTest {
                           found.tested, found.skipped, to_array(std::move(found.obstacles)));
   }
 
+  int obstacle(std::int32_t z, std::int32_t lag) const {
+    known(z);
+    FrameCache cache;
+    return static_cast<int>(
+        Frame(table_, Selection(table_, {-1, -1, {z, lag}, {}}), cache).obstacle);
+  }
+
   py::array_t<Outcome> test(const Integers& triples, int threads) const {
     const std::vector<Query> queries = read(triples, 4);
     return to_array(compute(threads, [&](Workers& workers) {
@@ -241,6 +248,7 @@ void bind_score(py::module_& module) {
            "series"_a, "threads"_a)
       .def("scan", &ScoreTest::scan_all, "regulators"_a, "nodes"_a, "edges"_a, "barred"_a, "keep"_a,
            "tail"_a, "threads"_a)
+      .def("obstacle", &ScoreTest::obstacle, "z"_a, "lag"_a)
       .def("test", &ScoreTest::test, "triples"_a, "threads"_a)
       .def("test_given", &ScoreTest::test_given, "triples"_a, "threads"_a)
       .def("additive", &ScoreTest::additive, "triples"_a, "threads"_a)

@@ -93,9 +93,8 @@ double Evidence::rotation_z(const Frame& frame, std::size_t contrast, double sum
   const Moments variance =
       simd().weigh(power_.data(), rotations.weights.data(), 0, power_.size(), scratch_.data());
   if (!(variance.squares > 0)) return 0;
-  // Satterthwaite's degrees of freedom. They miss a frequency that the fitted effect took away, so
-  // they may not exceed the contrast's own frequencies.
-  const double freedom = std::min(4 * rotations.frequencies(variance), rotations.breadth);
+  // Satterthwaite's degrees of freedom miss a frequency that the fitted effect took away.
+  const double freedom = std::min(4 * rotations.frequencies(variance), rotations.most_freedom);
   const double left =
       std::max(freedom - static_cast<double>(frame.effects.rank()) - 0.5, freedom / 10);
   // Student's t as a z-score.

@@ -133,6 +133,14 @@ void Frame::contrast_samples(const Table& table, const std::optional<Splines>& o
     effects.add(contrast.weights);
     rotations.push_back(cache.spectra.rotations(runs, contrast.weights));
   }
+  // Rotating two blocks, or a strict rhythm, only repeats it: no p-value could be small.
+  const auto steady = [&](const Rotations& of_contrast) {
+    return of_contrast.most_freedom < static_cast<double>(effects.rank()) + 2;
+  };
+  if (as_given && !other && !rotations.empty() &&
+      std::all_of(rotations.begin(), rotations.end(), steady)) {
+    obstacle = Obstacle::kTooSteady;
+  }
 }
 
 }  // namespace trim::score

@@ -24,7 +24,14 @@ struct Query {
 };
 
 // Why a triple has no test.
-enum class Obstacle : std::int32_t { kNone, kFewSamples, kConstant, kFewGroups, kExplained };
+enum class Obstacle : std::int32_t {
+  kNone,
+  kFewSamples,
+  kConstant,
+  kFewGroups,
+  kExplained,
+  kTooSteady
+};
 
 struct Outcome {
   std::int32_t x, y, z, lag;

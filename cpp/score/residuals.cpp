@@ -79,9 +79,11 @@ void Residuals::fit(const std::size_t* slots, std::size_t count, const Fits& fit
   for (std::size_t lane = 0; lane < count; ++lane) {
     const std::size_t slot = slots[lane];
     Obstacle& obstacle = obstacles_[slot] = Obstacle::kNone;
-    if ((*table_)[variables_[slot]].constant || sizes[lane] < 1e-7) obstacle = Obstacle::kConstant;
+    if ((*table_)[variables_[slot]].constant) obstacle = Obstacle::kConstant;
     if (fits.present < kLeastSamples) obstacle = Obstacle::kFewSamples;
-    const double scale = obstacle == Obstacle::kNone ? std::sqrt(fits.present / squares[lane]) : 0;
+    // Of a function of Z, only rounding is left.
+    const bool varies = obstacle == Obstacle::kNone && sizes[lane] > 1e-7;
+    const double scale = varies ? std::sqrt(fits.present / squares[lane]) : 0;
     double* out = values_ + slot * stride_;
     for (std::size_t i = 0; i < n; ++i) out[i] = block[i * kPack + lane] * scale;
     std::fill(out + n, out + stride_, 0.0);

@@ -80,7 +80,8 @@ Rotations Spectra::rotations(const Indices& runs, const Values& contrast) {
   const Moments moments{std::accumulate(power.begin(), power.end(), 0.0), dot(power, power)};
   const double unpadded = runs.back() / static_cast<double>(2 * power.size());
   Rotations found{std::move(power), unpadded, 0};
-  found.breadth = found.frequencies(moments);
+  // A frequency has two degrees of freedom where the terms have a flat spectrum, which few have.
+  found.most_freedom = 1.5 * found.frequencies(moments);
   return found;
 }
 

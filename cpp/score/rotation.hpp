@@ -13,9 +13,9 @@ struct Rotations {
     return unpadded * powers.sum * powers.sum / powers.squares;
   }
 
-  Values weights;   // their product with the spectra of the terms is the variance
-  double unpadded;  // the share of the frequencies that the series would have without padding
-  double breadth;   // the frequencies that carry the weights
+  Values weights;       // their product with the spectra of the terms is the variance
+  double unpadded;      // the share of the frequencies that the series would have without padding
+  double most_freedom;  // of that variance, judged by the contrast alone
 };
 
 // One for each thread: it keeps its roots of unity and its working memory.

@@ -51,12 +51,13 @@ double Tester::approximate_with_gaps(const Frame& frame, const Residuals& residu
   const double *x = residuals[a], *y = residuals[b];
   const Overlap both = kernel.overlap(x, y, residuals.mask(a), residuals.mask(b), n, mask);
   outcome.n = static_cast<std::int32_t>(both.count);
-  if (both.count < kLeastSamples || both.xx * both.yy == 0) {
+  if (both.count < kLeastSamples) {
     outcome.obstacle = static_cast<std::int32_t>(Obstacle::kFewSamples);
     return 0;
   }
-  kernel.terms(x, y, both.xy / (2 * both.xx), both.xy / (2 * both.yy), mask, n, terms);
-  outcome.r = std::clamp(both.xy / std::sqrt(both.xx * both.yy), -1.0, 1.0);
+  const double xx = std::max(both.xx, 1e-100), yy = std::max(both.yy, 1e-100);
+  kernel.terms(x, y, both.xy / (2 * xx), both.xy / (2 * yy), mask, n, terms);
+  outcome.r = std::clamp(both.xy / std::sqrt(xx * yy), -1.0, 1.0);
   return weigh_terms(frame, terms, mask, outcome.r);
 }
 

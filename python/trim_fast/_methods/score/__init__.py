@@ -1,0 +1,1 @@
+"""The score test: does the correlation of X and Y change along Z?"""

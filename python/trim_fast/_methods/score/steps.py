@@ -1,0 +1,92 @@
+"""The steps that lead from significant triples to hits. They need all the rows of an edge."""
+
+import numpy as np
+
+from trim_fast._methods.rows import Places, Rows, at_best_lag, ranked_on_edges
+from trim_fast._methods.score.columns import strengths
+from trim_fast._methods.score.core import bins_of, column_or, core_of, queries_of
+from trim_fast._methods.score.obstacles import EXPLAINED
+from trim_fast._methods.tally import Tally
+from trim_fast._options.settings import Settings
+from trim_fast._study import Study
+from trim_fast._study.candidates import Indices
+
+ADDITIVE_LEVEL = 0.05
+_BYSTANDER_LEVEL = 0.01
+
+
+def steps_of(settings: Settings) -> dict[str, str]:
+    variant = " for time series" * (settings.null == "shift")
+    steps = {"significant": f"p <= {settings.level:.3g} by the score test{variant}"}
+    if settings.fdr is not None:
+        steps["low_q"] = f"q <= {settings.fdr:g}"
+    if settings.lags is not None:
+        steps["best_lag"] = "at their triple's best lag"
+    return steps | {
+        "additive": f"not explained by curves (p_additive <= {ADDITIVE_LEVEL:g})",
+        "top": f"among the top {settings.top} of their edge",
+        "entropy": f"S above {settings.min_s:g}",
+    }
+
+
+def fill_every_column(study: Study, rows: Rows, threads: int) -> None:
+    """Listed triples get the columns of all steps, the others only of those that they reach."""
+    _add_additive(study, rows, np.arange(len(rows)), threads)
+    _add_description(study, rows, np.arange(len(rows)), threads)
+
+
+def run_steps(study: Study, rows: Rows, tally: Tally, threads: int) -> None:
+    """Takes the rows that have passed the first step as far as they get."""
+    settings, step, strength = study.settings, rows["step"], strengths(rows)
+    at, passed = np.flatnonzero(step == 1), 1
+
+    def advance(survivors: Places) -> tuple[Places, int]:
+        step[survivors] = passed + 1
+        return np.sort(survivors), passed + 1
+
+    if settings.fdr is not None:
+        at, passed = advance(at[tally.q(rows["p_score"][at]) <= settings.fdr])
+    if settings.lags is not None:
+        at, passed = advance(at_best_lag(rows, strength, passed))
+
+    _add_additive(study, rows, at, threads)
+    at, passed = advance(at[rows["p_additive"][at] <= ADDITIVE_LEVEL])
+
+    at, rank = ranked_on_edges(rows, strength, passed)
+    at, passed = advance(at[rank < settings.top])
+
+    _add_description(study, rows, at, threads)
+    at, passed = advance(at[rows["s"][at] > settings.min_s])
+
+    at, rank = ranked_on_edges(rows, strength, passed)
+    rows["explained_by"][at] = _explainers(study, queries_of(rows[at]), rank, threads)
+
+
+def _add_additive(study: Study, rows: Rows, at: Places, threads: int) -> None:
+    at = at[np.isnan(rows["p_additive"][at])]
+    rows["p_additive"][at] = core_of(study, threads).additive(queries_of(rows[at]), threads)
+
+
+def _add_description(study: Study, rows: Rows, at: Places, threads: int) -> None:
+    at = at[rows["effect"][at] < 0]
+    due = rows[at]
+    found, _ = core_of(study, threads).describe(
+        queries_of(due), column_or(due, "level", -1), *bins_of(study), threads
+    )
+    for name in found.dtype.names or ():
+        rows[name][at] = found[name]
+
+
+def _explainers(study: Study, hits: Indices, rank: Places, threads: int) -> Indices:
+    """For each hit, the strongest regulator on its edge that accounts for it, or -1.
+
+    The hits of an edge are adjacent, and ``rank`` numbers them from the strongest.
+    """
+    found = np.full(len(hits), -1, np.int32)
+    for place in range(int(rank.max(initial=0))):
+        weaker = np.flatnonzero((rank > place) & (found < 0))
+        given = hits[weaker - rank[weaker] + place, 2:]
+        outcomes = core_of(study, threads).test_given(np.hstack([hits[weaker], given]), threads)
+        explained = (outcomes["p"] > _BYSTANDER_LEVEL) | (outcomes["obstacle"] == EXPLAINED)
+        found[weaker[explained]] = given[explained, 0]
+    return found

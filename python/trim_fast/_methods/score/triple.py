@@ -1,0 +1,114 @@
+"""One triple under the score test: its numbers, and the correlation along Z."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trim_fast._base.errors import InputError
+from trim_fast._methods.interface import Method
+from trim_fast._methods.score.columns import rows_of
+from trim_fast._methods.score.core import bins_of, core_of
+from trim_fast._methods.score.obstacles import reason
+from trim_fast._methods.score.steps import fill_every_column, run_steps
+from trim_fast._methods.tally import Floats, Tally
+from trim_fast._methods.triple import Description, Triple
+from trim_fast._study import Study
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ScoreTriple(Triple):
+    r: float
+    trend: float
+    bend: float
+    p_score: float
+    p_additive: float
+    r_low: float
+    r_high: float
+    level: str | None = None
+    r_levels: str | None = None
+    band: tuple[Floats, Floats]  # the 95% confidence limits of the profile
+    bin_starts: NDArray[np.intp]  # in ``samples``, and then their number
+    categories: list[str]  # of the bins, if Z has any
+
+    def _describe(self) -> Description:
+        scores = f"trend {self.trend:.2f}" + f", bend {self.bend:.2f}" * (not np.isnan(self.bend))
+        along = f"r {self.r_low:.2f} at low Z, {self.r_high:.2f} at high Z"
+        if self.categories:
+            scores, along = f"{self.level} stands out: z {self.trend:.2f}", f"r {self.r_levels}"
+        return Description(
+            lines=[
+                f"{self.n:,} samples; correlation given Z {self.r:.3f}",
+                f"{scores}, p {self.p_score:.2g}; p_additive {self.p_additive:.2g}",
+                along,
+            ],
+            headline=f"{scores},  p = {self.p_score:.2g},  additive p = {self.p_additive:.2g}",
+            quantity="correlation of X and Y",
+            level="r = {:.2f}",
+            bin_starts=self.bin_starts,
+            band=self.band,
+            band_label="95% confidence",
+            categories=self.categories,
+        )
+
+
+def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -> Triple | None:
+    x, y, z = (study.names.index(known[role]) for role in "xyz")
+    query = np.array([[min(x, y), max(x, y), z, known.get("lag", 0)]], np.int32)
+    core = core_of(study, threads)
+    outcomes = core.test(query, threads)
+    if obstacle := int(outcomes["obstacle"][0]):
+        raise InputError(
+            "{z!r} cannot be tested on {x!r} - {y!r}".format(**known) + f": {reason(obstacle)}."
+        )
+    found = core.profile(query, int(outcomes["level"][0]), *bins_of(study))
+    if not len(found["rows"]):
+        return None
+    rows = rows_of(outcomes, method.settings)
+    rows["step"] = method.passes(rows["p_score"], rows["n"])
+    tally = Tally.of(rows["p_score"])
+    fill_every_column(study, rows, threads)
+    run_steps(study, rows, tally, threads)
+    method.judge(rows, tally)
+
+    columns = method.table(study, rows).to_pylist()[0] | known
+    for name in ("bend", "p_additive", "z_low", "z_high"):
+        columns[name] = np.nan if columns[name] is None else columns[name]
+    values = study.dense([x, y, z])
+    samples = pd.DataFrame(
+        {
+            "x": values[0, found["rows"]],
+            "y": values[1, found["rows"]],
+            "z": values[2, found["z_rows"]],
+        },
+        index=found["rows"].astype(np.int64),
+    )
+    starts, sorted_z = found["starts"].astype(np.intp), samples["z"].to_numpy()
+    names = study.level_names.get(known["z"], [])
+    return ScoreTriple(
+        **columns,
+        null=method.settings.null,
+        profile=found["r"],
+        band=(found["low"], found["high"]),
+        bin_starts=starts,
+        categories=[names[int(code)] for code in sorted_z[starts[:-1]] if names],
+        samples=samples,
+        intervals=_intervals(found, sorted_z, categorical=bool(names)),
+    )
+
+
+def _intervals(profile: dict[str, NDArray[Any]], z: Floats, categorical: bool) -> pd.DataFrame:
+    bounds = profile["bounds"].astype(np.int64)
+    first = profile["starts"][bounds[:-1]]
+    cuts = z[first[1:] - 1] / 2 + z[first[1:]] / 2
+    return pd.DataFrame(
+        {
+            "start_bin": bounds[:-1],
+            "stop_bin": bounds[1:],
+            "z_from": z[first] if categorical else [z[0], *cuts],
+            "z_to": z[first] if categorical else [*cuts, z[-1]],
+            "level": profile["levels"],
+        }
+    )
