@@ -82,7 +82,7 @@ def first_stage(data, edges=None, *, triples=None, **settings):
     study = prepare(request, method_for(request.settings))
     candidates = study.candidates.triples(0, study.candidates.edge_count)
     outcomes, _ = scan(study, candidates, range(study.settings.n_null), threads=0)
-    rows = scored_rows(candidates[outcomes["tested"]], outcomes[outcomes["tested"]], study.settings)
+    rows = scored_rows(study, candidates[outcomes["tested"]], outcomes[outcomes["tested"]])
     return to_table(rows, study.names).to_pandas().assign(null=study.settings.null)
 
 

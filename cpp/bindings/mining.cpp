@@ -38,17 +38,21 @@ struct OwnedDataset {
 };
 
 OwnedDataset make_dataset(const Array<double>& values, const std::vector<std::string>& names,
-                          std::uint64_t seed, int threads) {
+                          std::uint64_t seed, int threads,
+                          const std::vector<std::uint32_t>& groups) {
   require(values.ndim() == 2 && static_cast<std::size_t>(values.shape(0)) == names.size(),
           "values must have one row for each name");
   const double* first = values.data();
   require(std::none_of(first, first + values.size(), [](double v) { return std::isinf(v); }),
           "values must not be infinite");
   const std::uint32_t samples = sample_count(values.shape(1));
+  require(groups.empty() || (groups.size() == samples &&
+                             *std::max_element(groups.begin(), groups.end()) < samples),
+          "groups must number the group of each sample");
   const auto prepare = [&] {
     const py::gil_scoped_release released;
     Workers workers = interruptible(threads);
-    return Dataset(first, names, samples, seed, workers);
+    return Dataset(first, names, samples, seed, workers, groups);
   };
   return {values, prepare()};
 }
@@ -146,7 +150,8 @@ void bind_mining(py::module_& module) {
       .def("bin_count", &Method::bin_count, "n"_a)
       .def("enough_samples", &Method::enough_samples, "n"_a);
   py::class_<OwnedDataset>(module, "Dataset")
-      .def(py::init(&make_dataset), "values"_a, "names"_a, "seed"_a, "threads"_a);
+      .def(py::init(&make_dataset), "values"_a, "names"_a, "seed"_a, "threads"_a,
+           "groups"_a = std::vector<std::uint32_t>{});
 
   module.def("mutual_information", information, "x"_a, "y"_a, "k"_a, "seed"_a);
   module.def("scan", run_scan, "dataset"_a, "triples"_a, "method"_a, "null"_a, "first_draw"_a,

@@ -37,8 +37,8 @@ Variable prepare(const double* raw, std::uint32_t samples, std::uint64_t key) {
 }  // namespace
 
 Dataset::Dataset(const double* values, const std::vector<std::string>& names, std::uint32_t samples,
-                 std::uint64_t seed, Workers& workers)
-    : variables_(names.size()), samples_(samples) {
+                 std::uint64_t seed, Workers& workers, std::vector<std::uint32_t> groups)
+    : variables_(names.size()), samples_(samples), groups_(std::move(groups)) {
   workers.for_each(names.size(), [&](std::size_t i, int) {
     variables_[i] = prepare(values + i * samples, samples, subkey(seed, names[i]));
   });

@@ -23,15 +23,18 @@ class Dataset {
  public:
   // `values` holds one row of `samples` values for each name, and must outlive the Dataset.
   Dataset(const double* values, const std::vector<std::string>& names, std::uint32_t samples,
-          std::uint64_t seed, Workers& workers);
+          std::uint64_t seed, Workers& workers, std::vector<std::uint32_t> groups = {});
 
   const Variable& operator[](std::size_t index) const { return variables_[index]; }
   std::size_t size() const { return variables_.size(); }
   std::uint32_t samples() const { return samples_; }
+  // The group of each sample, or empty. Z is resampled only within a group.
+  const std::vector<std::uint32_t>& groups() const { return groups_; }
 
  private:
   std::vector<Variable> variables_;
   std::uint32_t samples_;
+  std::vector<std::uint32_t> groups_;
 };
 
 }  // namespace trim

@@ -13,24 +13,35 @@ constexpr std::uint32_t kSmallestStratum = 5;
 
 }  // namespace
 
-Resampler::Resampler(const Edge& edge, Null null, const Variable& z, const Variable* given)
+Resampler::Resampler(const Edge& edge, Null null, const Variable& z, const Variable* given,
+                     const std::vector<std::uint32_t>& groups)
     : null_(null), size_(edge.size()), key_(edge.key()) {
-  if (null == Null::kPermutation && given == nullptr) return;
+  const bool whole = given == nullptr && groups.empty();
+  if (null == Null::kPermutation && whole) return;
   std::vector<std::uint32_t> buffer;
   const std::uint32_t* by_z = edge.order(z, buffer);
   z_order_.assign(by_z, by_z + size_);
   key_ = subkey(key_, z.key);
-  if (given == nullptr) {
+  if (whole) {
     shifts_.resize(size_ - 1);
     Stream(key_).permutation(shifts_.data(), size_ - 1);
     return;
   }
-  key_ = subkey(key_, given->key);
-  const std::uint32_t* by_given = edge.order(*given, buffer);
-  const std::size_t count = std::clamp(size_ / kSmallestStratum, 1U, kStrata);
-  for (std::size_t s = 0; s < count; ++s) {
-    strata_.emplace_back(by_given + s * size_ / count, by_given + (s + 1) * size_ / count);
-    std::sort(strata_.back().begin(), strata_.back().end());
+  const std::uint32_t* ascending = given == nullptr ? z_order_.data() : edge.order(*given, buffer);
+  if (given != nullptr) key_ = subkey(key_, given->key);
+  std::vector<std::vector<std::uint32_t>> members(
+      groups.empty() ? 1 : *std::max_element(groups.begin(), groups.end()) + std::size_t{1});
+  for (std::uint32_t i = 0; i < size_; ++i) {
+    members[groups.empty() ? 0 : groups[edge.row(ascending[i])]].push_back(ascending[i]);
+  }
+  for (const std::vector<std::uint32_t>& group : members) {
+    const std::size_t n = group.size();
+    const std::size_t count =
+        given == nullptr ? 1 : std::clamp<std::size_t>(n / kSmallestStratum, 1, kStrata);
+    for (std::size_t s = 0; s < count && n > 0; ++s) {
+      strata_.emplace_back(group.data() + s * n / count, group.data() + (s + 1) * n / count);
+      std::sort(strata_.back().begin(), strata_.back().end());
+    }
   }
 }
 

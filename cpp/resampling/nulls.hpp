@@ -13,9 +13,11 @@ enum class Null { kPermutation, kShift };
 class Resampler {
  public:
   Resampler() = default;
-  // Shuffles or rotates `z` against the edge; only within quantile strata of `given`, if not null.
-  // A shuffle without strata is the same for every `z`.
-  Resampler(const Edge& edge, Null null, const Variable& z, const Variable* given);
+  // Shuffles or rotates `z` against the edge; only within `groups`, if there are any, and
+  // within quantile strata of `given`, if not null. A shuffle without either is the same for every
+  // `z`.
+  Resampler(const Edge& edge, Null null, const Variable& z, const Variable* given,
+            const std::vector<std::uint32_t>& groups = {});
 
   // How many distinct draws there are, at most.
   std::uint64_t capacity() const;

@@ -79,7 +79,7 @@ class Scanner {
 
  private:
   bool shares_null(const Triple& triple) const {
-    return options_.null == Null::kPermutation && triple.given < 0;
+    return options_.null == Null::kPermutation && triple.given < 0 && data_.groups().empty();
   }
 
   const Variable* given(const Triple& triple) const {
@@ -186,8 +186,8 @@ class Scanner {
     }
     for_each(streams.size(), [&](std::size_t i, Desk&) {
       const Triple& first = triples_[streams[i].active[0]];
-      streams[i].resampler =
-          Resampler(streams[i].group->edge, options_.null, data_[first.z], given(first));
+      streams[i].resampler = Resampler(streams[i].group->edge, options_.null, data_[first.z],
+                                       given(first), data_.groups());
     });
     return streams;
   }

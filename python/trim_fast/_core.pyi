@@ -23,7 +23,12 @@ class Method:
 
 class Dataset:
     def __init__(
-        self, values: ArrayLike, names: Sequence[str], seed: int, threads: int
+        self,
+        values: ArrayLike,
+        names: Sequence[str],
+        seed: int,
+        threads: int,
+        groups: ArrayLike = ...,
     ) -> None: ...
 
 def mutual_information(x: ArrayLike, y: ArrayLike, k: int, seed: int) -> float: ...

@@ -11,6 +11,7 @@ from trim_fast._model import TriadicNetwork
 from trim_fast._options.request import Request
 from trim_fast._results.folder import Folder
 from trim_fast._results.result import Store
+from trim_fast._run import probe
 from trim_fast._run.progress import Progress
 from trim_fast._run.runner import Runner
 from trim_fast._study import Study, prepare
@@ -61,7 +62,7 @@ class Driver:
         """The triple of a study that lists just one."""
         x, y, z = (study.names[number] for number in study.candidates.listed[0])
         row = {"x": x, "y": y, "z": z}
-        if (triple := method_for(study.settings).examine(study, row, self.runner.threads)) is None:
+        if (triple := probe.examine(study, row, self.runner.threads)) is None:
             raise InputError(
                 f"Too few samples have all of {x!r}, {y!r} and {z!r}. Use fewer bins (--bins), "
                 "or variables with fewer missing values."

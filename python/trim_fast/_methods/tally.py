@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
+GRAIN = 2.0**-30  # sums of whole numbers do not depend on how a run is cut
+
 
 @dataclass(frozen=True)
 class Tally:
@@ -17,10 +19,12 @@ class Tally:
     values: Floats  # ascending
     counts: NDArray[np.int64]
     rest: int = 0
+    # How much likelier than p_max the triples are to pass by chance, in all, in units of GRAIN.
+    leeway: int = 0
 
     @classmethod
-    def of(cls, p: Floats, rest: int = 0) -> "Tally":
-        return cls(*np.unique(p, return_counts=True), rest)
+    def of(cls, p: Floats, rest: int = 0, leeway: int = 0) -> "Tally":
+        return cls(*np.unique(p, return_counts=True), rest, leeway)
 
     @classmethod
     def joined(cls, tallies: Iterable["Tally"]) -> "Tally":
@@ -35,6 +39,10 @@ class Tally:
     @cached_property
     def total(self) -> int:
         return int(self.counts.sum()) + self.rest
+
+    def by_chance(self, level: float) -> float:
+        """How many would pass the first step if none were real."""
+        return max(0.0, self.total * level + self.leeway * GRAIN)
 
     def replacing(self, old: Floats, new: Floats) -> "Tally":
         removed = Tally.of(old)
@@ -57,4 +65,9 @@ class Tally:
 def _merged(parts: list[Tally]) -> Tally:
     values, where = np.unique(np.concatenate([t.values for t in parts]), return_inverse=True)
     counts = np.bincount(where, np.concatenate([t.counts for t in parts])).astype(np.int64)
-    return Tally(values[counts > 0], counts[counts > 0], sum(t.rest for t in parts))
+    return Tally(
+        values[counts > 0],
+        counts[counts > 0],
+        sum(t.rest for t in parts),
+        sum(t.leeway for t in parts),
+    )

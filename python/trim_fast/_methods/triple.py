@@ -90,8 +90,9 @@ class Triple:
         raise NotImplementedError
 
     def __repr__(self) -> str:
+        lag = "" if self.by_lag is None else f", at lag {self.lag}"
         lines = [
-            f"{self.z} on the edge {self.x} - {self.y}: {'a hit' if self.hit else 'not a hit'}",
+            f"{self.z} on the edge {self.x} - {self.y}{lag}: {'not ' * (not self.hit)}a hit",
             *(f"  {line}" for line in self._describe().lines),
             f"  effect {self.effect}, S {self.s:.3f}, cuts: "
             + (", ".join(f"{cut:.4g}" for cut in self.intervals["z_from"].iloc[1:]) or "none"),

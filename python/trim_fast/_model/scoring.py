@@ -2,15 +2,17 @@
 
 import warnings
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from trim_fast._base.errors import InputError, InputWarning, listing
+from trim_fast._methods import METHODS
 from trim_fast._model.checks import records
 from trim_fast._model.network import TriadicNetwork
+from trim_fast._options.settings import Settings, Test
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,13 @@ class Score:
     untested: tuple[tuple[str, str, str], ...]
 
 
+class _Default(str):
+    """Tells a default from the same text given by the caller."""
+
+
+_OWN = _Default("theta_sigma")
+
+
 def _keys(table: pd.DataFrame) -> pd.MultiIndex:
     """The triples, whichever way round x and y are."""
     x, y, z = (table[column].astype(str).to_numpy(dtype=object) for column in "xyz")
@@ -54,12 +63,12 @@ def _ranks(table: pd.DataFrame, by: str) -> NDArray[np.float64]:
         raise InputError(f"The column {by!r} is empty. Rank by a column that the run filled.")
     if by in ("p", "q") or str(by).startswith("p_"):
         values = -values
-    elif by in ("mindy", "theta_mindy"):
+    elif by in ("mindy", "theta_mindy", "trend", "bend"):
         values = values.abs()
     return np.asarray(values.rank(na_option="top"), dtype=np.float64)
 
 
-def score(result: Any, planted: Any, *, by: str = "theta_sigma") -> Score:
+def score(result: Any, planted: Any, *, by: str = _OWN) -> Score:
     """Rank the triples of a result by the column ``by`` and compare with the planted ones.
 
     Parameters
@@ -70,7 +79,7 @@ def score(result: Any, planted: Any, *, by: str = "theta_sigma") -> Score:
         The true ones.
     by : str, default 'theta_sigma'
         High values rank first, except that p and q values rank from the smallest and MINDy by
-        its magnitude. Empty values rank last.
+        its magnitude. Empty values rank last. Under the score test the default is p_score.
 
     Returns
     -------
@@ -81,6 +90,11 @@ def score(result: Any, planted: Any, *, by: str = "theta_sigma") -> Score:
         raise InputError(
             f"result must come from mine or be a DataFrame of triples, not {type(result).__name__}."
         )
+    if by is _OWN and by not in table:
+        rankings = (
+            method(Settings(test=cast(Test, name))).ranking for name, method in METHODS.items()
+        )
+        by = next((name for name in rankings if name in table), by)
     if absent := [column for column in ("x", "y", "z", by) if column not in table.columns]:
         raise InputError(
             f"The triples lack the column {listing(absent)}. They have {listing(table, 30)}."
@@ -91,6 +105,9 @@ def score(result: Any, planted: Any, *, by: str = "theta_sigma") -> Score:
         raise InputError(
             "Nothing is planted. Give a network with regulators, or a list of triples."
         )
+    if "lag" in table:  # each triple counts once, at its best lag
+        table = table.iloc[np.argsort(-_ranks(table, by), kind="stable")]
+        table = table[~(_keys(table).duplicated() & ~table.duplicated(["x", "y", "z", "lag"]))]
     truth, tested = _keys(pd.DataFrame(names, columns=list("xyz"))).unique(), _keys(table)
     if tested.has_duplicates:
         raise InputError(

@@ -16,7 +16,8 @@ from trim_fast._results.result import ResultView, Store, store_of
 from trim_fast._results.summary import stages, verdict
 
 _PAGE_ROWS = 25
-_OF_RUNS = ("spanning_tree", "min_distance", "drop_outliers", "top", "fdr", "keep")  # not examine's
+# Settings that examine does not take.
+_OF_RUNS = ("spanning_tree", "min_distance", "drop_outliers", "min_detected", "top", "fdr", "keep")
 
 
 def render(
@@ -65,9 +66,19 @@ def _examine_command(store: Store, rows: pd.DataFrame) -> str:
     given = {name: value for name, value in settings.given().items() if name not in _OF_RUNS}
     if settings.floor_passes or settings.level == Settings().level:
         del given["p_max"]
+    if settings.test == "trim":
+        del given["test"]
+    if sheet := store.record["inputs"].get("samples"):
+        given["samples"] = sheet["path"] or "SHEET"
+    if conditions := given.pop("conditions", None):
+        z = rows["z"].iloc[0]
+        given["conditions"] = [c for c in conditions if z in (c, c.rpartition(":")[0])]
     words = ["examine"]
     for name, value in (given | data.get("options", {})).items():
         flag = name.replace("_", "-")
+        if isinstance(value, list):
+            words += [f"--{flag}={','.join(map(str, value))}"] * bool(value)
+            continue
         words += (
             [f"--{'no-' * (not value)}{flag}"] if isinstance(value, bool) else [f"--{flag}", value]
         )

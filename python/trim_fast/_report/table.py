@@ -38,7 +38,7 @@ def listed_rows(store: Store) -> pd.DataFrame:
 
 def table_of(rows: pd.DataFrame, wording: Wording) -> Table:
     """As many of the first rows as the page has room for."""
-    columns = _columns(wording)
+    columns = [column for column in _columns(wording) if column.name in (*rows, "rank")]
     rows = rows.head(_MOST_ROWS)
     rows = rows.assign(rank=np.arange(1, len(rows) + 1))
     texts = (_texts(rows[column.name], column.format) for column in columns)
@@ -61,6 +61,8 @@ def _columns(wording: Wording) -> list[Column]:
         Column("x", "One end of the edge."),
         Column("y", "The other end."),
         Column("z", "The regulator."),
+        Column("lag", "The samples by which Z leads.", "d"),
+        Column("level", "The level of a condition that stands out."),
         Column("effect", "How the dependence of X and Y changes as Z rises."),
         *wording.evidence,
         Column("q", "The p-value after Benjamini-Hochberg correction for all tests.", ".2g"),

@@ -94,6 +94,7 @@ def read_record(folder: Folder) -> Record:
             _check_shape(record["counts"], dict.fromkeys(method_of(record).steps, int), "counts")
             if record["format_version"] < 1:
                 raise ValueError("unknown format version")
+            _check_shape(record.get("by_chance", 0), _NUMBER, "by_chance")
             if record["counts"]["tested"]:
                 _check_shape(record["smallest_q"], _NUMBER, "smallest_q")
     except (OSError, ValueError, TypeError, KeyError, RecursionError) as error:

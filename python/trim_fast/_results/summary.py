@@ -19,38 +19,52 @@ def stages(record: Record) -> list[tuple[str, int]]:
     return [(label, record["counts"][key]) for key, label in steps.items()]
 
 
-def verdict(record: Record) -> list[str]:
-    """A few sentences: the hits, what chance would give, and how far to trust them."""
-    counts, settings = record["counts"], record["settings"]
-    hits, tested = counts["hits"], counts["tested"]
-    if hits:
-        sentences = [f"{hits:,} hit{'s' * (hits > 1)} among {tested:,} tested triples."]
-    else:
+def _headline(record: Record) -> list[str]:
+    """Leads with the hits that survive correction, as chance may explain the others."""
+    counts, advice = record["counts"], method_of(record).wording.advice
+    hits, sure = counts["hits"], counts["hits_with_low_q"]
+    unit = "tests of a triple at a lag" if record["settings"].get("lags") else "tested triples"
+    among, level = f"among {counts['tested']:,} {unit}", f"q <= {record['low_q']:g}"
+    if not hits:
         rows = stages(record)
         last = next(number for number, (_, count) in enumerate(rows) if count == 0)
-        if last == 0:
-            return ["No hits: no triple had enough complete samples to be tested."]
-        sentences = [
-            f"No hits among {tested:,} tested triples: the stage '{rows[last][0]}' removed the "
-            f"last {rows[last - 1][1]:,}."
+        removed = f"the stage '{rows[last][0]}' removed the last {rows[last - 1][1]:,}"
+        return [f"No hits {among}: {removed}.", *filter(None, [advice.strip()])]
+    if not sure:
+        return [
+            f"No hit {among} keeps {level} after correction for the number of tests.",
+            f"The {_counted(hits, 'hit')} without that correction may be chance (the smallest q is "
+            f"{record['smallest_q']:.2g}): read them as leads, not findings.{advice}",
         ]
-    expected = tested * settings["p_max"]
-    chance = f"{expected:,.0f}" if expected >= 10 else f"{expected:.2g}"
-    sentences.append(
-        f"{counts['significant']:,} reached p <= {settings['p_max']:.3g}, where chance alone "
-        f"would give about {chance}."
+    keep = "keeps" if sure == 1 else "keep"
+    first = (
+        f"{_counted(sure, 'hit')} {among} {keep} {level} after correction for the number of tests."
     )
-    if hits and counts["hits_with_low_q"]:
-        sentences.append(
-            f"{counts['hits_with_low_q']:,} of the hits keep q <= {record['low_q']:g} after "
-            "correction for the number of tests."
-        )
-    elif hits:
-        advice = method_of(record).wording.advice
-        sentences.append(
-            f"No hit keeps q <= {record['low_q']:g} after correction for the number of tests (the "
-            f"smallest q is {record['smallest_q']:.2g}): read them as leads, not findings.{advice}"
-        )
+    others = f"With a larger q, and so only leads: {_counted(hits - sure, 'further hit')}."
+    return [first, others] if hits > sure else [first]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _against_chance(record: Record) -> str:
+    settings, counts = record["settings"], record["counts"]
+    expected = record.get("by_chance", counts["tested"] * settings["p_max"])
+    chance = f"{expected:,.0f}" if expected >= 10 else f"{round(expected, 6):.2g}"
+    reached, about = f"{counts['significant']:,} reached p <= {settings['p_max']:.3g}", "about"
+    if settings.get("floor_passes"):
+        reached += " or, if gaps put that out of reach, their smallest possible p"
+        about = about if "by_chance" in record else "at least"  # format 1 lacks the exact count
+    return f"{reached}, where chance alone would give {about} {chance}."
+
+
+def verdict(record: Record) -> list[str]:
+    """A few sentences: the hits, what chance would give, and how far to trust them."""
+    counts, tested = record["counts"], record["counts"]["tested"]
+    if not tested:
+        return ["No hits: no triple had enough complete samples to be tested."]
+    sentences = [*_headline(record), _against_chance(record)]
     if counts["stored"] < tested:
         sentences.append(
             f"Only the {counts['stored']:,} significant triples are stored; the counts and "
@@ -66,10 +80,10 @@ def verdict(record: Record) -> list[str]:
 
 def _hit_lines(hits: pd.DataFrame, evidence: list[Column], last: str) -> list[str]:
     formats = {**{column.name: column.format for column in evidence}, "q": ".2g", "s": ".2f"}
-    columns = ["x", "y", "z", *formats, last]
+    columns = ["x", "y", "z", *(name for name in ("level", "lag") if name in hits), *formats, last]
     cells = [
         [
-            shortened(format(value, formats.get(name, "")), _LONGEST_NAME)
+            "" if pd.isna(value) else shortened(format(value, formats.get(name, "")), _LONGEST_NAME)
             for name, value in zip(columns, row, strict=True)
         ]
         for row in hits[columns].itertuples(index=False)

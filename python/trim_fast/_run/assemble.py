@@ -13,6 +13,7 @@ from trim_fast._methods import method_for
 from trim_fast._methods.rows import Chunk, Rows, triples_of
 from trim_fast._methods.tally import Tally
 from trim_fast._results.files import FORMAT_VERSION, Record
+from trim_fast._run.probe import excess_warning
 from trim_fast._study import Study
 
 _LOW_Q = 0.05
@@ -42,6 +43,8 @@ class Assembly:
             significant.clear()
             self._tally = self._method.conclude(study, self._concluded, self._tally, threads)
 
+        self._excess = excess_warning(study, self._tally, threads)
+
     def tables(self) -> Iterator[pa.Table]:
         study = self._study
         parts = self._completed_chunks()
@@ -59,7 +62,7 @@ class Assembly:
         study, tested = self._study, self._tally.total
         passed = np.cumsum(self._steps[::-1])[::-1].tolist()
         skipped = study.test_count - tested
-        warnings = list(study.warnings)
+        warnings = [*study.warnings, *self._excess]
         if skipped:
             examples = listing(" ".join(study.names[i] for i in triple) for triple in self._skipped)
             warnings.append(
@@ -84,6 +87,7 @@ class Assembly:
                 "bystanders": int(hits["explained_by"].notna().sum()),
                 "stored": passed[0],
             },
+            "by_chance": self._tally.by_chance(study.settings.level),
             "low_q": low_q,
             "smallest_q": float(self._tally.q(self._tally.values[:1])[0]) if tested else None,
             "notes": study.notes,

@@ -15,6 +15,7 @@ from trim_fast._methods.triple import Triple
 from trim_fast._results.files import StoredTriples, write_summary_files, write_triples
 from trim_fast._results.folder import TRIPLES, WHOLE_RUN, Folder
 from trim_fast._results.result import Store
+from trim_fast._run import probe
 from trim_fast._run.assemble import Assembly
 from trim_fast._run.plan import Plan, run_chunk
 from trim_fast._run.progress import Progress
@@ -135,4 +136,4 @@ class Runner:
         return store
 
     def _examiner(self, study: Study) -> Callable[[dict[str, Any]], Triple | None]:
-        return partial(method_for(study.settings).examine, study, threads=self.threads)
+        return partial(probe.examine, study, threads=self.threads)

@@ -20,7 +20,7 @@ from trim_fast._run.plan import Plan
 from trim_fast._study import Study
 from trim_fast._study.study import Arrays
 
-_CHUNK_KEYS = {"label", "rows", "skipped", "values", "counts", "rest"}
+_CHUNK_KEYS = {"label", "rows", "skipped", "values", "counts", "rest", "leeway"}
 
 
 def _write_arrays(path: Path, arrays: dict[str, Any]) -> None:
@@ -115,7 +115,9 @@ class Workspace:
             return None
         if str(arrays["label"]) != _label(plan, number):
             return None
-        tally = Tally(arrays["values"], arrays["counts"], int(arrays["rest"]))
+        tally = Tally(
+            arrays["values"], arrays["counts"], int(arrays["rest"]), int(arrays["leeway"])
+        )
         return Chunk(arrays["rows"], tally, arrays["skipped"])
 
     def _path(self, number: int) -> Path:

@@ -2,7 +2,8 @@
 
 import hashlib
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +14,13 @@ from trim_fast._readers import (
     Table,
     load_names,
     load_network,
+    load_sheet,
     load_table,
     load_triples,
     match_names,
+    sheet_labels,
 )
+from trim_fast._study.samples import wanted_columns
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -39,8 +43,7 @@ class Inputs:
 
         wanted = {name for names in (*lists.values(), *(triples or ())) for name in names}
         wanted.update(network.graph if network else ())
-        self.table: Table = load_table(request.data, request.table_options, names=wanted)
-        self.notes, self.warnings = list(self.table.notes), list(self.table.warnings)
+        self._read_table(request, wanted)
         if network is not None and network.header_uncertain:
             known = self.table.variables
             network = load_network(sources.edges, request.network_options, known=known)
@@ -52,8 +55,27 @@ class Inputs:
         }
         self.triples = None if triples is None else self._matched_triples(triples)
 
-    def _match(self, names: Iterable[str], what: str) -> dict[str, str]:
-        match = match_names(names, self.table.variables, what=what)
+    def _read_table(self, request: Request, names: Collection[str]) -> None:
+        source, columns = request.inputs.samples, wanted_columns(request.settings)
+        labels = () if source is None else sheet_labels(source)
+        table = load_table(
+            request.data, request.table_options, names=names, sample_names=labels, about=columns
+        )
+        self.sheet = sheet = load_sheet(table, source, columns)
+        self.notes, self.warnings = table.notes + sheet.notes, table.warnings + sheet.warnings
+        self.conditions = wanted_columns(request.settings, ["conditions"])
+        if twice := set(self.conditions) & set(table.variables) - set(sheet.from_variables):
+            raise InputError(
+                f"{listing(sorted(twice))} is both a variable and a condition. Rename one."
+            )
+        if sheet.from_variables:
+            kept = [at for at, v in enumerate(table.variables) if v not in sheet.from_variables]
+            variables = [table.variables[at] for at in kept]
+            table = replace(table, variables=variables, values=table.values[kept])
+        self.table: Table = table
+
+    def _match(self, names: Iterable[str], what: str, also: Sequence[str] = ()) -> dict[str, str]:
+        match = match_names(names, [*self.table.variables, *also], what=what)
         self.notes += match.notes
         self.warnings += match.warnings
         return match.found
@@ -84,13 +106,19 @@ class Inputs:
 
     def _matched_triples(self, triples: list[tuple[str, str, str]]) -> list[tuple[str, str, str]]:
         names = dict.fromkeys(name for triple in triples for name in triple)
-        found = self._match(names, "the triples")
+        found = self._match(names, "the triples", self.conditions)
         if unknown := [name for name in names if name not in found]:
             raise InputError(
                 f"The data has no variable named {listing(unknown)}; its names look like "
                 f"{listing(self.table.variables[:4])}. Correct the name, or remove the triple."
             )
-        return [(found[x], found[y], found[z]) for x, y, z in triples]
+        matched = [(found[x], found[y], found[z]) for x, y, z in triples]
+        if idle := set(self.conditions) - {z for _, _, z in matched}:
+            raise InputError(
+                f"{listing(sorted(idle))} is the z of no triple. List one, or take it out of "
+                f"{option('conditions')}."
+            )
+        return matched
 
 
 def _file_record(source: object) -> dict[str, Any]:

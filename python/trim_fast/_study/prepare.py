@@ -1,19 +1,25 @@
 """Reads and checks everything that a run is given, before any long work."""
 
 from dataclasses import replace
-from typing import Protocol
+from itertools import compress
+from typing import Any, Protocol
 
 import numpy as np
 
 from trim_fast._base.errors import InputError, listing, option
+from trim_fast._base.runtime import thread_count
 from trim_fast._options.request import Request
 from trim_fast._options.settings import Settings
-from trim_fast._study.design import Design
+from trim_fast._study.counts import counts_warning
+from trim_fast._study.detection import floor_warning, seldom_detected
 from trim_fast._study.inputs import Inputs, input_records
+from trim_fast._study.lags import check_lags, spacing_warning
 from trim_fast._study.null_choice import settle_null
+from trim_fast._study.sampling import read_sampling
 from trim_fast._study.screening import outliers, screen
 from trim_fast._study.selection import Selection, select, select_listed
 from trim_fast._study.study import Study
+from trim_fast._study.variables import adjusted, gathered
 
 KEEP_ALL_LIMIT = 5_000_000  # triples; above it, keep="auto" stores the significant ones only
 
@@ -30,10 +36,12 @@ class Needs(Protocol):
         """The study's settings with a definite p_max. Adds to its warnings."""
 
 
-def _choose(inputs: Inputs, settings: Settings) -> Selection:
+def _choose(inputs: Inputs, conditions: set[str], settings: Settings) -> Selection:
     focus, regulators = inputs.lists.get("focus"), inputs.lists.get("regulators")
     if inputs.triples is None:
         variables = set(inputs.table.variables)
+        if conditions:
+            regulators = conditions | (regulators or set())
         selection = select(variables, inputs.graph, focus, regulators, settings, inputs.notes)
     elif focus is regulators is None and not (settings.spanning_tree or settings.min_distance):
         selection = select_listed(inputs.triples, inputs.warnings)
@@ -51,19 +59,34 @@ def _choose(inputs: Inputs, settings: Settings) -> Selection:
         dropped = outliers(inputs.table, settings.drop_outliers)
         inputs.notes.append(f"Dropped for their outliers ({len(dropped):,}): {listing(dropped)}.")
         selection.drop(set(dropped))
+    if settings.min_detected is not None:
+        seldom = sorted(seldom_detected(inputs.table, settings.min_detected))
+        inputs.notes.append(
+            f"Left out as seldom detected ({len(seldom):,}): {listing(seldom) or 'none'}."
+        )
+        selection.drop(set(seldom))
     return selection
+
+
+def _kept(names: list[str], values: Any, kept: list[bool]) -> tuple[list[str], Any]:
+    return list(compress(names, kept)), values if all(kept) else values[np.flatnonzero(kept)]
 
 
 def prepare(request: Request, needs: Needs) -> Study:
     inputs, settings = Inputs(request), request.settings
-    table, notes, warnings = inputs.table, inputs.notes, inputs.warnings
+    notes, warnings, threads = inputs.notes, inputs.warnings, thread_count(request.running.threads)
+    sampling = read_sampling(inputs, settings, threads)
+    inputs.table = table = sampling.table
     warnings += needs.check_samples(table.n_samples)
-    selection = _choose(inputs, settings)
+    if settings.lags is not None:
+        check_lags(sampling.design, table.n_samples, needs.enough_samples)
+        warnings += spacing_warning(table.samples, sampling.design)
+    selection = _choose(inputs, set(sampling.conditions), settings)
 
-    position = {name: number for number, name in enumerate(table.variables)}
     names = sorted(selection.variables())
-    values = table.dense([position[name] for name in names])
+    values = gathered(sampling, names, settings)
     found = screen(names, values, needs.enough_samples)
+    found.tied = [name for name in found.tied if name not in sampling.conditions]
     warnings += found.warnings()
     selection.drop(found.unusable)
     if copies := selection.joined(found.copies):
@@ -71,10 +94,14 @@ def prepare(request: Request, needs: Needs) -> Study:
             "Edges join copies of one variable (their samples rank alike), so they say nothing "
             f"about modulation: {listing(copies)}."
         )
-
-    if found.unusable:
-        usable = [number for number, name in enumerate(names) if name not in found.unusable]
-        names, values = [names[number] for number in usable], values[usable]
+    names, values = _kept(names, values, [name not in found.unusable for name in names])
+    design, usable = adjusted(sampling, names, values, settings, threads, warnings)
+    selection.drop(set(compress(names, ~usable)))
+    names, values = _kept(names, values, usable.tolist())
+    if only_z := set(compress(names, design.as_given)):
+        selection.drop_ends(only_z)
+        if of_groups := sorted(only_z - set(sampling.conditions)):
+            notes.append(f"Constant within groups, so tried only as Z: {listing(of_groups)}.")
     candidates = selection.candidates(names, settings.min_distance)
     if candidates.count == 0:
         raise InputError(
@@ -84,18 +111,24 @@ def prepare(request: Request, needs: Needs) -> Study:
             "--min-distance, --focus, --regulators, --exclude or --drop-outliers. "
             + " ".join(warnings)
         )
-    settings = settle_null(table, names, settings, notes, warnings)
+    if not settings.counts:
+        warnings += counts_warning(table) or (
+            floor_warning(table, names) if settings.test == "score" else []
+        )
+    settings = settle_null(table, names, design.groups, settings, notes, warnings)
     if settings.keep == "auto":
-        large = candidates.count > KEEP_ALL_LIMIT and not candidates.is_listed
+        large = (
+            candidates.count * max(1, len(design.lags)) > KEEP_ALL_LIMIT
+            and not candidates.is_listed
+        )
         settings = replace(settings, keep="significant" if large else "all")
         if large:
             notes.append(
                 f"Above {KEEP_ALL_LIMIT:,} triples only the significant ones are stored; "
                 "--keep all stores every one."
             )
-    none = np.zeros(len(names), np.int32)
-    design = Design(none, none > 0, values[:0], none[:0], np.empty(0))
+    levels = {name: c.levels for name, c in sampling.conditions.items() if c.levels}
     study = Study(
-        names, values, candidates, design, settings, notes, warnings, input_records(request)
+        names, values, candidates, design, settings, notes, warnings, input_records(request), levels
     )
     return replace(study, settings=needs.settled(study))

@@ -1,15 +1,18 @@
 """Looks at the variables one by one: which cannot be used, and which need a warning."""
 
 import hashlib
+import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from trim_fast._base.errors import listing
 from trim_fast._readers import Table
+from trim_fast._readers.tables.grid import is_sparse
 
 HEAVY_TIES = 0.05  # the chance that two samples of a variable are equal
 _BLOCK_CELLS = 4_000_000
@@ -20,6 +23,16 @@ def blocks(table: Table, indices: Sequence[int]) -> Iterator[NDArray[np.float64]
     step = max(1, _BLOCK_CELLS // max(1, table.n_samples))
     for at in range(0, len(indices), step):
         yield table.dense(indices[at : at + step])
+
+
+def picked_by_name(table: Table, most: int, among: Collection[str] | None = None) -> list[int]:
+    """A sample of the variables that does not depend on their order."""
+    keys = [
+        (zlib.crc32(name.encode(errors="replace")), name, number)
+        for number, name in enumerate(table.variables)
+        if among is None or name in among
+    ]
+    return [number for *_, number in sorted(keys)[:most]]
 
 
 def outliers(table: Table, count: int) -> list[str]:
@@ -56,7 +69,7 @@ class Screen:
                 "Heavily tied",
                 self.tied,
                 " Ties are broken at random: the p-values hold, but power is lower and the "
-                "mutual information is noisy.",
+                "estimates are noisy.",
             ),
         ]
         return [
@@ -66,10 +79,11 @@ class Screen:
         ]
 
 
-def screen(
-    names: Sequence[str], values: NDArray[np.float64], enough: Callable[[int], bool]
-) -> Screen:
+def screen(names: Sequence[str], values: Any, enough: Callable[[int], bool]) -> Screen:
     found = Screen()
+    if is_sparse(values):  # counts, whose ties are part of their model
+        empty = np.diff(values.indptr) == 0
+        return Screen(constant=[name for name, out in zip(names, empty, strict=True) if out])
     by_ranks = defaultdict(list)
     for name, row in zip(names, values, strict=True):
         present = ~np.isnan(row)

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
+from trim_fast._base.errors import InputError
 from trim_fast._methods.segments import best_cut
 from trim_fast._methods.triple import Triple, description_of
 from trim_fast.plot._canvas import DARK, GREY, axes_for, require, with_shared_parameters
@@ -22,6 +23,8 @@ def decision_tree(triple: Triple, *, ax: Axes | None = None) -> Axes:
     {shared}
     """
     require(triple, Triple)
+    if description_of(triple).categories:
+        raise InputError("The levels of a condition are not cut by a tree. Plot its profile.")
     leaves = len(triple.intervals)
     axes = axes_for(ax, max(4, 1.2 * leaves), max(3, 0.5 * leaves))
     bounds, levels = bound_texts(triple), triple.intervals["level"].to_numpy()

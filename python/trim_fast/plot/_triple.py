@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator
 
 from trim_fast._base.errors import InputError
+from trim_fast._base.text import shortened
 from trim_fast._methods.triple import Triple, description_of
 from trim_fast.plot._canvas import (
     DARK,
@@ -25,6 +27,7 @@ from trim_fast.plot._canvas import (
     with_shared_parameters,
 )
 from trim_fast.plot._intervals import bound_texts, colour, number_texts
+from trim_fast.plot._lags import lags
 from trim_fast.plot._names import literal, short
 from trim_fast.plot._tree import decision_tree
 
@@ -54,28 +57,39 @@ def triple(triple: Triple, *, figure: Figure | None = None) -> Figure:
     """
     require(triple, Triple)
     count = len(triple.intervals)
-    wide_tree = count > 3
-    joint_rows = math.ceil(count / 3)
-    heights = [1.0] * (joint_rows + 1) + [max(1, count / 6)] * wide_tree
+    described, joint_rows = description_of(triple), math.ceil(count / 3)
+    tree = not described.categories
+    wide_tree, with_lags = tree and count > 3, triple.by_lag is not None
+    heights = [1.0] * (joint_rows + 1) + [max(1, count / 6)] * wide_tree + [0.7] * with_lags
     margins: dict[str, Any] = {}
     if figure is None:
-        figure, margins = _figure_with_margins(max(11, 1.1 * count), heights)
+        figure, margins = _figure_with_margins(max(11, 1.1 * count * tree), heights)
     elif not isinstance(figure, Figure):
         raise InputError(f"figure must be a matplotlib Figure, not {type(figure).__name__}.")
-    grid = figure.add_gridspec(len(heights), 3, height_ratios=heights, **margins)
+    grid = figure.add_gridspec(len(heights), 6, height_ratios=heights, **margins)
 
     def panel(cell: Any) -> Axes:
         return open_frame(figure.add_subplot(cell))
 
-    joint(triple, axes=[panel(grid[divmod(number, 3)]) for number in range(count)])
-    profile(triple, ax=panel(grid[joint_rows, : 1 + wide_tree]))
-    null_distribution(triple, ax=panel(grid[joint_rows, 1 + wide_tree]))
-    decision_tree(triple, ax=panel(grid[-1, :] if wide_tree else grid[-1, 2]))
+    across = 6 // min(count, 3) if described.categories else 2
+    cells = (divmod(number * across, 6) for number in range(count))
+    joint(triple, axes=[panel(grid[row, at : at + across]) for row, at in cells])
+    end = 4 if tree and not wide_tree else 6
+    profile(triple, ax=panel(grid[joint_rows, : end - 2 * bool(described.nulls)]))
+    if described.nulls:
+        null_distribution(triple, ax=panel(grid[joint_rows, end - 2 : end]))
+    if tree:
+        decision_tree(triple, ax=panel(grid[joint_rows + wide_tree, end % 6 :]))
+    if with_lags:
+        lags(triple, ax=panel(grid[-1, :]))
 
     x, y, z = map(short, (triple.x, triple.y, triple.z))
+    lag = f", at lag {triple.lag}" * with_lags
     title = (
-        f"{z} on the edge {x} \N{EN DASH} {y}: {'a hit' if triple.hit else 'not a hit'}\n"
-        f"{description_of(triple).headline},  S = {triple.s:.2f},  effect: {triple.effect}"
+        f"{z} on the edge {x} \N{EN DASH} {y}{lag}: {'a hit' if triple.hit else 'not a hit'}\n"
+        f"{described.headline},  S = {triple.s:.2f},  effect: {triple.effect}"
+        + ",  measurements adjusted"
+        * triple.adjusted
     )
     place: dict[str, Any] = {"y": 1 - 0.1 / figure.get_figheight()} if margins else {}
     literal(figure.suptitle(title, fontsize=11.5, linespacing=1.4, **place))
@@ -95,7 +109,7 @@ def _figure_with_margins(width: float, heights: list[float]) -> tuple[Figure, di
         "right": 1 - right / width,
         "bottom": bottom / height,
         "top": 1 - top / height,
-        "wspace": 3 * across / (width - left - right - 2 * across),
+        "wspace": 6 * across / (width - left - right - 5 * across),
         "hspace": down * len(heights) / (row * sum(heights)),
     }
 
@@ -123,8 +137,9 @@ def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
         )
     points, bounds = triple.samples[["x", "y"]].to_numpy(), bound_texts(triple)
     starts = (described := description_of(triple)).bin_starts[triple.intervals["start_bin"]]
-    name = f"{short(triple.z)} (Z):"
-    gap = "\n" if len(name) + 2 * max(map(len, bounds)) > 30 else " "
+    name, adjusted = f"{short(triple.z)} (Z):", ", adjusted" * triple.adjusted
+    spans = [*map(short, described.categories)] or [f"{a} to {b}" for a, b in pairwise(bounds)]
+    gap = "\n" if len(name) + max(map(len, spans)) > 34 else " "
     for number, (ax, part) in enumerate(zip(panels, np.split(points, starts[1:]), strict=True)):
         shown = part[:: math.ceil(len(part) / _MOST_POINTS)]
         crowding = max(1.0, len(shown) / 60)
@@ -148,18 +163,16 @@ def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
             if extreme:
                 axis.set_major_formatter(_SelfContained())
         level = described.level.format(triple.intervals["level"].iloc[number])
-        title = (
-            f"{name}{gap}{bounds[number]} to {bounds[number + 1]}\n{len(part):,} samples, {level}"
-        )
+        title = f"{name}{gap}{spans[number]}\n{len(part):,} samples, {level}"
         literal(ax.set_title(title, fontsize=9.5))
-        literal(ax.set_xlabel(f"{short(triple.x)} (X)"))
-        literal(ax.set_ylabel(f"{short(triple.y)} (Y)"))
+        literal(ax.set_xlabel(f"{short(triple.x)} (X{adjusted})"))
+        literal(ax.set_ylabel(f"{short(triple.y)} (Y{adjusted})"))
     return panels
 
 
 @with_shared_parameters
 def profile(triple: Triple, *, ax: Axes | None = None) -> Axes:
-    """The dependence of X and Y in each bin of Z, the band of the null, and the tree's steps.
+    """The dependence of X and Y along Z, with the tree's steps and a band of null or confidence.
 
     The bins hold equally many samples and are drawn equally wide, so the axis is Z's percentile.
 
@@ -170,6 +183,8 @@ def profile(triple: Triple, *, ax: Axes | None = None) -> Axes:
     require(triple, Triple)
     ax = axes_for(ax)
     bins, z, described = len(triple.profile), triple.samples["z"].to_numpy(), description_of(triple)
+    if described.categories:
+        return _by_category(triple, ax)
     edges, (low, high) = described.bin_starts / len(z) * 100, described.band
     ax.stairs(
         high, edges, baseline=low, fill=True, color=PALE, alpha=0.7, label=described.band_label
@@ -208,6 +223,27 @@ def profile(triple: Triple, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _by_category(triple: Triple, ax: Axes) -> Axes:
+    described = description_of(triple)
+    for at, (value, low, high) in enumerate(zip(triple.profile, *described.band, strict=True)):
+        label = None if at else described.band_label
+        ax.plot([at, at], [low, high], color=PALE, linewidth=7, solid_capstyle="butt", label=label)
+        ax.plot(at, value, marker="o", color=colour(at))
+    names = [*map(short, described.categories)]
+    crowded = len(names) * max(map(len, names)) > 110
+    ax.set_xticks(
+        range(len(names)),
+        [shortened(n, 8) for n in names] if crowded else names,
+        rotation=90 * (len(names) > 14),
+    )
+    for text in ax.get_xticklabels():
+        literal(text)
+    ax.set(xlim=(-0.5, len(names) - 0.5), ylabel=described.quantity)
+    literal(ax.set_xlabel(f"{short(triple.z)} (Z)"))
+    legend_above(ax, 1)
+    return ax
+
+
 @with_shared_parameters
 def null_distribution(triple: Triple, *, ax: Axes | None = None) -> Axes:
     """The observed statistic on the histograms of the resampling null and the Gaussian null.
@@ -219,6 +255,8 @@ def null_distribution(triple: Triple, *, ax: Axes | None = None) -> Axes:
     require(triple, Triple)
     ax = axes_for(ax)
     nulls, (label, observed) = (described := description_of(triple)).nulls, described.observed
+    if not nulls:
+        raise InputError("This test makes no draws. Plot its profile, which has a confidence band.")
     everything = np.concatenate([*nulls.values(), [observed]])
     low, high = everything.min(), everything.max()
     if high - low < 1e-9:

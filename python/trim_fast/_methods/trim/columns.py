@@ -1,6 +1,5 @@
-"""TRIM's columns and steps."""
+"""TRIM's columns."""
 
-from enum import IntEnum
 from typing import get_args
 
 import numpy as np
@@ -10,7 +9,6 @@ from trim_fast._methods.rows import Rows, blank_rows
 from trim_fast._options.settings import Settings, Statistic
 
 STATISTICS: tuple[Statistic, ...] = get_args(Statistic)  # in the order of the core's results
-Step = IntEnum("Step", "SIGNIFICANT GAUSSIAN TOP ENTROPY")
 
 _COLUMNS = [
     *("x", "y", "z", "n", "mi", "cmi", "sigma", "t", "range"),
@@ -26,7 +24,9 @@ def statistics(settings: Settings) -> tuple[Statistic, ...]:
 
 def trim_rows(count: int, settings: Settings) -> Rows:
     mindy = ["mindy", "theta_mindy", "p_mindy"] * (settings.statistic == "mindy")
-    return blank_rows(count, _COLUMNS + mindy, {"n_null": "i8"})
+    return blank_rows(
+        count, _COLUMNS + mindy + ["lag"] * (settings.lags is not None), {"n_null": "i8"}
+    )
 
 
 def extremity(values: NDArray[np.float64], statistic: Statistic) -> NDArray[np.float64]:

@@ -8,8 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._methods.rows import Rows, triples_of
+from trim_fast._methods.rows import Rows
 from trim_fast._methods.trim.columns import extremity
+from trim_fast._methods.trim.lagged import tests_of, values_of
 from trim_fast._methods.trim.scan import binning, p_value
 from trim_fast._study import Study
 
@@ -59,8 +60,8 @@ def gaussian_p(
     """The p-values, stopping early as the scan does. ``kept`` collects each round's draws."""
     settings = study.settings
     weights = np.empty((len(rows), 2, 3))
-    for number, triple in enumerate(triples_of(rows)):
-        values = study.values[triple]
+    for number, triple in enumerate(tests_of(study, rows)):
+        values = values_of(study, triple)
         complete = values[:, ~np.isnan(values).any(axis=0)]
         weights[number] = mixing(complete, settings.estimator == "copula")
     strength = partial(extremity, statistic=settings.statistic)

@@ -14,7 +14,8 @@ from trim_fast._methods.rows import Chunk, Rows
 from trim_fast._methods.tally import Floats, Tally
 from trim_fast._methods.trim.bystanders import keep_explanations_among_hits
 from trim_fast._methods.trim.columns import extremity, trim_rows
-from trim_fast._methods.trim.needs import check_sample_count, settle_level
+from trim_fast._methods.trim.lagged import at_every_lag
+from trim_fast._methods.trim.needs import check_sample_count, has_floor, leeway, settle_level
 from trim_fast._methods.trim.pipeline import run_steps
 from trim_fast._methods.trim.refine import refine
 from trim_fast._methods.trim.scan import binning, chosen_p, scan, scored_rows
@@ -31,9 +32,11 @@ class Trim(Method):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self.p, self.ranking = f"p_{settings.statistic}", f"theta_{settings.statistic}"
+        level = f"p <= {settings.level:.3g}" + " or 1 / n" * settings.floor_passes
         self.steps = {
-            "significant": f"p <= {settings.level:.3g} by the {settings.null} null",
-            "gaussian": f"p <= {settings.level:.3g} by the Gaussian null",
+            "significant": f"{level} by the {settings.null} null",
+            **({"best_lag": "at the best lag of their triple"} if settings.lags else {}),
+            "gaussian": f"{level} by the Gaussian null",
             "top": f"among the top {settings.top} of their edge",
             "entropy": f"S above {settings.min_s:g}",
         }
@@ -60,7 +63,9 @@ class Trim(Method):
             panels="Above: X against Y in each interval of Z. Below: their dependence in each bin "
             "of Z, the statistic against its two nulls, and the tree that chose the intervals. The "
             "histograms may hold fewer draws than the p-values rest on.",
-            advice=" --fdr draws finer p-values for the strongest." * (settings.null != "shift"),
+            advice=" --fdr draws finer p-values for the strongest."
+            * (settings.null != "shift" and not settings.fdr)
+            + " --test score has more power where Z changes a correlation.",
         )
 
     def check_samples(self, n: int) -> list[str]:
@@ -70,9 +75,9 @@ class Trim(Method):
         return binning(self.settings).enough_samples(n)
 
     def settled(self, study: Study) -> Settings:
-        settings, n = settle_level(study.values, study.settings, study.warnings), study.n_samples
-        needed = study.candidates.count / (n * (settings.fdr or math.inf))
-        if settings.null == "shift" and needed > 1:
+        settings, n = settle_level(study), study.n_samples
+        needed = study.test_count / (n * (settings.fdr or math.inf))
+        if has_floor(study) and needed > 1:
             study.warnings.append(
                 f"The shift null cannot give a p-value below 1/{n:,}, so a q of "
                 f"{settings.fdr:g} needs at least {needed:,.0f} triples at that floor. "
@@ -98,10 +103,11 @@ class Trim(Method):
         own_null = min(settings.n_null, _core.LEAST_DRAWS + enough * doublings)
         shared_null = min(settings.n_null, _core.LEAST_DRAWS + 2 * enough * triples / edges)
         gapped = sum(bool(np.isnan(row).any()) for row in study.values) / len(study.names)
-        alone = 1.0 if settings.null == "shift" else gapped
+        alone = 1.0 if settings.null == "shift" or study.design.groups.size else gapped
         surrogates = own_null if candidates.is_listed else settings.level * settings.n_null
         draws = triples * (2 + alone * own_null + surrogates) + (1 - alone) * edges * shared_null
-        return Cost(edges, draws * study.n_samples, triples)
+        lags = study.test_count / triples
+        return Cost(edges, lags * draws * study.n_samples, study.test_count)
 
     def thread_seconds(self, study: Study) -> float:
         candidates, n = study.candidates, study.n_samples
@@ -115,19 +121,25 @@ class Trim(Method):
 
     def run_chunk(self, study: Study, units: range, threads: int) -> Chunk:
         settings = self.settings
-        triples = study.candidates.triples(units.start, units.stop)
+        triples = at_every_lag(study, study.candidates.triples(units.start, units.stop))
         outcomes, _ = scan(study, triples, range(settings.n_null), threads)
         tested, p = outcomes["tested"], chosen_p(outcomes, settings)
         stored = tested & (self.passes(p, outcomes["n"]) | (settings.keep == "all"))
-        rows = scored_rows(triples[stored], outcomes[stored], settings)
+        rows = scored_rows(study, triples[stored], outcomes[stored])
         run_steps(self, study, rows, threads)
-        return Chunk(rows, Tally.of(p[tested]), triples[~tested][:8])
+        if settings.lags is not None:
+            rows = rows[np.lexsort([rows[name] for name in ("lag", "z", "y", "x")])]
+        return Chunk(
+            rows,
+            Tally.of(p[tested], leeway=leeway(study, outcomes["n"][tested])),
+            triples[~tested][:8] % len(study.names),
+        )
 
     def concluding(self, study: Study) -> tuple[str, bool] | None:
         if (level := self.settings.fdr) is None:
             return None
-        most = study.candidates.count / level
-        if self.settings.null == "shift":
+        most = study.test_count / level
+        if has_floor(study):
             most = min(most, study.n_samples - 1)
         doing = f"Drawing up to {most:,.0f} more for each triple that may reach q <= {level:g}"
         return doing, most * study.n_samples > _LONG_REFINEMENT

@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 
 from trim_fast import _core
 from trim_fast._base.errors import InputError, option
+from trim_fast._methods.tally import GRAIN
 from trim_fast._methods.trim.scan import binning
 from trim_fast._options.settings import Settings
+from trim_fast._study import Study
 
 COMFORTABLE_BIN = 20
 
@@ -33,13 +35,26 @@ def check_sample_count(n: int, settings: Settings) -> list[str]:
     return []
 
 
-def settle_level(values: NDArray[np.float64], settings: Settings, warnings: list[str]) -> Settings:
-    """Settings with a definite p_max, for these variables x samples."""
-    n = values.shape[1]
-    settled = replace(settings, p_max=_reachable_level(settings, n, warnings))
-    if settings.null != "shift":
+def has_floor(study: Study) -> bool:
+    """Whether p cannot go below 1 / n. Groups are each rotated by themselves, in many more ways."""
+    return study.settings.null == "shift" and not study.design.groups.size
+
+
+def leeway(study: Study, n: NDArray[np.uint32]) -> int:
+    """A triple whose 1 / n exceeds p_max passes by chance as often as that, or else never."""
+    level = study.settings.level
+    floors = 1 / n[1 / n > level] if has_floor(study) else np.empty(0)
+    return int(np.rint((floors * study.settings.floor_passes - level) / GRAIN).sum())
+
+
+def settle_level(study: Study) -> Settings:
+    """The study's settings with a definite p_max."""
+    settings, warnings = study.settings, study.warnings
+    n = study.n_samples - int(np.abs(study.design.lags).max(initial=0))
+    settled = replace(settings, p_max=_reachable_level(settings, n, has_floor(study), warnings))
+    if not has_floor(study):
         return settled
-    fewest = n - sum(sorted(int(np.isnan(row).sum()) for row in values)[-3:])
+    fewest = n - sum(sorted(int(np.isnan(row).sum()) for row in study.values)[-3:])
     if fewest > 0 and 1 / fewest <= settled.level:
         return settled
     problem = (
@@ -53,8 +68,8 @@ def settle_level(values: NDArray[np.float64], settings: Settings, warnings: list
     return replace(settled, floor_passes=True)
 
 
-def _reachable_level(settings: Settings, n: int, warnings: list[str]) -> float:
-    by_samples = settings.null == "shift" and n - 1 < settings.n_null
+def _reachable_level(settings: Settings, n: int, floor: bool, warnings: list[str]) -> float:
+    by_samples = floor and n - 1 < settings.n_null
     finest = 1 / (n if by_samples else settings.n_null + 1)
     if finest <= settings.level:
         return settings.level

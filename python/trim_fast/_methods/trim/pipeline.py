@@ -3,13 +3,13 @@
 import numpy as np
 
 from trim_fast._methods.interface import Method
-from trim_fast._methods.rows import EFFECTS, Places, Rows, ranked_on_edges, triples_of
-from trim_fast._methods.segments import entropic_score, segment
+from trim_fast._methods.rows import EFFECTS, Places, Rows, at_best_lag, ranked_on_edges
+from trim_fast._methods.segments import Segments, entropic_score, segment
 from trim_fast._methods.tally import Floats
 from trim_fast._methods.trim.bystanders import explainers
-from trim_fast._methods.trim.columns import Step
 from trim_fast._methods.trim.gaussian import gaussian_p
-from trim_fast._methods.trim.scan import Trace, scan
+from trim_fast._methods.trim.lagged import tests_of, values_of
+from trim_fast._methods.trim.scan import scan
 from trim_fast._study import Study
 
 _TRACED_SAMPLES = 4_000_000  # bounds the orderings in memory
@@ -21,35 +21,40 @@ def run_steps(
     """For the rows of whole edges. ``kept`` collects the draws of the Gaussian null."""
     settings, step, strengths = method.settings, rows["step"], method.strengths(rows)
 
-    def due(passed: Step) -> Places:
+    reached = {key: number for number, key in enumerate(method.steps, 1)}
+
+    def due(key: str) -> Places:
         """Listed triples get every column, the others only those of the steps that they reach."""
-        return np.flatnonzero((step >= passed) | study.candidates.is_listed | (kept is not None))
+        every = study.candidates.is_listed or kept is not None
+        return np.flatnonzero((step == reached[key] - 1) | every)
 
-    step[method.passes(rows[method.p], rows["n"])] = Step.SIGNIFICANT
+    step[method.passes(rows[method.p], rows["n"])] = reached["significant"]
+    if "best_lag" in reached:
+        step[at_best_lag(rows, strengths, reached["significant"])] = reached["best_lag"]
 
-    at = due(Step.SIGNIFICANT)
+    at = due("gaussian")
     rows["p_gaussian"][at] = gaussian_p(study, rows[at], settings.n_null, threads, kept)
-    step[(step == Step.SIGNIFICANT) & method.passes_control(rows)] = Step.GAUSSIAN
+    step[(step == reached["gaussian"] - 1) & method.passes_control(rows)] = reached["gaussian"]
 
-    at, rank = ranked_on_edges(rows, strengths, Step.GAUSSIAN)
-    step[at[rank < settings.top]] = Step.TOP
+    at, rank = ranked_on_edges(rows, strengths, reached["gaussian"])
+    step[at[rank < settings.top]] = reached["top"]
 
-    at = due(Step.TOP)
+    at = due("entropy")
     batch = max(1, _TRACED_SAMPLES // study.n_samples)
     for part in np.split(at, range(batch, len(at), batch)):
-        _, traces = scan(study, triples_of(rows[part]), range(0), threads, trace=True)
-        for number, trace in zip(part, traces, strict=True):
-            _describe(study, rows[number], trace)
-    step[(step == Step.TOP) & (rows["s"] > settings.min_s)] = Step.ENTROPY
+        tests = tests_of(study, rows[part])
+        _, traces = scan(study, tests, range(0), threads, trace=True)
+        for number, test, trace in zip(part, tests, traces, strict=True):
+            values = values_of(study, test)[:, trace["rows"]]
+            _describe(rows[number], values, segment(trace["profile"], settings.splits))
+    step[(step == reached["top"]) & (rows["s"] > settings.min_s)] = reached["entropy"]
 
-    at, rank = ranked_on_edges(rows, strengths, Step.ENTROPY)
+    at, rank = ranked_on_edges(rows, strengths, reached["entropy"])
     rows["explained_by"][at] = explainers(study, rows[at], rank, threads)
 
 
-def _describe(study: Study, row: np.void, trace: Trace) -> None:
+def _describe(row: np.void, values: Floats, segments: Segments) -> None:
     """Fills the row's s, z_low, z_high and effect."""
-    values = study.values[np.ix_([row["x"], row["y"], row["z"]], trace["rows"])]
-    segments = segment(trace["profile"], study.settings.splits)
     row["s"] = entropic_score(values[:2], segments)
     row["effect"] = EFFECTS.index(segments.effect)
     if cuts := segments.cuts(values[2]):

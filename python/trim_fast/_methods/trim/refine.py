@@ -3,9 +3,11 @@
 import numpy as np
 
 from trim_fast import _core
-from trim_fast._methods.rows import Rows, triples_of
+from trim_fast._methods.rows import Rows
 from trim_fast._methods.tally import Floats, Tally
 from trim_fast._methods.trim.columns import STATISTICS, statistics
+from trim_fast._methods.trim.lagged import tests_of
+from trim_fast._methods.trim.needs import has_floor
 from trim_fast._methods.trim.scan import p_value, scan
 from trim_fast._study import Study
 
@@ -25,7 +27,7 @@ def refine(study: Study, rows: Rows, tally: Tally, level: float, threads: int) -
     name = f"p_{settings.statistic}"
     # With this many draws, one triple can pass all by itself.
     most = np.full(len(rows), np.ceil(tally.total / level), np.int64)
-    if settings.null == "shift":
+    if has_floor(study):
         most = np.minimum(most, rows["n"] - 1)
     while True:
         p, draws = rows[name].copy(), rows["n_null"].copy()
@@ -39,7 +41,7 @@ def refine(study: Study, rows: Rows, tally: Tally, level: float, threads: int) -
         first = int(draws[undecided].min())
         picked = np.flatnonzero(undecided & (draws == first))
         more = range(first, min(int(first * _GROWTH) + 1, int(most[picked].max())))
-        outcomes, _ = scan(study, triples_of(rows[picked]), more, threads, stop_early=False)
+        outcomes, _ = scan(study, tests_of(study, rows[picked]), more, threads, stop_early=False)
         total = first + outcomes["draws"]
         for statistic in statistics(settings):
             further = outcomes["exceedances"][:, STATISTICS.index(statistic)]

@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from trim_fast import _core
 from trim_fast._methods.rows import Rows
+from trim_fast._methods.tally import Floats
 from trim_fast._methods.trim.columns import STATISTICS, statistics, trim_rows
+from trim_fast._methods.trim.lagged import lags_of, names_of, values_of
 from trim_fast._options.settings import Settings
 from trim_fast._study import Study
 from trim_fast._study.candidates import Indices
@@ -31,14 +33,25 @@ def scan(
     trace: bool = False,
 ) -> tuple[Outcomes, list[Trace]]:
     """A fourth column in ``triples`` resamples Z only within strata of that variable."""
-    settings = study.settings
-    dataset = study.cached(
-        "dataset", lambda: _core.Dataset(study.values, study.names, settings.seed, threads)
-    )
-    method, null = binning(settings), settings.null
-    return _core.scan(
-        dataset, triples, method, null, draws.start, draws.stop, stop_early, trace, threads
-    )
+    settings, groups = study.settings, study.design.groups
+    how = (binning(settings), settings.null, draws.start, draws.stop, stop_early, trace, threads)
+
+    def dataset(values: Floats, names: list[str]) -> _core.Dataset:
+        return _core.Dataset(values, names, settings.seed, threads, groups)
+
+    if not (study.design.lags.size and len(triples)):
+        whole = study.cached("dataset", lambda: dataset(study.values, study.names))
+        return _core.scan(whole, triples, *how)
+    # One lag at a time, so that memory does not grow with their number.
+    lags, outcomes, traces = lags_of(study, triples[:, 2]), [], []
+    for lag in np.unique(lags):
+        used, local = np.unique(part := triples[lags == lag], return_inverse=True)
+        data = dataset(values_of(study, used), names_of(study, used))
+        found, details = _core.scan(data, local.reshape(part.shape), *how)
+        outcomes.append(found)
+        traces += details
+    back = np.argsort(np.argsort(lags, kind="stable"))
+    return np.concatenate(outcomes)[back], [traces[at] for at in back] if trace else []
 
 
 def p_value(exceedances: NDArray[Any], draws: NDArray[Any]) -> NDArray[np.float64]:
@@ -50,9 +63,12 @@ def chosen_p(outcomes: Outcomes, settings: Settings) -> NDArray[np.float64]:
     return p_value(outcomes["exceedances"][:, column], outcomes["draws"])
 
 
-def scored_rows(triples: Indices, outcomes: Outcomes, settings: Settings) -> Rows:
+def scored_rows(study: Study, triples: Indices, outcomes: Outcomes) -> Rows:
+    settings = study.settings
     rows = trim_rows(len(triples), settings)
-    rows["x"], rows["y"], rows["z"] = triples.T
+    rows["x"], rows["y"], rows["z"] = triples.T % len(study.names)
+    if settings.lags is not None:
+        rows["lag"] = lags_of(study, triples[:, 2])
     for name in ("n", "mi", "cmi"):
         rows[name] = outcomes[name]
     rows["n_null"] = draws = outcomes["draws"]

@@ -10,6 +10,7 @@ from trim_fast._methods.interface import Method
 from trim_fast._methods.segments import segment
 from trim_fast._methods.tally import Floats, Tally
 from trim_fast._methods.trim.columns import STATISTICS, statistics
+from trim_fast._methods.trim.lagged import at_every_lag, values_of
 from trim_fast._methods.trim.pipeline import run_steps
 from trim_fast._methods.trim.scan import scan, scored_rows
 from trim_fast._methods.triple import Description, Triple
@@ -70,16 +71,18 @@ def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -
     settings = method.settings
     numbers = [study.names.index(known[role]) for role in "xyz"]
     triples = np.array([[*sorted(numbers[:2]), numbers[2]]], np.int32)
+    if settings.lags is not None:
+        triples = at_every_lag(study, triples)[study.design.lags == known["lag"]]
     outcomes, (trace,) = scan(study, triples, range(settings.n_null), threads, trace=True)
     if not outcomes["tested"][0]:
         return None
-    rows = scored_rows(triples, outcomes, settings)
+    rows = scored_rows(study, triples, outcomes)
     gaussian: list[Floats] = []
     run_steps(method, study, rows, threads, gaussian)
     method.judge(rows, Tally.of(rows[method.p]))
 
     cuts = {name: float(rows[name][0]) for name in ("z_low", "z_high")}  # NaN, and not None
-    values = study.values[numbers][:, trace["rows"]]
+    values = values_of(study, np.array([*numbers[:2], triples[0, 2]]))[:, trace["rows"]]
     draws = pd.DataFrame(trace["draws"].reshape(-1, len(STATISTICS)), columns=list(STATISTICS))
     return TrimTriple(
         **method.table(study, rows).to_pylist()[0] | cuts | known,

@@ -1,0 +1,51 @@
+"""Data with batches, subjects, sorted groups and delays, for the benchmarks and the tests."""
+
+import numpy as np
+import pandas as pd
+
+import trim_fast as tf
+from synthetic import correlated
+
+
+def _side_by_side(x, y, z):
+    count, n = x.shape
+    names = [f"{role}{number}" for role in "xyz" for number in range(count)]
+    data = pd.DataFrame(np.concatenate([x, y, z]).T, [f"s{i}" for i in range(n)], names)
+    return data, [(f"x{i}", f"y{i}", f"z{i}") for i in range(count)]
+
+
+def batched(count, n=300, seed=0, *, batch=True, switch=0.0):
+    """A batch changes the correlation and shifts Z; Z's own part adds ``switch`` to it above 0."""
+    rng = np.random.default_rng(seed)
+    x, z, noise = rng.normal(size=(3, count, n))
+    second = rng.permutation(n) < n // 2
+    r = np.where(second, 0.7, 0) if switch == 0 else np.where(second, 0.2, 0)
+    r = (r if batch else r.mean()) + switch * (z > 0)
+    shift = 2.0 * second * batch
+    data, triples = _side_by_side(x + shift / 2, correlated(x, noise, r) - shift / 2, z + shift)
+    return data, triples, pd.DataFrame({"batch": np.where(second, "b", "a")}, data.index)
+
+
+def subjects(count, groups=8, size=40, seed=0):
+    """Subjects differ in their correlation, and in the level of a Z that has no effect."""
+    rng = np.random.default_rng(seed)
+    subject = np.repeat(np.arange(groups), size)
+    x, z, noise = rng.normal(size=(3, count, groups * size))
+    r, level = rng.uniform(-0.2, 0.9, (count, groups)), rng.normal(0, 2, (count, groups))
+    data, triples = _side_by_side(x, correlated(x, noise, r[:, subject]), z + level[:, subject])
+    return data, triples, pd.DataFrame({"subject": [f"p{s}" for s in subject]}, data.index)
+
+
+def sorted_groups(n, variables, groups, spread=1.0, seed=0):
+    """Independent samples, listed by groups of unequal size that differ in their means."""
+    rng = np.random.default_rng(seed)
+    group = np.sort(rng.integers(groups, size=n))
+    values = rng.normal(size=(n, variables)) + rng.normal(0, spread, (groups, variables))[group]
+    return pd.DataFrame(values).rename(columns=str)
+
+
+def delayed_model(seed, delay=5.0, planted=25, samples=3000):
+    """The random network with a memory of one time unit, sampled every half of one."""
+    net = tf.TriadicNetwork.random(n_regulators=planted, seed=seed)
+    model = {"w_plus": 18, "w_minus": 0.2, "alpha": 1, "gamma": 0.014, "delay": delay}
+    return net, tf.simulate(net, t_max=20 + samples / 2, burn_in=20, thin=50, seed=seed, **model)

@@ -1,0 +1,76 @@
+"""Tests a few triples of a study by themselves: to examine one, or to sample a large run."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from trim_fast._methods import method_for
+from trim_fast._methods.rows import Rows
+from trim_fast._methods.tally import Tally
+from trim_fast._methods.triple import Triple
+from trim_fast._study import Study
+from trim_fast._study.candidates import Candidates, Indices
+
+_EXCESS_LEVEL, _EXCESS_SHARE, _LEAST_TESTS = 0.01, 0.1, 1000
+_SAMPLED_EDGES, _SAMPLED_REGULATORS = 100, 30
+
+
+def _rows(study: Study, triples: Indices, threads: int) -> Rows:
+    """At every lag, with q over just these."""
+    settings = replace(study.settings, keep="all", fdr=None)
+    few, method = (
+        replace(study, candidates=Candidates.from_list(triples), settings=settings),
+        method_for(settings),
+    )
+    chunk = method.run_chunk(few, range(method.cost(few).units), threads)
+    method.judge(chunk.rows, chunk.tally)
+    return chunk.rows
+
+
+def examine(study: Study, row: dict[str, Any], threads: int) -> Triple | None:
+    """``row`` names x, y and z, or is a row of a result. Without its lag, the best is taken."""
+    method, by_lag = method_for(study.settings), None
+    if study.design.lags.size:
+        numbers = np.array([[study.names.index(row[role]) for role in "xyz"]], np.int32)
+        if not len(rows := _rows(study, numbers, threads)):
+            return None
+        table = method.table(study, rows).to_pandas()
+        by_lag = table[["lag", *(column.name for column in method.wording.evidence), "q"]]
+        by_lag = by_lag.assign(strength=method.strengths(rows))
+        by_lag.attrs["strength"] = method.wording.strength
+        failed = ~method.passes(rows[method.p], rows["n"])
+        best = rows[np.lexsort((-rows["lag"], abs(rows["lag"]), -by_lag["strength"], failed))[0]]
+        row = {"lag": int(best["lag"]), "q": float(best["q"])} | row
+    triple = method.examine(study, row, threads)
+    adjusted = study.design.adjusts and not study.settings.counts
+    return triple and replace(triple, by_lag=by_lag, adjusted=adjusted)
+
+
+def excess_warning(study: Study, tally: Tally, threads: int) -> list[str]:
+    """Far more small p-values than triadic interactions are likely to explain."""
+    if tally.total < _LEAST_TESTS:
+        return []
+    if tally.rest:
+        tally = Tally.of(
+            _rows(study, _sample(study.candidates), threads)[method_for(study.settings).p]
+        )
+    share = tally.counts[tally.values <= _EXCESS_LEVEL].sum() / max(1, tally.total)
+    if share <= _EXCESS_SHARE:
+        return []
+    return [
+        f"{share:.0%} of the triples reach p <= {_EXCESS_LEVEL:g}, where chance gives "
+        f"{_EXCESS_LEVEL:.0%}. The likely cause is a batch, cell type or depth that many variables "
+        "follow: see --adjust, --hidden-factors, --groups and --counts."
+    ]
+
+
+def _sample(candidates: Candidates) -> Indices:
+    def spaced(count: int, most: int) -> list[int]:
+        return list(range(0, count, max(1, count // most)))
+
+    regulators = candidates.regulators[spaced(len(candidates.regulators), _SAMPLED_REGULATORS)]
+    on_edges = [candidates.triples(e, e + 1) for e in spaced(candidates.edge_count, _SAMPLED_EDGES)]
+    triples = np.concatenate(on_edges)
+    chosen = triples[np.isin(triples[:, 2], regulators)]
+    return chosen if len(chosen) else triples[: _SAMPLED_EDGES * _SAMPLED_REGULATORS]

@@ -1,0 +1,52 @@
+"""Whether the samples can bear the lags that are asked for."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from trim_fast._base.errors import InputError, option
+from trim_fast._study.design import Design, Floats
+
+_UNEVEN = 0.15  # of the usual step; months differ by less
+
+
+def check_lags(design: Design, n: int, enough: Callable[[int], bool]) -> None:
+    sizes = np.bincount(design.groups) if design.groups.size else np.array([n])
+    longest = int(design.lags[np.abs(design.lags).argmax()])
+    left = int(np.maximum(sizes - abs(longest), 0).sum())
+    if not enough(left):
+        series = f"groups of up to {sizes.max():,}" if design.groups.size else f"a series of {n:,}"
+        raise InputError(
+            f"A lag of {longest:,} leaves {left:,} samples in {series}, too few for a test. "
+            f"Shorten {option('lags')}."
+        )
+
+
+def spacing_warning(labels: list[str] | None, design: Design) -> list[str]:
+    """For labels that are numbers or dates."""
+    if labels is None or (times := _times(labels)) is None:
+        return []
+    steps = times - design.delayed(times, 1)
+    usual = np.nanmedian(steps)
+    uneven = np.abs(steps - usual) > _UNEVEN * abs(usual)
+    if usual < 0:
+        return ["The samples' labels run backwards, and lags follow the order of the table."]
+    if not uneven.any():
+        return []
+    return [
+        f"The samples' labels are unevenly spaced in time, at {uneven.sum():,} steps such as that "
+        f"to {labels[uneven.argmax()]!r}. Lags count samples, not time: add empty rows for the "
+        f"missing times, or set {option('groups')} if the table holds several series."
+    ]
+
+
+def _times(labels: list[str]) -> Floats | None:
+    if not np.isnan(
+        numbers := pd.to_numeric(pd.Series(labels), errors="coerce").to_numpy(float)
+    ).any():
+        return numbers
+    dates = pd.to_datetime(pd.Series(labels), format="ISO8601", errors="coerce", utc=True)
+    return (
+        None if dates.isna().any() else np.asarray((dates - dates.min()).dt.total_seconds(), float)
+    )

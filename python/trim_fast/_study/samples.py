@@ -1,0 +1,180 @@
+"""The columns of the sample sheet that a run uses, each taken as numbers or as categories."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trim_fast._base.errors import InputError, listing, option
+from trim_fast._options.settings import Settings
+from trim_fast._readers import Sheet
+
+ROLES = ("adjust", "groups", "conditions", "depth")
+RARE_LEVEL = 10  # a condition's level with fewer samples is not tested
+
+_KINDS = ("category", "number")
+_FEW_VALUES = 10  # whole numbers with no more values than this are taken for categories
+_LIKE_MISSING = {"na", "nan", "n/a", "#n/a", "#na", "<na>", "null"}
+_CATEGORY_TITLE = re.compile(
+    r"(^|[^a-z])(batch|plate|lane|chip|run|site|cent(er|re)|cohort|cluster|donor|subject|patient|id)"
+    r"($|[^a-z])"
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    values: NDArray[np.float64]  # numbers, or positions in ``levels``; NaN in a gap
+    levels: list[str] = field(default_factory=list)  # empty for numbers
+
+    def among(self, kept: NDArray[np.bool_]) -> "Column":
+        """At these samples, and without the levels that none of them has."""
+        values = self.values[kept]
+        if not self.levels:
+            return replace(self, values=values)
+        used = np.unique(values[~np.isnan(values)])
+        codes = np.where(np.isnan(values), np.nan, np.searchsorted(used, values))
+        return Column(self.name, codes, [self.levels[int(code)] for code in used])
+
+    def __str__(self) -> str:
+        if not self.levels:
+            return f"{self.name!r} as a number"
+        return (
+            f"{self.name!r} as a category ({len(self.levels):,} levels: {listing(self.levels, 5)})"
+        )
+
+
+Columns = dict[str, list[Column]]  # by role
+
+
+def _split(entry: str) -> tuple[str, str | None]:
+    name, _, kind = entry.rpartition(":")
+    return (name, kind) if name and kind in _KINDS else (entry, None)
+
+
+def _entries(settings: Settings, role: str) -> list[tuple[str, str | None]]:
+    value = getattr(settings, role) or []
+    return [_split(entry) for entry in ([value] if isinstance(value, str) else value)]
+
+
+def wanted_columns(settings: Settings, roles: Sequence[str] = ROLES) -> list[str]:
+    names = [name for role in roles for name, _ in _entries(settings, role)]
+    # The depth may be a covariate too, and groups are adjusted for in any case.
+    tested = [name for name, _ in _entries(settings, "conditions")]
+    if repeated := [name for name in tested if names.count(name) > 1]:
+        raise InputError(
+            f"{listing(repeated)} is named in {option('conditions')} and again, so nothing of it "
+            "would be left to test. Name each column once."
+        )
+    return list(dict.fromkeys(names))
+
+
+def read_columns(sheet: Sheet, settings: Settings, warnings: list[str]) -> Columns:
+    fixed = {"groups": "category", "depth": "number"}
+    return {
+        role: [
+            _column(sheet, name, fixed.get(role, kind), warnings)
+            for name, kind in _entries(settings, role)
+        ]
+        for role in ROLES
+    }
+
+
+def _column(sheet: Sheet, name: str, kind: str | None, warnings: list[str]) -> Column:
+    cells = pd.Series(sheet.columns[name].cells, dtype=object)
+    numbers = pd.to_numeric(cells, errors="coerce").to_numpy(float)
+    doubtful = cells.str.lower().isin(_LIKE_MISSING).to_numpy()
+    text = ~np.isfinite(numbers) & ~doubtful & (cells != "").to_numpy()
+    if not np.isfinite(numbers).any() and not text.any():
+        raise InputError(f"The samples' column {name!r} is empty. Fill it, or leave it out.")
+    mostly_numbers = len(np.unique(numbers[np.isfinite(numbers)])) > max(_FEW_VALUES, text.sum())
+    if text.any() and (kind == "number" or (kind is None and mostly_numbers)):
+        raise InputError(
+            f"The samples' column {name!r} holds {cells[text].iloc[0]!r} at sample "
+            f"{text.argmax() + 1:,}, which is no finite number. Correct or empty that cell"
+            + (f", or write '{name}:category'." if kind is None else ".")
+        )
+    if kind == "number" or (
+        kind is None
+        and not (text.any() or sheet.columns[name].is_text or _look_like_codes(name, numbers))
+    ):
+        return Column(name, numbers)
+    if text.any() and doubtful.any():
+        warnings.append(
+            f"In the column {name!r}, {listing(sorted(set(cells[doubtful])))} is kept as a "
+            f"category ({doubtful.sum():,} samples). If it means missing, leave those cells empty."
+        )
+    present = cells[(cells != "") & (text.any() | ~doubtful)]
+    levels = sorted(set(present), key=None if text.any() else lambda cell: (float(cell), cell))
+    codes = cells.map({level: code for code, level in enumerate(levels)})
+    return Column(name, codes.to_numpy(float), levels)
+
+
+def _look_like_codes(name: str, numbers: NDArray[np.float64]) -> bool:
+    values = np.unique(numbers[~np.isnan(numbers)])
+    titled = _CATEGORY_TITLE.search(name.lower()) is not None
+    return bool((values % 1 == 0).all()) and (len(values) <= _FEW_VALUES or titled)
+
+
+def complete_samples(
+    columns: Columns, n: int, settings: Settings, warnings: list[str]
+) -> NDArray[np.bool_]:
+    """Those without a gap in the design. A gap in a condition concerns only its own triples."""
+    kept = np.ones(n, bool)
+    for column in (*columns["adjust"], *columns["groups"], *columns["depth"]):
+        if (gaps := np.isnan(column.values)).any():
+            where = f"{gaps.sum():,} of {n:,} samples have no {column.name!r}"
+            if settings.lags is not None:
+                raise InputError(
+                    f"{where}, and leaving them out would distort the lags. Fill that column, "
+                    f"from sample {gaps.argmax() + 1:,} on."
+                )
+            warnings.append(f"{where}, and are left out.")
+            kept &= ~gaps
+    return kept
+
+
+def without_rare_levels(column: Column, warnings: list[str]) -> Column:
+    if not column.levels:
+        return column
+    sizes = Counter(column.values[~np.isnan(column.values)].tolist())
+    rare = sorted(code for code, size in sizes.items() if size < RARE_LEVEL)
+    if len(sizes) - len(rare) < 2:
+        raise InputError(
+            f"The condition {column.name!r} needs two levels with at least {RARE_LEVEL} samples, "
+            f"and has {len(sizes) - len(rare)} among its {len(sizes):,}. Merge rare levels, or "
+            f"write '{column.name}:number' if it is one."
+        )
+    left_out = np.isin(column.values, rare)
+    if rare:
+        warnings.append(
+            f"In the tests of {column.name!r}, levels with under {RARE_LEVEL} samples are left out "
+            f"({left_out.sum():,} samples): {listing(column.levels[int(code)] for code in rare)}."
+        )
+    values = np.where(left_out, np.nan, column.values)
+    return replace(column, values=values).among(np.ones(len(values), bool))
+
+
+def describe(columns: Columns) -> list[str]:
+    """The design, for the notes."""
+    notes = [
+        f"{title}: {'; '.join(map(str, columns[role]))}."
+        for role, title in (("adjust", "Adjusted for"), ("conditions", "Conditions tried as Z"))
+        if columns[role]
+    ]
+    if notes:
+        notes[-1] += " Write NAME:category or NAME:number to take a column the other way."
+    for column in columns["conditions"]:
+        if gaps := int(np.isnan(column.values).sum()):
+            notes.append(f"The tests of {column.name!r} leave out {gaps:,} samples without it.")
+    for column in columns["groups"]:
+        sizes = np.bincount(column.values.astype(np.intp))
+        notes.append(
+            f"Groups: {len(sizes):,} by {column.name!r}, of {sizes.min():,} to {sizes.max():,} "
+            "samples. Variables are adjusted and tested within them."
+        )
+    return notes

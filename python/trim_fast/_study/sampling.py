@@ -1,0 +1,72 @@
+"""From the sample sheet to the samples in use and their design."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from trim_fast._base.errors import InputError, option
+from trim_fast._options.settings import Settings
+from trim_fast._readers import Table
+from trim_fast._study import samples
+from trim_fast._study.counts import check_counts, depths
+from trim_fast._study.covariates import check_room, covariate_rows
+from trim_fast._study.design import Design
+from trim_fast._study.factors import hidden_factors
+from trim_fast._study.inputs import Inputs
+from trim_fast._study.samples import Column
+
+
+@dataclass(frozen=True)
+class Sampling:
+    table: Table  # of the samples in use
+    conditions: dict[str, Column]
+    design: Design  # as yet of no variables
+
+
+def read_sampling(inputs: Inputs, settings: Settings, threads: int) -> Sampling:
+    table, notes, warnings = inputs.table, inputs.notes, inputs.warnings
+    columns = samples.read_columns(inputs.sheet, settings, warnings)
+    kept = samples.complete_samples(columns, table.n_samples, settings, warnings)
+    depth = np.empty(0)
+    if settings.counts:
+        check_counts(table, settings)
+        depth = depths(table, columns["depth"])
+        if empty := int((depth == 0).sum()):
+            warnings.append(f"{empty:,} samples have a depth of 0, and are left out.")
+        depth = depth[kept := kept & (depth > 0)]
+        source = f"the column {settings.depth!r}" if settings.depth else "the sum over the table"
+        notes.append(f"Tested as counts. The depth is {source}.")
+    if not kept.any():
+        raise InputError(f"No sample is left. {' '.join(warnings)} Check the sample sheet.")
+    if not kept.all():
+        labels = table.samples and [table.samples[at] for at in np.flatnonzero(kept)]
+        table = replace(
+            table, values=table.values[:, kept], samples=labels, n_samples=int(kept.sum())
+        )
+        columns = {role: [column.among(kept) for column in each] for role, each in columns.items()}
+    notes += samples.describe(columns)
+    for column in (*columns["adjust"], *columns["groups"]):
+        if np.ptp(column.values) == 0:
+            warnings.append(f"{column.name!r} is the same in all samples, so it changes nothing.")
+
+    n, none = table.n_samples, np.empty(0, np.int32)
+    grouping = [column for column in columns["groups"] if len(column.levels) > 1]
+    adjusted = [c for c in columns["adjust"] if c.name not in (group.name for group in grouping)]
+    check_room([*adjusted, *grouping], settings.hidden_factors, n)
+    design = Design(
+        levels=none,
+        as_given=none > 0,
+        covariates=covariate_rows(adjusted, n),
+        groups=grouping[0].values.astype(np.int32) if grouping else none,
+        depth=depth,
+        lags=np.array(settings.lags or (), np.int32),
+    )
+    if settings.hidden_factors:
+        factors = hidden_factors(table, design, settings, threads, notes, warnings)
+        design = replace(design, covariates=np.concatenate([design.covariates, factors]))
+    conditions = {c.name: samples.without_rare_levels(c, warnings) for c in columns["conditions"]}
+    if conditions and settings.min_distance:
+        raise InputError(
+            f"A condition has no place in the network. Leave out {option('min_distance')}."
+        )
+    return Sampling(table, conditions, design)

@@ -1,0 +1,50 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import trim_fast as tf
+from design import chosen_null
+from designs import sorted_groups
+from synthetic import autoregressive, correlated
+
+pytestmark = pytest.mark.filterwarnings("ignore::trim_fast.InputWarning")
+
+
+@pytest.mark.parametrize("groups", [2, 5, 20])
+@pytest.mark.parametrize("spread", [1, 3])
+def test_samples_listed_by_group_are_no_series(groups, spread):
+    assert {chosen_null(sorted_groups(400, 20, groups, spread, s)) for s in range(5)} == {
+        "permutation"
+    }
+
+
+@pytest.mark.parametrize("coefficient", [0.3, 0.9, 0.999, -0.5])
+def test_series_get_the_shift_null(coefficient):
+    assert {chosen_null(autoregressive(600, 12, coefficient, s)) for s in range(5)} == {"shift"}
+
+
+def test_series_of_several_subjects_get_it_too():
+    assert (
+        chosen_null(autoregressive(900, 12, 0.5) + 5 * sorted_groups(900, 12, 3, 9) / 9) == "shift"
+    )
+
+
+def test_the_blocks_are_named_and_the_planted_triple_is_kept():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(300, 12))
+    values[:, 1] = correlated(values[:, 0], values[:, 1], np.where(values[:, 2] > 0, 0.95, 0))
+    values[:, 3:] += 4 * rng.normal(size=(3, 9))[np.repeat([0, 1, 2], [120, 80, 100])]
+    result = tf.mine(pd.DataFrame(values), triples=[(0, 1, 2)], n_null=1000, quiet=True)
+    assert "3 blocks (of 120, 80, 100 samples)" in " ".join(result.notes)
+    assert (result.settings["null"], len(result.hits), result.warnings) == ("permutation", 1, [])
+
+
+@pytest.mark.parametrize(("coefficient", "null"), [(0, "permutation"), (0.6, "shift")])
+@pytest.mark.parametrize("size", [4, 100])
+def test_the_choice_is_made_within_groups_however_they_interleave(coefficient, null, size):
+    data = autoregressive(1200, 6, coefficient)
+    data["subject"] = np.arange(1200) // size
+    data.iloc[:, :6] += 3 * np.sin(data[["subject"]].to_numpy())
+    mixed = data.iloc[np.argsort(np.arange(1200) % size, kind="stable")]
+    result = tf.mine(mixed, triples=[("0", "1", "2")], groups="subject", n_null=50, quiet=True)
+    assert result.settings["null"] == null

@@ -1,0 +1,117 @@
+"""How the columns of a sample sheet are taken, refused and recorded."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import trim_fast as tf
+from designs import batched
+
+pytestmark = pytest.mark.filterwarnings("ignore::trim_fast.InputWarning")
+DATA, TRIPLES, SHEET = batched(3, n=120)
+NUMBER = np.arange(120)
+
+
+def mine(sheet=SHEET, data=DATA, **options):
+    options = {"triples": TRIPLES, "test": "score", "quiet": True, "report": False} | options
+    return tf.mine(data, samples=sheet, **options)
+
+
+def told(result):
+    return " ".join(result.notes + result.warnings)
+
+
+@pytest.mark.parametrize("test", ["trim", "score"])
+def test_neither_the_order_of_the_sheet_nor_its_source_matters(test):
+    sheet = SHEET.assign(age=np.sin(NUMBER), donor=NUMBER % 4)
+    options = {"adjust": ["batch", "age"], "groups": "donor", "hidden_factors": 1, "test": test}
+    options |= {"n_null": 200} if test == "trim" else {}
+    expected = mine(sheet, **options).triples
+    reordered = mine(
+        sheet.iloc[::-1, ::-1], DATA.iloc[:, ::-1], **options | {"adjust": ["age", "batch"]}
+    )
+    for result in (reordered, mine(None, DATA.join(sheet), threads=1, **options)):
+        pd.testing.assert_frame_equal(result.triples, expected, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "entry", "taken"),
+    [
+        ("dose", NUMBER % 4, "dose", "a category (4 levels"),
+        ("dose", NUMBER % 4, "dose:number", "a number"),
+        ("age", NUMBER % 30, "age", "a number"),
+        ("age", NUMBER % 30, "age:category", "a category (30 levels: '0', '1', '2', '3'"),
+        ("batch_id", NUMBER % 20, "batch_id", "a category (20 levels"),
+        ("drug", np.array(["None", "NA", "x"])[NUMBER % 3], "drug", "a category (3 levels"),
+    ],
+)
+def test_the_summary_says_how_a_column_was_taken(name, values, entry, taken):
+    result = mine(SHEET.assign(**{name: values}), adjust=[entry])
+    assert f"{name!r} as {taken}" in told(result)
+    assert result.counts["samples"] == 120
+
+
+def test_samples_with_a_gap_in_the_design_are_counted_and_left_out():
+    sheet = SHEET.assign(age=np.where(NUMBER < 7, np.nan, np.sin(NUMBER)))
+    result = mine(sheet, adjust=["age"])
+    assert "7 of 120 samples have no 'age'" in told(result)
+    pd.testing.assert_frame_equal(result.triples, mine(sheet, DATA[7:], adjust=["age"]).triples)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"adjust": ["batch", "code"]}, "too few samples.*'code' takes 119"),
+        ({"groups": "code"}, "too few samples.*'code'"),
+        ({"adjust": ["bacth"]}, "'bacth'"),
+        ({"adjust": ["age"]}, "'age' holds '>90' at sample 6"),
+        ({"adjust": ["batch:number"]}, "no finite number"),
+        ({"adjust": ["empty"]}, "is empty"),
+        ({"adjust": SHEET["batch"]}, "names of columns"),
+        ({"adjust": ["batch"], "conditions": ["batch"]}, "nothing of it would be left"),
+        ({"conditions": ["code"]}, "needs two levels"),
+        ({"conditions": ["batch"]}, "no triple"),
+        ({"conditions": ["batch"], "test": "trim"}, "only to --test score"),
+        ({"n_null": 100}, "only to --test trim"),
+        ({"hidden_factors": 5}, "cannot bear"),
+        ({"depth": "age"}, "--counts"),
+    ],
+)
+def test_a_design_that_cannot_work_is_refused(options, message):
+    ages = [">90" if n == 5 else str(n) for n in NUMBER]
+    sheet = SHEET.assign(code=[f"c{n}" for n in NUMBER], age=ages, empty=np.nan)
+    with pytest.raises(tf.InputError, match=message):
+        mine(sheet, **options)
+
+
+def test_a_rare_level_is_left_out_and_a_condition_is_the_only_z():
+    sheet = SHEET.assign(kind=np.where(NUMBER < 4, "rare", SHEET["batch"]))
+    result = mine(sheet, triples=None, edges=[("x0", "y0")], conditions=["kind"], test=None)
+    assert result.triples[["z", "n"]].to_numpy().tolist() == [["kind", 116]]
+    assert "(4 samples): 'rare'" in told(result)
+    both = mine(sheet, triples=None, edges=[("x0", "y0")], conditions=["kind"], regulators=["z1"])
+    assert set(both.triples["z"]) == {"kind", "z1"}
+
+
+@pytest.mark.parametrize(
+    ("test", "reason"), [("score", "too few groups (3,"), ("trim", "--test score")]
+)
+def test_a_z_of_whole_groups_is_skipped_where_it_cannot_be_tested(test, reason):
+    data = DATA.assign(genotype=NUMBER % 3 * 1.0)
+    triples = [TRIPLES[0], ("x0", "y0", "genotype")]
+    result = mine(SHEET.assign(donor=NUMBER % 3), data, groups="donor", triples=triples, test=test)
+    assert list(result.triples["z"]) == ["z0"]
+    assert reason in told(result)
+
+
+def test_the_design_is_recorded_and_tells_runs_apart(tmp_path):
+    records = []
+    for number, sheet in enumerate([SHEET, SHEET.assign(batch=np.roll(SHEET["batch"], 1))]):
+        mine(sheet, adjust=["batch"], out=tmp_path / str(number))
+        records.append(json.loads((tmp_path / str(number) / "run.json").read_text()))
+    assert (
+        records[0]["settings"]["adjust"] == tf.load(tmp_path / "0").settings["adjust"] == ["batch"]
+    )
+    assert records[0]["fingerprint"] != records[1]["fingerprint"]
