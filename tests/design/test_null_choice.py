@@ -23,6 +23,12 @@ def test_series_get_the_shift_null(coefficient):
     assert {chosen_null(autoregressive(600, 12, coefficient, s)) for s in range(5)} == {"shift"}
 
 
+@pytest.mark.parametrize(("coefficient", "size"), [(0.995, 0.1), (0.9, 0.3)])
+def test_a_slow_drift_under_noise_is_a_series(coefficient, size):
+    drift = size * autoregressive(2000, 12, coefficient, seed=20)
+    assert chosen_null(drift + autoregressive(2000, 12, 0, seed=21)) == "shift"
+
+
 def test_series_of_several_subjects_get_it_too():
     assert (
         chosen_null(autoregressive(900, 12, 0.5) + 5 * sorted_groups(900, 12, 3, 9) / 9) == "shift"

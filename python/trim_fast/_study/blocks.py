@@ -10,7 +10,8 @@ from trim_fast._study.design import Floats
 
 _MOST_BLOCKS = 200
 _SMALLEST_BLOCK = 3
-_LEAST_SHARPNESS = 0.7
+_LEAST_SHARPNESS = 0.6
+_WINDOW = 6  # the samples next to a cut are this part of the smaller block
 _MOST_GROWTH = 0.15
 _FURTHER_LAGS = (2, 3, 4)
 
@@ -26,17 +27,35 @@ def sorted_blocks(values: Floats, starts: list[int], autocorrelation: float) -> 
     if (cuts := _cuts(values, starts)) is None or not cuts:
         return None
     bounds = np.array([*sorted([*starts, *cuts]), values.shape[1]])
-    means = np.add.reduceat(values, bounds[:-1], axis=1) / np.diff(bounds)
-    found = np.isin(bounds[1:-1], cuts)
-    rises, at = np.diff(means)[:, found], bounds[1:-1][found]
-    sharpness = ((values[:, at] - values[:, at - 1]) * rises).sum() / (rises**2).sum()
-
     block = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
     further = _mean_square(values, block, _FURTHER_LAGS)
     growth = further / max(_mean_square(values, block, (1,)), 1e-12) - 1
-    if sharpness < _LEAST_SHARPNESS or growth > min(_MOST_GROWTH, autocorrelation / 2):
+    if growth > min(_MOST_GROWTH, autocorrelation / 2) or _gradual(values, starts):
         return None
     return [int(start) for start in bounds[:-1]]
+
+
+def _gradual(values: Floats, starts: list[int]) -> bool:
+    """Whether the samples next to a cut plainly show less of its step than those further off.
+
+    A cut is put where the noise looks like a step, so other variables must be the judges.
+    """
+    halves = [values[::2], values[1::2]] if len(values) > 1 else [values] * 2
+    shown = whole = noise = 0.0
+    for finders, judges in (halves, halves[::-1]):
+        if (cuts := _cuts(finders, starts)) is None:
+            return True
+        bounds = sorted([*starts, *cuts, values.shape[1]])
+        for before, cut, after in zip(bounds, bounds[1:], bounds[2:], strict=False):
+            if cut not in starts:
+                near = max(1, min(cut - before, after - cut) // _WINDOW)
+                parts = pairwise((before, cut - near, cut, cut + near, after))
+                a, b, c, d = (judges[:, i:j].mean(axis=1) for i, j in parts)
+                error = 1 / (cut - near - before) + 1 / (after - cut - near)
+                shown += (c - b) @ (d - a)
+                whole += (d - a) @ (d - a) - error * len(judges)
+                noise += (d - a) @ (d - a) * 2 / near
+    return bool(shown + 2 * np.sqrt(noise) < _LEAST_SHARPNESS * whole)
 
 
 def _mean_square(values: Floats, block: NDArray[np.intp], lags: tuple[int, ...]) -> float:
