@@ -8,11 +8,13 @@
 #include <string>
 #include <vector>
 
+#include "base/aligned.hpp"
 #include "base/random.hpp"
 #include "kernels/dispatch.hpp"
 #include "model/model.hpp"
 #include "resampling/scan.hpp"
 #include "resampling/surrogates.hpp"
+#include "score/scan.hpp"
 
 namespace {
 
@@ -120,9 +122,8 @@ void ksg(Report& report) {
   use_kernels(fastest);
 }
 
-void vector_rate(Report& report) {
-  // What the all-pairs kernel spends on a pair of points when k is 3.
-  const double operations = std::string(kernels().name) == "avx512" ? 25 : 27;
+// Cycles in a microsecond.
+double clock_rate(Report& report) {
   constexpr int kSteps = 1000000;
   volatile std::uint64_t sink = 1;
   const double chain = report.time([&] {
@@ -130,7 +131,13 @@ void vector_rate(Report& report) {
     for (int i = 0; i < kSteps; ++i) v ^= v >> 7, v ^= v << 9;  // 4 dependent one-cycle steps
     sink = v;
   });
-  const double cycles_per_us = 4.0 * kSteps / chain;
+  return 4.0 * kSteps / chain;
+}
+
+void vector_rate(Report& report) {
+  // What the all-pairs kernel spends on a pair of points when k is 3.
+  const double operations = std::string(kernels().name) == "avx512" ? 25 : 27;
+  const double cycles_per_us = clock_rate(report);
   report.add("rate", "clock, from a dependent chain (x86 only)", cycles_per_us / 1e3, "GHz");
   for (const std::uint32_t n : {30U, 100U}) {
     const double cycles =
@@ -228,12 +235,61 @@ void threads(Report& report) {
   add("two threads, one triple", {{0, 1, 2}}, false);
 }
 
+// Nanoseconds for a triple in the scan of all pairs, on one thread.
+double score_scan(Report& report, std::uint32_t variables, std::uint32_t n, double tail,
+                  bool series) {
+  const std::vector<double> values = make_values(variables, n);
+  Workers one(1);
+  const score::Table table(values.data(), Problem::names(variables),
+                           std::vector<score::Role>(variables),
+                           score::Design(n, nullptr, 0, nullptr), series, 0, one);
+  score::Indices nodes(variables - 1);
+  std::iota(nodes.begin(), nodes.end(), 1U);
+  const std::vector<score::Regulator> regulators{{0, 0}};
+  const score::Jobs jobs = score::all_pairs_of(nodes, regulators);
+  const double time = report.time([&] { score::scan(table, jobs, {0.001, tail}, one); });
+  return 1e3 * time / static_cast<double>(jobs.make(0).size());
+}
+
+void score_test(Report& report) {
+  constexpr std::uint32_t kSamples = 200, kTiles = 100;
+  const std::vector<double> noise = make_values(2 * kPanel + 4, kSamples);
+  AlignedBuffer<float> buffer;
+  float* floats = buffer.reserve(noise.size());
+  std::transform(noise.begin(), noise.end(), floats,
+                 [](double v) { return static_cast<float>(v); });
+  const ScreenTile tile{
+      floats, floats + kPanel * kSamples, floats + 2 * kPanel * kSamples, kSamples, {9, 9}};
+  const std::string fastest = kernels().name;
+  for (const Kernels* set : available_kernels()) {
+    use_kernels(set->name);
+    std::uint8_t passed[kPanel * kPanel];
+    const double time = report.time([&] {
+      for (std::uint32_t i = 0; i < kTiles; ++i) set->score.screen(tile, passed);
+    }) / (kTiles * sizeof passed);
+    report.add("score", "screen, 200 samples", 1e3 * time, "ns a triple");
+    // A sample costs 7 multiply-adds and 2 products, and the peak is two vector operations a cycle.
+    const double operations = (set == &kBaselineKernels ? 16.0 : 9.0) * kSamples / set->lanes32;
+    report.add("score", "screen, share of the peak rate (x86 only)",
+               operations / (2 * time * clock_rate(report)), "");
+    const std::uint32_t variables = report.quick() ? 50 : 640;
+    report.add("score", "scan, 200 samples, p-values up to 0.001",
+               score_scan(report, variables, kSamples, 0.001, false), "ns a triple");
+    report.add("score", "scan, 200 samples, every p-value",
+               score_scan(report, variables, kSamples, 1, false), "ns a triple");
+    report.add("score", "scan, a series of 3,000 samples",
+               score_scan(report, variables / 10, 3000, 1, true), "ns a triple");
+  }
+  use_kernels(fastest);
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
   const std::vector<std::pair<std::string, void (*)(Report&)>> groups{
-      {"ksg", ksg},    {"rate", vector_rate},      {"profile", profiles},
-      {"null", nulls}, {"integrator", integrator}, {"threads", threads}};
+      {"ksg", ksg},         {"rate", vector_rate},      {"profile", profiles},
+      {"null", nulls},      {"integrator", integrator}, {"threads", threads},
+      {"score", score_test}};
   bool json = false, quick = false;
   std::string only;
   for (int i = 1; i < argc; ++i) {

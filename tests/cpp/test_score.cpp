@@ -1,0 +1,196 @@
+// The score test's parts against slow and plain ways to the same numbers, on every set of kernels.
+#include <algorithm>
+#include <cstring>
+#include <numeric>
+
+#include "base/random.hpp"
+#include "check.hpp"
+#include "score/additive.hpp"
+#include "score/describe.hpp"
+#include "score/scan.hpp"
+
+namespace {
+
+using namespace trim;
+using namespace trim::score;
+
+Values noise(std::size_t n, std::uint64_t key) {
+  Stream stream(key);
+  Values values = zeros(n);
+  for (std::size_t i = 0; i < n; ++i) values[i] = stream.uniform() + stream.uniform() - 1;
+  return values;
+}
+
+void cumulants_match_the_library() {
+  for (const std::size_t n : {1U, 7U, 8U, 33U, 2500U}) {
+    const Values w = noise(n, n);
+    for (const double t : {0.01, 1.0, 9.0, 300.0}) {
+      double value = 0, slope = 0, curvature = 0;
+      for (const double weight : w) {
+        value += std::log(std::cosh(t * weight));
+        slope += weight * std::tanh(t * weight);
+        curvature += std::pow(weight / std::cosh(t * weight), 2);
+      }
+      const Cumulants found = simd().flip_cumulants(w.data(), t, w.size());
+      CHECK_NEAR(found.value, value, 1e-11 * (1 + value));
+      CHECK_NEAR(found.slope, slope, 1e-10);
+      CHECK_NEAR(found.curvature, curvature, 1e-10);
+    }
+  }
+}
+
+void the_saddlepoint_is_near_all_sign_patterns() {
+  constexpr std::size_t kTerms = 16;
+  for (std::uint64_t key = 0; key < 10; ++key) {
+    Values w = noise(kTerms, key);
+    for (double& term : w) term += 0.3;
+    const Moments moments{std::accumulate(w.begin(), w.end(), 0.0), dot(w, w)};
+    Values sums{0};
+    for (const double term : w) {
+      const std::size_t half = sums.size();
+      for (std::size_t i = 0; i < half; ++i) sums.push_back(sums[i] - term), sums[i] += term;
+    }
+    const auto reached = [&](double sum) { return std::abs(sum) >= moments.sum - 1e-12; };
+    const double exact =
+        static_cast<double>(std::count_if(sums.begin(), sums.end(), reached)) / (1 << kTerms);
+    const double ratio = two_sided_p(flip_z(w.data(), kTerms, moments)) / exact;
+    CHECK(ratio > 0.7 && ratio < 2);
+  }
+  const Values same(8, 1.0);
+  CHECK_NEAR(two_sided_p(flip_z(same.data(), 8, {8, 8})), 2.0 / 256, 1e-9);
+}
+
+// A rotation that wraps round the padded length changes sign.
+void spectra_give_the_variance_of_all_rotations() {
+  for (const auto& [n, length] :
+       {std::pair{40U, 128U}, {256U, 256U}, {300U, 512U}, {1024U, 1024U}, {1500U, 2048U}}) {
+    Values terms = noise(n, 1), contrast = noise(n, 2), power;
+    centre(terms.data(), n), centre(contrast.data(), n);
+    double squares = 0;
+    for (std::size_t shift = 0; shift < length; ++shift) {
+      double sum = 0;
+      for (std::size_t i = 0; i < n; ++i) {
+        const std::size_t at = (i + shift) % length;
+        if (at < n) sum += terms[i] * contrast[at] * (at < i ? -1 : 1);
+      }
+      squares += sum * sum;
+    }
+    Spectra spectra;
+    spectra.measure({0, n}, terms.data(), power);
+    CHECK_NEAR(dot(power, spectra.rotations({0, n}, contrast).weights), squares / (n - 1), 1e-9);
+  }
+}
+
+void profiles_are_cut_where_they_step() {
+  const Values even(6, 1.0);
+  CHECK((cut_profile({0, 0, 1, 1, 1, 5}, even, 2) == Indices{0, 2, 5, 6}));
+  CHECK((cut_profile({2, 2, 2, 2, 2, 2}, even, 2) == Indices{0, 6}));
+  CHECK(effect_of({0, 1, 0.9}, {1, 1, 1}) == Effect::kPositive);
+  CHECK(effect_of({1, 0.5, 0}, {1, 1, 1}) == Effect::kNegative);
+  CHECK(effect_of({0, 1, 0}, {1, 1, 1}) == Effect::kNonMonotonic);
+  CHECK(effect_of({3}, {1}) == Effect::kFlat);
+  const Values x{0, 0, 1, 1}, y{0, 1, 0, 1};
+  CHECK_NEAR(grid_entropy(x.data(), y.data(), {0, 1, 2, 3}, 2), 1, 1e-12);
+  CHECK_NEAR(grid_entropy(x.data(), x.data(), {0, 1, 2, 3}, 2), 0.5, 1e-12);
+}
+
+// Awkward variables: a copy, near copies, ties, gaps, a constant, a category, a value of groups.
+struct Problem {
+  static constexpr std::uint32_t kVariables = 37, kCategory = 0, kOfGroups = 1;
+
+  Problem(std::uint32_t samples, bool designed, bool series)
+      : n(samples), values(noise(kVariables * n, n)), covariate(noise(n, 5)), roles(kVariables) {
+    Stream stream(2);
+    for (std::uint32_t i = 0; i < n; ++i) {
+      const auto at = [&](std::size_t v) -> double& { return values[v * n + i]; };
+      groups.push_back(static_cast<std::int32_t>(i % 9));
+      at(kCategory) = stream.below(3), at(kOfGroups) = groups[i] % 3;
+      at(2) = at(2) > 0, at(4) = at(5), at(6) = at(5) + at(6) / 20, at(7) = 1;
+      at(8) += at(3) > 0 ? 2 * at(9) : -2 * at(9);
+      at(10) = std::round(at(10) * 2);
+      for (const std::size_t v : {11U, 12U, 30U}) at(v) = stream.below(12) == 0 ? NAN : at(v);
+    }
+    roles[kCategory] = {3, true}, roles[kOfGroups] = {0, true};
+    std::vector<std::string> names;
+    for (std::uint32_t v = 0; v < kVariables; ++v) names.push_back(std::to_string(v));
+    for (std::uint32_t v = 2; v < kVariables; ++v) nodes.push_back(v);
+    const Design design(n, covariate.data(), designed, designed ? groups.data() : nullptr);
+    table.emplace(values.data(), names, roles, design, series, 0, one);
+  }
+
+  std::uint32_t n;
+  Values values, covariate;
+  std::vector<std::int32_t> groups;
+  std::vector<Role> roles;
+  Indices nodes;
+  std::vector<Regulator> regulators{{0, 0}, {1, 0},  {2, 0}, {3, 0},
+                                    {3, 1}, {5, -1}, {7, 0}, {11, 0}};
+  Workers one{1}, two{2};
+  std::optional<Table> table;
+};
+
+bool same(const Outcome& a, const Outcome& b) {
+  const auto bits = [](const Outcome& o) {
+    return std::array<double, 4>{o.r, o.trend, o.bend, o.p};
+  };
+  return a.x == b.x && a.y == b.y && a.z == b.z && a.lag == b.lag && a.n == b.n &&
+         a.level == b.level && std::memcmp(bits(a).data(), bits(b).data(), 4 * sizeof(double)) == 0;
+}
+
+bool same(const std::vector<Outcome>& a, const std::vector<Outcome>& b) {
+  return std::equal(a.begin(), a.end(), b.begin(), b.end(),
+                    [](const Outcome& x, const Outcome& y) { return same(x, y); });
+}
+
+void no_number_depends_on_how_it_is_reached(Problem&& problem) {
+  const Table& table = *problem.table;
+  const Jobs jobs = all_pairs_of(problem.nodes, problem.regulators);
+  use_kernels("baseline");
+  const Findings all = scan(table, jobs, {1, 1}, problem.one);
+  CHECK(all.stored.size() == all.tested && all.tail.size() == all.tested);
+  CHECK(all.tested > 2000 && all.skipped > 0);
+  std::vector<Query> queries;
+  for (const Outcome& o : all.stored) {
+    CHECK(o.p > 0 && o.p <= 1 && std::abs(o.r) <= 1);
+    queries.push_back({o.x, o.y, {o.z, o.lag}, {}});
+  }
+  CHECK(same(scan(table, as_listed(queries), {1, 1}, problem.two).stored, all.stored));
+  for (const Kernels* set : available_kernels()) {
+    use_kernels(set->name);
+    for (const double level : {0.2, 0.01}) {
+      std::vector<Outcome> low;
+      std::copy_if(all.stored.begin(), all.stored.end(), std::back_inserter(low),
+                   [=](const Outcome& o) { return o.p <= level; });
+      const Findings screened = scan(table, jobs, {level, level}, problem.two);
+      CHECK(same(screened.stored, low));
+      CHECK(screened.tested == all.tested && screened.skipped == all.skipped);
+    }
+  }
+  Tester tester(table);
+  for (std::size_t i = 0; i < queries.size(); i += 41) {
+    const double p = p_additive(queries[i], tester);
+    const Profile profile = describe(queries[i], all.stored[i].level, {0, 2}, true, tester);
+    CHECK(p > 0 && p <= 1);
+    CHECK(profile.rows.size() == static_cast<std::size_t>(all.stored[i].n));
+    for (std::size_t b = 0; b < profile.r.size(); ++b) {
+      CHECK(profile.low[b] <= profile.r[b] + 1e-9 && profile.r[b] <= profile.high[b] + 1e-9);
+    }
+  }
+}
+
+}  // namespace
+
+int main() {
+  for (const Kernels* set : available_kernels()) {
+    use_kernels(set->name);
+    cumulants_match_the_library();
+    the_saddlepoint_is_near_all_sign_patterns();
+    spectra_give_the_variance_of_all_rotations();
+  }
+  profiles_are_cut_where_they_step();
+  no_number_depends_on_how_it_is_reached({33, false, false});
+  no_number_depends_on_how_it_is_reached({151, false, false});
+  no_number_depends_on_how_it_is_reached({120, true, false});
+  no_number_depends_on_how_it_is_reached({200, false, true});
+  return trim::test::finish();
+}
