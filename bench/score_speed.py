@@ -1,0 +1,80 @@
+"""The speed of the score test. ``trim_bench --only score`` times its kernels."""
+
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from common import COMMAND, baseline, best_times, main, run_process
+from score_cases import compiled, mined
+
+
+def _whole_process(table):
+    with tempfile.TemporaryDirectory() as out:
+        words = ["mine", table, "--test", "score", "--fdr", "0.05", "--no-report", "--out", out]
+        seconds, megabytes = run_process(*COMMAND, *words)
+    b = baseline()
+    return {"seconds": seconds, "B (ms)": 1e3 * b, "in B": seconds / b, "peak MB": megabytes}
+
+
+def leukaemia(folder):
+    """All 129,846,717 triples, as a whole process."""
+    yield _whole_process(folder / "aml/expression.tsv")
+
+
+def four_billion():
+    """All triples of 2,000 variables x 200 samples of noise, as a whole process."""
+    with tempfile.TemporaryDirectory() as folder:
+        values = np.random.default_rng(0).normal(size=(200, 2000))
+        pd.DataFrame(values).add_prefix("v").to_parquet(path := Path(folder, "data.parquet"))
+        yield _whole_process(path)
+
+
+def beside_blas():
+    """Nanoseconds a triple on one thread, beside the bare liquid-association screen.
+
+    That is one float32 product X diag(z) X' for each Z. It gives one of the scan's nine sums, for
+    both orders of each pair, and no residuals, variance or p-value.
+    """
+    for variables, n in ((640, 151), (2000, 200), (500, 1000)):
+        values = np.random.default_rng(0).normal(size=(variables + 1, n))
+        x, z = values[1:].astype(np.float32), values[0].astype(np.float32)
+        nodes = np.arange(1, variables + 1)
+        scan = partial(compiled(values).scan, [[0, 0]], nodes, [], [], 0.001, 0.001, 1)
+        with threadpool_limits(1):
+            ours, blas = best_times([scan, lambda x=x, z=z: (x * z) @ x.T])
+        pairs = variables * (variables - 1) / 2
+        yield {
+            "variables": variables,
+            "samples": n,
+            "scan": 1e9 * ours / pairs,
+            "BLAS": 1e9 * blas / pairs,
+            "ratio": ours / blas,
+        }
+
+
+def designs():
+    """The time of mine on 400 variables x 500 samples with 100 regulators, over that of plain."""
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(rng.normal(size=(500, 400))).add_prefix("v").rename(index="s{}".format)
+    sheet = pd.DataFrame(
+        {"batch": rng.choice(list("abcdefgh"), 500), "age": rng.normal(size=500)}, data.index
+    )
+    run = partial(mined, regulators=data.columns[:100], fdr=0.05)
+    cases = {
+        "plain": partial(run, data),
+        "adjusted for a batch and an age": partial(
+            run, data, samples=sheet, adjust=["batch", "age"]
+        ),
+        "5% of the values missing": partial(run, data.mask(rng.random(data.shape) < 0.05)),
+    }
+    times = best_times(cases.values(), repeat=2)
+    for name, seconds in zip(cases, times, strict=True):
+        yield {"case": name, "seconds": seconds, "ratio": seconds / times[0]}
+
+
+if __name__ == "__main__":
+    main(__doc__, [beside_blas, designs, four_billion], [leukaemia])
