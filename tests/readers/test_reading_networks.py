@@ -93,7 +93,7 @@ def test_columns_and_least_weight(write):
 
 def test_the_datas_names_settle_a_doubtful_first_line(write):
     path = write("left right\na b\nb c\n")
-    assert load_network(path, NetworkOptions()).header_uncertain
+    assert load_network(path, NetworkOptions()).misread(["a", "b", "c"])
     assert len(edges(path, known=["a", "b", "c"])) == 2
     assert len(edges(path, known=["a", "b", "c", "left"])) == 3
     assert len(edges(path, edge_header=True)) == 2
@@ -115,9 +115,8 @@ def test_the_datas_names_settle_a_doubtful_first_line(write):
         ("a b\nb heat shock\nc d\n", {}, "line 2 has 3"),
         ("a binds b\nb binds c\n", {}, "--edge-columns"),
         ("0.5,a,b\n0.7,b,c\n", {}, "--edge-columns"),
-        (",a,b\na,0,1\nb,1,0\n", {}, "adjacency matrix"),
         ("0,1,1\n1,0,0\n1,0,0\n", {}, "adjacency matrix"),
-        ("a,b,c,d\n0,1,1,0\n0,0,0,1\n1,0,0,1\n0,1,1,0\n", {}, "adjacency matrix"),
+        ("0,1,1,0\n0,0,0,1\n1,0,0,1\n0,1,1,0\n", {}, "adjacency matrix"),
         ('a,b\n"b\nc",d\nd,e\n', {}, "line 2 has a line break"),
         ("0 1 2\n0 2 0.5\n1 2 0.5\n", {}, "--edge-header"),
         ("a,b\n", {"min_weight": 1}, "no weights"),
@@ -137,11 +136,10 @@ def test_objects_that_are_no_networks(source):
         read_network(source)
 
 
-def test_an_adjacency_matrix_in_memory_is_refused():
-    matrix = nx.to_pandas_adjacency(nx.path_graph("abc"))
-    for source in (matrix, matrix.to_numpy(), nx.to_pandas_adjacency(nx.path_graph(150))):
+def test_an_adjacency_matrix_without_names_is_refused():
+    for nodes in (3, 150):
         with pytest.raises(InputError, match="adjacency matrix"):
-            read_network(source)
+            read_network(nx.to_numpy_array(nx.path_graph(nodes)))
     assert len(edges([(1, 2, 1), (3, 1, 1), (2, 3, 1)])) == 3
 
 

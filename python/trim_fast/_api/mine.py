@@ -8,7 +8,7 @@ from trim_fast._api.driver import Driver
 from trim_fast._api.result import Result
 from trim_fast._base.docstrings import documented
 from trim_fast._base.errors import emit
-from trim_fast._options.reading import Axis, Decimal, Duplicates
+from trim_fast._options.reading import Axis, Conditions, Decimal, Duplicates
 from trim_fast._options.request import PARAMETERS, Request
 from trim_fast._options.settings import Estimator, Keep, Null, Settings, Statistic, Test
 
@@ -70,6 +70,8 @@ def mine(
     edge_columns: Sequence[str] | None = None,
     min_weight: float | None = None,
     edge_header: bool | None = None,
+    edge_filter: Conditions | None = None,
+    absolute_weights: bool | None = None,
 ) -> Result:
     """Find the variables Z that change how strongly the ends of an edge depend on each other.
 

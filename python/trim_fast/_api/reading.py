@@ -10,7 +10,14 @@ import pandas as pd
 
 from trim_fast._base.docstrings import documented
 from trim_fast._base.errors import emit
-from trim_fast._options.reading import Axis, Decimal, Duplicates, NetworkOptions, TableOptions
+from trim_fast._options.reading import (
+    Axis,
+    Conditions,
+    Decimal,
+    Duplicates,
+    NetworkOptions,
+    TableOptions,
+)
 from trim_fast._options.request import PARAMETERS
 from trim_fast._readers import load_network, load_table
 from trim_fast._readers.tables.grid import is_sparse
@@ -50,7 +57,7 @@ def read_data(
     DataFrame
     """
     options = TableOptions(**{k: v for k, v in locals().items() if k not in ("source", "network")})
-    names = [] if network is None else list(load_network(network, NetworkOptions()).graph)
+    names = [] if network is None else load_network(network, NetworkOptions()).simple.nodes
     table = load_table(source, options, names=names, by_labels=True)
     if is_sparse(table.values):
         values = table.values.astype(np.float64)
@@ -75,6 +82,8 @@ def read_network(
     edge_columns: Sequence[str] | None = None,
     min_weight: float | None = None,
     edge_header: bool | None = None,
+    edge_filter: Conditions | None = None,
+    absolute_weights: bool | None = None,
 ) -> nx.Graph[str]:
     """Read an undirected graph with a "weight" on every edge. ``.graph["notes"]`` says how.
 

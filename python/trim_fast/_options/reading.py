@@ -1,9 +1,9 @@
 """What a user can say about a table or a network that the file leaves open."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from trim_fast._base.errors import InputError, option
 from trim_fast._options.declaration import SWITCH, Declared, Kind, declare, one_of, real, text
@@ -11,6 +11,7 @@ from trim_fast._options.declaration import SWITCH, Declared, Kind, declare, one_
 Axis = Literal["rows", "columns"]
 Duplicates = Literal["error", "first", "mean", "sum", "rename"]
 Decimal = Literal[".", ","]
+Conditions = Mapping[Any, Any] | Sequence[str]
 
 _TABLE, _NETWORK = "Reading the table", "Reading the network"
 
@@ -32,6 +33,20 @@ def _edge_columns(name: str, given: object) -> list[str]:
     return columns
 
 
+def _conditions(name: str, given: Any) -> list[str]:
+    found = _listed(given)
+    if isinstance(given, Mapping):
+        found = [f"{column}={v}" for column, values in given.items() for v in _listed(values)]
+    if not found or not all(isinstance(c, str) and c.find("=") > 0 for c in found):
+        raise InputError(f"{option(name)} takes conditions such as type=physical, not {given!r}.")
+    return found
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+_CONDITIONS = Kind("dict, or list of str", list[str], "COLUMN=VALUE", _conditions)
 _ENCODING = text("a text encoding, such as utf-8 or cp1252", _is_encoding)
 _COLUMNS = Kind("sequence of str", str, "A,B,W", _edge_columns)
 
@@ -65,3 +80,9 @@ class NetworkOptions(Declared):
     )
     min_weight: float | None = declare(None, real(), _NETWORK, "Drop lighter edges.")
     edge_header: bool | None = declare(None, SWITCH, _NETWORK, "Whether it has a header.")
+    edge_filter: Conditions | None = declare(
+        None, _CONDITIONS, _NETWORK, "Keep only edges with this value in this column. Repeatable."
+    )
+    absolute_weights: bool | None = declare(
+        None, SWITCH, _NETWORK, "Whether to go by the size of signed weights, as of correlations."
+    )

@@ -8,11 +8,13 @@ from trim_fast._options.reading import NetworkOptions, TableOptions
 from trim_fast._readers.lists import as_rows, load_names, load_triples, read_records
 from trim_fast._readers.matching import NameMatch, match_names
 from trim_fast._readers.networks.load import Network, load_network
+from trim_fast._readers.networks.simple import Graph
 from trim_fast._readers.samples import Sheet, load_sheet, sheet_labels
 from trim_fast._readers.tables.facts import SheetColumn
 from trim_fast._readers.tables.load import Table, load_table
 
 __all__ = [
+    "Graph",
     "NameMatch",
     "Network",
     "NetworkOptions",

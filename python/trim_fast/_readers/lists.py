@@ -1,5 +1,6 @@
 """Lists of names, and of triples of names."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -7,13 +8,24 @@ from typing import Any
 import pandas as pd
 
 from trim_fast._base.errors import InputError, listing
-from trim_fast._readers.files import as_path, kind_of, parquet_frame
+from trim_fast._readers.files import as_path, kind_of, parquet_frame, suffix_of
 from trim_fast._readers.text.cells import spell_all
 from trim_fast._readers.text.dialect import Row
 from trim_fast._readers.text.rows import Rows, extent, open_rows, trim, uncomment
-from trim_fast._readers.text.words import is_counter, is_integer, is_label_name, key
+from trim_fast._readers.text.words import is_comment, is_counter, is_integer, is_label_name, key
 
 _XYZ = ["x", "y", "z"]
+_is_title = re.compile(
+    r"(?:regulator|modulator|transcriptionfactor)s?|(?:hgnc|mgi|official)symbols?|externalgenename"
+).fullmatch
+_is_number_sign = re.compile(r"#[0-9]+").fullmatch  # a name, as AFNI numbers its regions
+_one_name_each = re.compile(r"\S+(?: \(\w*\d\))?").findall  # TP53 (7157) is one
+
+
+def as_frame(source: Any) -> pd.DataFrame | None:
+    if (path := as_path(source)) is not None:
+        return parquet_frame(path) if kind_of(path) == "parquet" else None
+    return source if isinstance(source, pd.DataFrame) else None
 
 
 def as_rows(name: str, items: Any, lengths: tuple[int, ...], expected: str) -> list[list[Any]]:
@@ -27,33 +39,82 @@ def as_rows(name: str, items: Any, lengths: tuple[int, ...], expected: str) -> l
     return rows
 
 
-def load_names(source: Any) -> list[str]:
-    """Names in their order, each once. A file has one a line, or all on one line."""
-    if (path := as_path(source)) is None:
-        if not isinstance(source, Iterable):
-            raise InputError(f"Give a path or a list of names, not {source!r}.")
-        if isinstance(source, pd.DataFrame):
-            source = source.iloc[:, :1].to_numpy().ravel()
-        return list(dict.fromkeys(filter(None, spell_all(source))))
-    with open_rows(path) as rows:
-        lines = [trim(cells) for _, cells in rows.uncommented()]
-    if len(lines) == 1:
-        names = lines[0]
-    elif _is_numbered(lines):
-        names = [cells[1] for cells in lines[1:]]
-    elif rows.separator in ("", " "):  # names of several words
-        names = [" ".join(cells) for cells in lines]
+def load_names(source: Any, notes: list[str] | None = None) -> list[str]:
+    """Names in their order, each once. What was assumed about a file is added to `notes`."""
+    notes = [] if notes is None else notes
+    if (frame := as_frame(source)) is not None:
+        names = _column_of_names(frame)
+    elif (path := as_path(source)) is not None:
+        if not any(names := _names_in(path, notes)):
+            raise InputError(f"{path} holds no names. Give one name a line.")
+    elif isinstance(source, Iterable):
+        names = spell_all(source.to_pylist() if hasattr(source, "to_pylist") else source)
     else:
-        titled = [j for j, c in enumerate(lines[0] if lines else []) if c and is_label_name(key(c))]
-        j = titled[0] if titled else 0
-        if not titled and any(extent(cells) > 1 for cells in lines):
-            raise InputError(
-                f"{path} has several columns. Give one name a line, or head their column 'name'."
-            )
-        names = [cells[j] for cells in lines[bool(titled) :] if j < len(cells)]
-    if not any(names):
-        raise InputError(f"{path} holds no names. Give one name a line.")
+        raise InputError(f"Give a path or a list of names, not {source!r}.")
     return list(dict.fromkeys(filter(None, names)))
+
+
+def _column_of_names(frame: pd.DataFrame) -> list[str]:
+    """The first column; but fractions are no names, so then one with a fitting title."""
+    fractions = any(dtype.kind == "f" for dtype in frame.dtypes.iloc[:1])
+    j = (_titled_column(spell_all(frame.columns)) or 0) if fractions else 0
+    return spell_all(frame.iloc[:, j : j + 1].to_numpy().ravel())
+
+
+def _titled_column(header: list[str]) -> int | None:
+    titled = (j for j, c in enumerate(header) if c and (is_label_name(key(c)) or _is_title(key(c))))
+    return next(titled, None)
+
+
+def _names_in(path: Path, notes: list[str]) -> list[str]:
+    """A file has one a line or all on one line, or is a table, or holds gene sets."""
+    with open_rows(path) as rows:
+        if is_gmt(path, rows):
+            return _members(path, notes)
+        lines = [trim(cells) for _, cells in rows.starting_at(0)]
+    if not all(map(_is_number_sign, (cells[0] for cells in lines))):
+        lines = [cells for cells in lines if not is_comment(cells[0])]
+    spaced = rows.separator in ("", " ")
+    if len(lines) == 1:
+        return _one_name_each(" ".join(lines[0])) if spaced else lines[0]
+    if _is_numbered(lines):
+        return [cells[1] for cells in lines[1:]]
+    if spaced:  # names of several words
+        lines = [[" ".join(cells)] for cells in lines]
+    if (j := _titled_column(lines[0] if lines else [])) is not None:
+        notes.append(
+            f"Took {lines[0][j]!r} in {path} as a header. If it is a name, put 'name' above it."
+        )
+        return [cells[j] for cells in lines[1:] if j < len(cells)]
+    if any(extent(cells) > 1 for cells in lines):
+        raise InputError(
+            f"{path} has several columns. Give one name a line, or head their column 'name'."
+        )
+    return [cells[0] for cells in lines]
+
+
+def is_gmt(path: Path, rows: Rows) -> bool:
+    """Whether the file holds gene sets: by its suffix, or by MSigDB's links as descriptions."""
+    links = ([cell.startswith("http") for cell in cells[:3]] for _, cells in rows.head)
+    return suffix_of(path) == ".gmt" or all(found == [False, True, False] for found in links)
+
+
+def _members(path: Path, notes: list[str]) -> list[str]:
+    """The genes of all the sets. Enrichr may add a weight to each, as in TP53,1.0."""
+    names: dict[str, None] = {}
+    count = 0
+    with open_rows(path, separator="\t") as rows:
+        for number, cells in rows.uncommented():
+            if len(cells) < 2:
+                raise InputError(
+                    f"{rows.place(number)} is not a set's name, a description and the genes, with "
+                    "tabs between them, as GMT needs. Correct it."
+                )
+            names |= dict.fromkeys(re.sub(r",[\d.]+$", "", cell) for cell in trim(cells[2:]))
+            count += 1
+    names.pop("", None)
+    notes.append(f"Read {path} as GMT: the {len(names):,} names of its {count:,} set(s) together.")
+    return list(names)
 
 
 def _is_numbered(lines: list[list[str]]) -> bool:
@@ -70,8 +131,8 @@ def load_triples(source: Any) -> list[tuple[str, str, str]]:
     """Triples (x, y, z) in their order, from a table with those columns or from a list."""
     path = as_path(source)
     name = str(path or "The list of triples")
-    if path is not None and kind_of(path) == "parquet":
-        source, path = parquet_frame(path), None
+    if (frame := as_frame(source)) is not None:
+        source, path = frame, None
     if path is not None:
         found = read_records(path, _XYZ)
     else:

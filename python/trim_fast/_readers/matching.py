@@ -83,7 +83,8 @@ def match_names(wanted: Iterable[str], variables: Sequence[str], *, what: str) -
     """Match exactly, and then ever more loosely, where that leaves no doubt."""
     names = list(dict.fromkeys(wanted))
     found = {name: name for name in set(variables).intersection(names)}
-    notes, doubtful = [], []
+    notes: list[str] = []
+    doubtful: list[str] = []
 
     def accept(offered: dict[str, list[str]], difference: str) -> list[str]:
         """Takes the names with one candidate, and returns those with none."""

@@ -34,7 +34,10 @@ class Candidates:
 
     @classmethod
     def on_edges(cls, edges: Indices, regulators: Indices, near: NDArray[np.uint8]) -> "Candidates":
-        return cls(_none(), np.unique(np.sort(edges, axis=1), axis=0), regulators, near, _none(3))
+        """``edges`` holds each of them once."""
+        keys = np.sort(np.minimum(*edges.T).astype(np.int64) << 32 | np.maximum(*edges.T))
+        edges = np.column_stack([keys >> 32, keys & 0xFFFFFFFF]).astype(np.int32)
+        return cls(_none(), edges, regulators, near, _none(3))
 
     @classmethod
     def from_list(cls, listed: Indices) -> "Candidates":

@@ -5,11 +5,12 @@ import os
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from trim_fast._base.errors import InputError, listing, option
 from trim_fast._options.request import Request
 from trim_fast._readers import (
+    Graph,
     Network,
     Table,
     load_names,
@@ -22,9 +23,6 @@ from trim_fast._readers import (
 )
 from trim_fast._study.samples import wanted_columns
 
-if TYPE_CHECKING:
-    import networkx as nx
-
 _NAME_LISTS = ("focus", "regulators", "exclude")
 
 
@@ -34,19 +32,20 @@ class Inputs:
     def __init__(self, request: Request) -> None:
         sources, network = request.inputs, None
         if sources.edges is not None:
-            network = load_network(sources.edges, request.network_options)
+            network = _load_network(request)
         elif request.network_options.given():
             raise InputError("The options for reading a network need one. Give it with --edges.")
         given = {role: getattr(sources, role) for role in _NAME_LISTS}
-        lists = {role: load_names(source) for role, source in given.items() if source is not None}
+        remarks: list[str] = []
+        lists = {role: load_names(s, remarks) for role, s in given.items() if s is not None}
         triples = None if sources.triples is None else load_triples(sources.triples)
 
         wanted = {name for names in (*lists.values(), *(triples or ())) for name in names}
-        wanted.update(network.graph if network else ())
+        wanted.update(network.simple.nodes if network else ())
         self._read_table(request, wanted)
-        if network is not None and network.header_uncertain:
-            known = self.table.variables
-            network = load_network(sources.edges, request.network_options, known=known)
+        self.notes += remarks
+        if network and network.misread and network.misread(self.table.variables):
+            network = _load_network(request, self.table.variables)
 
         self.graph = None if network is None else self._matched_graph(network)
         self.lists = {
@@ -80,29 +79,19 @@ class Inputs:
         self.warnings += match.warnings
         return match.found
 
-    def _matched_graph(self, network: Network) -> "nx.Graph[str]":
-        import networkx as nx
-
+    def _matched_graph(self, network: Network) -> Graph:
         self.notes += network.notes
-        self.warnings += network.warnings
-        found = self._match(network.graph, "the network")
-        if not any(a in found and b in found for a, b in network.graph.edges):
-            absent = listing((name for name in network.graph if name not in found), 4)
+        self.warnings += network.warnings + network.run_warnings
+        graph = network.simple
+        found = self._match(graph.nodes, "the network")
+        if not len(graph.among(found).ends):
+            absent = listing((name for name in graph.nodes if name not in found), 4)
             raise InputError(
                 f"No edge of the network has both ends in the data, which lacks {absent}. "
                 f"If the wrong columns were read, name them with {option('edge_columns')}. "
                 + " ".join(network.notes)
             )
-        if all(name == variable for name, variable in found.items()):
-            return network.graph
-        # Two spellings of one variable become one node, whose edges keep their largest weight.
-        graph: nx.Graph[str] = nx.Graph()
-        graph.add_nodes_from(found.get(name, name) for name in network.graph)
-        for a, b, attributes in network.graph.edges(data=True):
-            x, y, weight = found.get(a, a), found.get(b, b), attributes["weight"]
-            if x != y and not (graph.has_edge(x, y) and graph[x][y]["weight"] >= weight):
-                graph.add_edge(x, y, weight=weight)
-        return graph
+        return graph.renamed(found)
 
     def _matched_triples(self, triples: list[tuple[str, str, str]]) -> list[tuple[str, str, str]]:
         names = dict.fromkeys(name for triple in triples for name in triple)
@@ -119,6 +108,11 @@ class Inputs:
                 f"{option('conditions')}."
             )
         return matched
+
+
+def _load_network(request: Request, known: Collection[str] = ()) -> Network:
+    source, tree = request.inputs.edges, request.settings.spanning_tree
+    return load_network(source, request.network_options, known=known, for_tree=tree)
 
 
 def _file_record(source: object) -> dict[str, Any]:

@@ -1,1 +1,1 @@
-"""Networks: a format reads Edges, which `load` makes into a simple graph."""
+"""Networks: a format reads Edges as they are listed, which `load` makes into a simple Graph."""

@@ -1,27 +1,36 @@
 """Graphs of networkx, and what the formats share that networkx parses into one."""
 
 import math
+import re
+import sys
 from collections import Counter
 from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
+import numpy as np
+
 from trim_fast._base.errors import InputError, listing, option
 from trim_fast._readers import limits
 from trim_fast._readers.files import quietly, reading
-from trim_fast._readers.networks.edges import Edges, NetworkFormat, NetworkSource
-from trim_fast._readers.text.cells import spell
+from trim_fast._readers.networks import weights
+from trim_fast._readers.networks.edges import BY_COLUMN, Edges, NetworkFormat, NetworkSource
+from trim_fast._readers.networks.filters import EdgeFilter
+from trim_fast._readers.text.cells import Floats, spell, spell_all, to_arrow
 from trim_fast._readers.text.lines import Text
-from trim_fast._readers.text.words import is_integer
+from trim_fast._readers.text.words import key
+
+Listed = list[tuple[Any, Any, dict[Any, Any]]]
+
+_is_numbered = re.compile(r"n?-?[0-9]+(?:::n[0-9]+)*").fullmatch
 
 
 def recognises(source: NetworkSource) -> bool:
-    import networkx as nx
+    networkx = sys.modules.get("networkx")
+    return networkx is not None and isinstance(source.value, networkx.Graph)
 
-    return isinstance(source.value, nx.Graph)
 
-
-@NetworkFormat("a networkx graph", 10, recognises, ("edge_columns",), in_memory=True)
+@NetworkFormat("a networkx graph", 10, recognises, BY_COLUMN, in_memory=True)
 def read(source: NetworkSource) -> Edges:
     return from_graph(source, source.value)
 
@@ -29,52 +38,72 @@ def read(source: NetworkSource) -> Edges:
 def from_graph(source: NetworkSource, graph: Any, attribute: str | None = None) -> Edges:
     """The edges of the graph, whose nodes may be named by an attribute."""
     name = source.name
-    names = {n: spell(data[attribute] if attribute else n) for n, data in graph.nodes(data=True)}
+    names = {n: spell(data.get(attribute, n)) for n, data in graph.nodes(data=True)}
     if repeated := [text for text, count in Counter(names.values()).items() if count > 1]:
         raise InputError(f"{name} has more than one node named {listing(repeated)}. Rename them.")
-    edges = Edges(name, source.format, order=list(names.values()))
+    edges = Edges(name, source.format, list(names.values()), lists_nodes=True)
     if attribute:
         edges.notes.append(f"Named the nodes by their attribute {attribute!r}.")
+    listed: Listed = list(graph.edges(data=True))
+    titles = list(dict.fromkeys(title for *_, data in listed for title in data))
+    if conditions := source.options.edge_filter:
+        if not titles:
+            raise InputError(f"{name} has no edge attributes for {option('edge_filter')}.")
+        chooser = EdgeFilter(edges, conditions, spell_all(titles), len(titles))
+        cells = {
+            j: to_arrow(spell_all(data.get(titles[j]) for *_, data in listed))
+            for j in chooser.columns
+        }
+        listed = [listed[i] for i in np.flatnonzero(chooser.keep(cells, len(listed)))]
+        chooser.report()
+    number = {node: i for i, node in enumerate(names)}
+    edges.ends = np.array([(number[a], number[b]) for a, b, _ in listed], np.int32).reshape(-1, 2)
+
     chosen = (source.options.edge_columns or ())[2:]
     weight = chosen[0] if chosen else "weight"
-    given = []
-    for a, b, value in graph.edges(data=weight):
-        edges.sources.append(names[a])
-        edges.targets.append(names[b])
-        given.append(value)
+    given = [data.get(weight) for *_, data in listed]
+    if any(value is not None for value in given):
+        edges.weights = _numbers(edges, given, weight)
+    elif chosen and listed:
+        raise InputError(
+            f"{name} has no edge attribute {weight!r}. Check {option('edge_columns')}."
+        )
+    elif likely := [t for t in titles if key(str(t)) in (*weights.TITLES, "value")]:
+        edges.passed_over = f"its edges have the attribute {likely[0]!r}, but not 'weight'."
+    return edges
+
+
+def _numbers(edges: Edges, given: list[Any], title: str) -> Floats:
     if absent := sum(value is None for value in given):
-        if absent == len(given) and chosen:
-            raise InputError(
-                f"{name} has no edge attribute {weight!r}. Check {option('edge_columns')}."
-            )
-        if absent == len(given):
-            return edges
-        edges.warnings.append(f"{name}: {absent:,} edge(s) have no {weight!r} and were given 1.")
-    edges.weights = []
-    for a, b, value in zip(edges.sources, edges.targets, given, strict=True):
+        edges.warnings.append(
+            f"{edges.name}: {absent:,} edge(s) have no {title!r} and were given 1."
+        )
+    numbers = np.empty(len(given))
+    for i, value in enumerate(given):
         try:
             number = 1.0 if value is None else float(value)
         except (TypeError, ValueError, OverflowError):
             number = math.nan
         if not math.isfinite(number):
+            a, b = (edges.nodes[end] for end in edges.ends[i])
             raise InputError(
-                f"{name}, edge {a!r} to {b!r}: the weight {value!r} is not a finite number. "
+                f"{edges.name}, edge {a!r} to {b!r}: the weight {value!r} is not a finite number. "
                 "Correct or remove it."
             )
-        edges.weights.append(number)
-    return edges
+        numbers[i] = number
+    return numbers
 
 
-def is_marked(source: NetworkSource, suffix: str, *starts: str) -> bool:
-    """Whether the file is text, with this suffix or one of these starts."""
+def is_marked(source: NetworkSource, suffix: str, start: str) -> bool:
+    """Whether the file is text, with this suffix or with a first line that matches `start`."""
     if source.kind != "text":
         return False
     with closing(Text(source.path).lines()) as lines:
         first = next((line.strip() for _, line in lines if line.strip()), "")
-    return source.suffix == suffix or first.startswith(starts)
+    return source.suffix == suffix or bool(re.match(start, first))
 
 
-def read_markup(source: NetworkSource, parse: Callable[[list[str]], Any]) -> Edges:
+def read_markup(source: NetworkSource, parse: Callable[[str], Any]) -> Edges:
     text, lines, length = Text(source.path), [], 0
     with closing(text.lines()) as numbered:
         for _, line in numbered:
@@ -82,11 +111,18 @@ def read_markup(source: NetworkSource, parse: Callable[[list[str]], Any]) -> Edg
             limits.check(source.name, length * text.scale, limits.MAX_MARKUP, "letters")
             lines.append(line)
     with reading(source.path, source.format), quietly():
-        graph = parse(lines)
+        graph = parse("\n".join(lines))
     # Cytoscape, igraph and GML number the nodes, and keep the names in an attribute.
-    attribute, nodes = None, graph.nodes
-    if all(is_integer(str(node).removeprefix("n")) for node in nodes):
-        attribute = next((k for k in ("name", "label") if all(k in nodes[n] for n in nodes)), None)
+    nodes, attribute, unnamed = graph.nodes, None, []
+    if all(_is_numbered(str(node)) for node in nodes):
+        lacking = {k: [node for node in nodes if k not in nodes[node]] for k in ("name", "label")}
+        best = min(lacking, key=lambda k: len(lacking[k]))
+        if 2 * len(lacking[best]) <= len(nodes):
+            attribute, unnamed = best, lacking[best]
     edges = from_graph(source, graph, attribute)
+    if unnamed:
+        edges.warnings.append(
+            f"{source.name}: nodes without a {attribute!r} go by their ID: {listing(unnamed)}."
+        )
     edges.warnings += text.warnings
     return edges
