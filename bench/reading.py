@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
 
 import trim_fast as tf
 from common import best_time, main, run_process
@@ -56,6 +58,52 @@ def tables():
         }
 
 
+def _write_links(path, edges, nodes):
+    """As STRING's: spaces, long names, each pair both ways, and scores from 0 to 999."""
+    rng = np.random.default_rng(0)
+    a, b = rng.integers(len(nodes), size=(2, edges // 2))
+    order = np.argsort(np.append(a, b), kind="stable")
+    columns = {
+        "protein1": pa.array(nodes).take(np.append(a, b)[order]),
+        "protein2": pa.array(nodes).take(np.append(b, a)[order]),
+        "combined_score": np.tile(rng.integers(1000, size=edges // 2), 2)[order],
+    }
+    with path.open("wb") as file:
+        file.write(" ".join(columns).encode() + b"\n")
+        style = csv.WriteOptions(include_header=False, delimiter=" ", quoting_style="none")
+        csv.write_csv(pa.table(columns), file, style)
+
+
+def networks():
+    """Whole processes of mine that test few triples, less the time of the imports."""
+    nodes = [f"9606.ENSP{i:011}" for i in range(20_000)]
+    start = "import sys, pandas as pd, trim_fast as tf; edges, data, focus = sys.argv[1:];"
+    mine = "tf.mine(data, edges, focus=focus, regulators=focus, n_null=19, p_max=0.1, threads=1, "
+    cases = ((1_200_000, ""), (1_200_000, "spanning_tree=True"), (12_000_000, "min_weight=900"))
+    with tempfile.TemporaryDirectory() as folder:
+        edges, data, focus = paths = [Path(folder, name) for name in ("e.txt", "t.tsv", "f.txt")]
+        values = np.random.default_rng(0).normal(size=(len(nodes), 50)).round(4)
+        pd.DataFrame(values, nodes).add_prefix("s").to_csv(data, sep="\t")
+
+        def measure(call):
+            return min(run_process(sys.executable, "-c", start + call, *paths) for _ in range(2))
+
+        idle = measure("")[0]
+        for count, options in cases:
+            _write_links(edges, count, nodes)
+            heavy = pd.read_csv(edges, sep=" ", nrows=10**4).nlargest(10, "combined_score")
+            focus.write_text("\n".join(heavy.iloc[:, :2].to_numpy().ravel()))
+            seconds, peak = measure(f"{mine}quiet=True, {options})")
+            peer_seconds, peer_peak = measure("pd.read_csv(edges, sep=' ')")
+            yield {
+                "edges": f"{count:,} {options}",
+                "seconds": seconds - idle,
+                "time / pandas": (seconds - idle) / (peer_seconds - idle),
+                "peak MB": peak,
+                "memory / pandas": peak / peer_peak,
+            }
+
+
 def growth():
     """The time for ten times the data."""
     cases = {
@@ -81,4 +129,4 @@ def growth():
 
 
 if __name__ == "__main__":
-    main(__doc__, [tables, growth])
+    main(__doc__, [tables, networks, growth])

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -27,32 +28,32 @@ def read_bulk(
     path: Path, number: int, separator: str, width: int, collector: Collector
 ) -> int | None:
     """Collects lines of `width` cells from line `number` on. Returns the first one left, if any."""
-    for block in _blocks(path, number):
+    for first, block in _blocks(path, number):
         table = _parse(block, separator, width, collector) if block else None
         if table is None:
-            return number
+            return first
         cells = {j: table[str(j)].combine_chunks() for j in collector.wanted}
         for j in collector.columns.ends:  # a line of bare separators is blank, and no fault
             if pc.equal(pc.utf8_trim_whitespace(cells[j].dictionary), "").true_count:
-                return number
-        collector.add(cells, range(number, number + len(table)))
-        number += block.count(b"\n")
+                return first
+        collector.add(cells, range(first, first + len(table)))
     return None
 
 
-def _blocks(path: Path, number: int) -> Iterator[bytes]:
-    """Whole lines, from line `number` on. An empty block says that they cannot be told apart."""
+def _blocks(path: Path, number: int) -> Iterator[tuple[int, bytes]]:
+    """Whole lines from line `number` on, with the number of the first; none where it is unsure."""
     with reading(path, "text"), path.open("rb") as file:
         content, size, length = unpacked(file), path.stat().st_size, 0
         if not _skip(content, number - 1):
-            yield b""
+            yield number, b""
         while block := content.read(BLOCK):
             block += (rest := content.readline(BLOCK))
-            number, length = number + block.count(b"\n"), length + len(block)
+            first, length = number, length + len(block)
+            number += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
             scale = max(1.0, size / file.tell() / 2)
             limits.check(str(path), (number - 1) * scale, limits.MAX_LINES, "lines")
             limits.check(str(path), length * scale, limits.MAX_TEXT, "letters")
-            yield block if len(rest) < BLOCK else b""
+            yield first, block if len(rest) < BLOCK else b""
 
 
 def _skip(content: IO[bytes], count: int) -> bool:
@@ -122,5 +123,5 @@ def _has_plain_quotes(block: bytes, separator: str) -> bool:
 def _has_single_spaces(block: bytes) -> bool:
     if any(space in block for space in b"\t\v\f\x1c\x1d\x1e\x1f"):
         return False
-    spaced = pa.array([block], pa.binary())
-    return not pc.match_substring_regex(spaced, r"(?:\A|[ \n]) | (?:[\r\n]|\z)").true_count
+    gaps = np.frombuffer(block.replace(b"\r", b""), np.uint8) <= ord(" ")
+    return not (block[:1].isspace() or block[-1:].isspace() or (gaps[1:] & gaps[:-1]).any())

@@ -57,7 +57,7 @@ def _start(rows: Rows, is_remark: Test) -> int:
         above = [head[k] for k in plain if k < i]
         titles = all(extent(cells) != usual or "" in cells[:usual] for cells in above)
         apart = rows.head[i][0] > rows.head[i - 1][0] + 1
-        if named_ends(head[i]) and len(head[i][0]) > 2 and (titles or apart):
+        if (titles or apart) and len(head[i][0]) > 2 and named_ends(head[i]):
             return i
     if rows.separator == SPACES and "{" not in "".join(head[start]):
         while extent(head[start]) > usual and not is_numeric(head[start][-1]):
