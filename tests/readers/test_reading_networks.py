@@ -169,6 +169,35 @@ def test_names(write, text):
     assert load_names(write(text)) == load_names(["NA", "007"]) == ["NA", "007"]
 
 
+@pytest.mark.parametrize("title", ["Gene", "Gene Symbol", "hgnc_symbol", "Regulators"])
+def test_a_header_above_names_of_several_words(write, title):
+    notes = []
+    assert load_names(write(f"{title}\nA (1)\nheat shock\n"), notes) == ["A (1)", "heat shock"]
+    assert f"Took {title!r}" in notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [("A (1) B (2) C", ["A (1)", "B (2)", "C"]), ("#1\n#2\n", ["#1", "#2"]), ("#1\nTF\n", ["TF"])],
+)
+def test_names_that_look_like_something_else(write, text, names):
+    assert load_names(write(text)) == names
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("first set\tabout it\ta\tb\tc\nsecond\tna\tb\td\t\n", "sets.gmt"),
+        ("only\t\ta,1.0\tb,0.5\tc\td\n", "sets.GMT"),
+        ("one\thttps://example.org/1\ta\tb\ntwo\thttp://example.org/2\tc\td\n", "sets.txt"),
+    ],
+)
+def test_gene_sets_are_a_list_and_no_network(write, text, name):
+    assert load_names(write(text, name)) == list("abcd")
+    with pytest.raises(InputError, match=r"gene sets.*--focus"):
+        read_network(write(text, name))
+
+
 def test_triples(write):
     expected = [("NA", "007", "3")]
     assert load_triples(write("Mine\nZ;note;X;Y\n3;a;NA;007\n")) == expected

@@ -12,23 +12,31 @@ from trim_fast._readers.networks.columns import is_bare_matrix, named_ends
 from trim_fast._readers.networks.edges import Edges, NetworkSource
 from trim_fast._readers.networks.weights import parse_weights
 from trim_fast._readers.text.cells import Floats, spell_all, to_arrow
-from trim_fast._readers.text.words import MISSING, is_counter, is_numeric, is_text
+from trim_fast._readers.text.words import MISSING, is_numeric, is_text
 
 MAX_NODES = 20_000  # 3.2 GB of values
 
 
 def layout(header: list[str], sample: list[list[str]]) -> tuple[list[str], bool] | None:
     """If these first rows start a matrix: its nodes, and whether each row begins with one."""
-    labels = {row[0] for row in sample}
     short = all(len(row) == len(header) + 1 for row in sample)  # as R writes it
-    nodes = header if short else header[1:]
-    if len(sample) > 1 and len(sample) <= len(nodes) and labels <= set(nodes):
+    nodes, labels = header if short else header[1:], {row[0] for row in sample}
+    # A few strangers among the rows are a fault in a matrix, and no sign of a list.
+    if len(labels) > 1 and 2 * len(labels.intersection(nodes)) > len(sample):
         cells = [cell for row in sample for cell in row[1:200] if cell not in MISSING]
-        could_be_edges = not short and is_numeric(header[0]) and len(header) < 5
+        square = [row[1:] for row in sample]
+        could_be_edges = (not short and is_numeric(header[0])) or _is_short_list(nodes, square)
         if not could_be_edges and 2 * sum(map(is_numeric, cells)) > len(cells):
             return nodes, True
     bare = is_bare_matrix(sample, len(header)) and (len(header) > 3 or not named_ends(header))
-    return (header, False) if bare and all(map(is_text, header)) else None
+    return (header, False) if bare and all(header) and not any(map(is_numeric, header)) else None
+
+
+def _is_short_list(nodes: list[str], square: list[list[str]]) -> bool:
+    """Whether these are more likely a few edges, whose rows and columns pandas numbered."""
+    numbered = nodes == [str(j) for j in range(len(nodes))]
+    likely = len(nodes) < 5 or any(map(is_text, square[0]))
+    return numbered and likely and not is_bare_matrix(square, len(nodes))
 
 
 def start(source: NetworkSource, format: str, nodes: list[str]) -> Edges:
@@ -111,10 +119,8 @@ def from_frame(
 ) -> Edges | None:
     """The edges of a DataFrame that is a matrix, labelled by its index or its first column."""
     labels = spell_all(frame.index) if len(frame) == len(header) else []
-    numbers = all(dtype.kind in "fiub" for dtype in frame.dtypes)
-    if labels and set(labels) == set(header) and numbers:
-        # Rows and columns are also numbered alike in a short list of edges.
-        if is_counter(header) and len(header) < 5 and not is_bare_matrix(sample, len(header)):
+    if labels and set(labels) == set(header):
+        if _is_short_list(header, sample):
             return None
         nodes, values = header, frame
     elif found := layout(header, sample):

@@ -85,7 +85,7 @@ def judge_header(
     if not body:
         return named_ends(first) is not None and not set(first[:2]) <= set(known)
     numeric = [j for j in range(len(first)) if all(is_numeric(row[j]) for row in body)]
-    if not first[0] or any(is_text(first[j]) for j in numeric if j > 1):
+    if not first[0] or any(weights.could_be_title(first[j]) for j in numeric if j > 1):
         return True
     if first == [str(j) for j in range(len(first))]:  # as pandas numbers its columns
         if 2 * len(list(filter(is_integer, nodes))) <= len(nodes):

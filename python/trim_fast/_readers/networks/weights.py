@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from trim_fast._readers.text.cells import Floats, NumberParser, matches
-from trim_fast._readers.text.words import is_numeric, key
+from trim_fast._readers.text.words import is_numeric, is_text, key
 
 TITLES = ("weight", "combinedscore", "score", "confidence", "importance")  # the surest first
 
@@ -26,6 +26,10 @@ _REMEDY = "Save it with tabs between the columns, and weights such as 1234.5."
 
 def mostly_numbers(cells: Sequence[str]) -> bool:
     return 2 * sum(map(is_numeric, cells)) >= len(cells)
+
+
+def could_be_title(cell: str) -> bool:
+    return is_text(cell) and not _are_whole(cell)
 
 
 def titled_otherwise(title: str) -> bool:
