@@ -38,6 +38,10 @@ def read_data(
     header: bool | None = None,
     labels: bool | None = None,
     layer: str | None = None,
+    missing: Sequence[float] | str | None = None,
+    sample_columns: str | None = None,
+    long: Sequence[str] | None = None,
+    feature_types: Sequence[str] | None = None,
     network: Any = None,
 ) -> pd.DataFrame:
     """Read a table as samples x variables. ``.attrs["notes"]`` says how it was read.

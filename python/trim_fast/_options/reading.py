@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from trim_fast._base.errors import InputError, option
+from trim_fast._base.errors import InputError, option, real_number
 from trim_fast._options.declaration import SWITCH, Declared, Kind, declare, one_of, real, text
 
 Axis = Literal["rows", "columns"]
@@ -46,6 +46,44 @@ def _listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
+def _parts(given: object) -> list[Any]:
+    if isinstance(given, str):
+        return [part.strip() for part in given.split(",")]
+    return _listed(given)
+
+
+def _codes(name: str, given: object) -> list[float]:
+    if isinstance(given, str) and given.lower() == "none":
+        return []
+    codes = []
+    for code in _parts(given):
+        with suppress(ValueError):
+            code = float(code) if isinstance(code, str) else code
+        codes.append(real_number(name, code))
+    return sorted(set(codes))
+
+
+def _long_columns(name: str, given: object) -> list[str]:
+    columns = list(map(str, _parts(given)))
+    if len(set(columns)) != 3 or len(columns) != 3:
+        raise InputError(
+            f"{option(name)} takes three different columns (sample, variable and value), "
+            f"not {given!r}."
+        )
+    return columns
+
+
+def _feature_types(name: str, given: object) -> list[str]:
+    types = _parts(given)
+    if not types or not all(isinstance(kind, str) and kind for kind in types):
+        raise InputError(f"{option(name)} takes names of feature types, or all; not {given!r}.")
+    return types
+
+
+_CODES = Kind("sequence of float", str, "CODES", _codes)
+_LONG = Kind("sequence of str", str, "SAMPLE,VARIABLE,VALUE", _long_columns)
+_TYPES = Kind("sequence of str", str, "TYPES", _feature_types)
+_PATTERN = replace(text("a pattern, such as 'LFQ*'", bool), metavar="PATTERN")
 _CONDITIONS = Kind("dict, or list of str", list[str], "COLUMN=VALUE", _conditions)
 _ENCODING = text("a text encoding, such as utf-8 or cp1252", _is_encoding)
 _COLUMNS = Kind("sequence of str", str, "A,B,W", _edge_columns)
@@ -67,7 +105,22 @@ class TableOptions(Declared):
     header: bool | None = declare(None, SWITCH, _TABLE, "Whether the first row holds names.")
     labels: bool | None = declare(None, SWITCH, _TABLE, "Whether the first column holds names.")
     layer: str | None = declare(
-        None, text("a layer's name"), _TABLE, "The layer of an AnnData to read, or raw."
+        None,
+        text("a layer's name"),
+        _TABLE,
+        "Which of a file's matrices: a layer, raw, or a MATLAB variable.",
+    )
+    missing: Sequence[float] | str | None = declare(
+        None, _CODES, _TABLE, "Numbers that mark missing values, such as -999; or none."
+    )
+    sample_columns: str | None = declare(
+        None, _PATTERN, _TABLE, "The columns that are samples, such as 'LFQ intensity*'."
+    )
+    long: Sequence[str] | None = declare(
+        None, _LONG, _TABLE, "The sample, variable and value columns of a table of one value a row."
+    )
+    feature_types: Sequence[str] | None = declare(
+        None, _TYPES, _TABLE, "Those to keep of 10x data, or all. By default, gene expression."
     )
 
 

@@ -68,7 +68,7 @@ class Format(Generic[Options, Content]):
     priority: int
     recognises: Callable[[Source[Options]], bool]
     takes: Collection[str] = ()
-    in_memory: bool = False  # it is shown objects, and not files
+    in_memory: bool | None = False  # it is shown objects, and not files; None for both
 
     def __call__(self, read: Callable[[Source[Options]], Content]) -> Self:
         self.read: Callable[[Source[Options]], Content] = read
@@ -84,7 +84,8 @@ def discover(package: ModuleType) -> list[Format[Any, Any]]:
 def read(formats: list[Format[Options, Content]], source: Source[Options]) -> Content:
     """Read the source in the first format that recognises it, and close it."""
     with source:
-        found = next(f for f in formats if f.in_memory == source.in_memory and f.recognises(source))
+        shown = (f for f in formats if f.in_memory in (None, source.in_memory))
+        found = next(f for f in shown if f.recognises(source))
         source.format = found.name
         for keyword in sorted({k for f in formats for k in f.takes}.difference(found.takes)):
             source.refuse(keyword, found.name)

@@ -60,6 +60,7 @@ def load_sheet(table: Table, source: Any | None, wanted: Sequence[str]) -> Sheet
         if title in table.about:
             sheet.columns[title] = table.about[title]()
         else:
+            table.check_use([title])
             values = table.dense([table.variables.index(title)])[0]
             sheet.columns[title] = SheetColumn(spell_all(values.tolist()))
             sheet.from_variables.append(title)

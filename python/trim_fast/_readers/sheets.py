@@ -11,14 +11,14 @@ import pandas as pd
 from trim_fast._base.errors import InputError
 from trim_fast._options.reading import TableOptions
 from trim_fast._readers import limits, registry
-from trim_fast._readers.files import parquet_frame
+from trim_fast._readers.files import COLUMNAR, arrow_frame, parquet_frame
 from trim_fast._readers.tables import facts
 from trim_fast._readers.tables.formats import gct, geo
 from trim_fast._readers.tables.grid import Grid, TableSource
 from trim_fast._readers.tables.load import FORMATS
-from trim_fast._readers.text import dialect, words
 from trim_fast._readers.text.cells import spell_all
-from trim_fast._readers.text.rows import Rows, extent, open_rows, trim, uncomment
+from trim_fast._readers.text.records import better_separator, records
+from trim_fast._readers.text.rows import Rows, open_rows, trim
 
 INDEX = "its index"
 
@@ -41,7 +41,7 @@ def read_sheet(value: Any, wanted: Collection[str] = ()) -> RawSheet:
             sheet = _from_frame(source.name, _as_frame(value))
             sheet.in_memory = True
             return sheet
-        if source.path.is_dir() or source.kind == "parquet":
+        if source.kind in COLUMNAR:
             return _from_frame(source.name, parquet_frame(source.path))
         if source.kind not in ("text", "xlsx") or gct.recognises(source):
             return _from_table(source)
@@ -49,7 +49,7 @@ def read_sheet(value: Any, wanted: Collection[str] = ()) -> RawSheet:
             return _from_facts(
                 source.name, geo.characteristics(source.name, source.rows.starting_at(0))
             )
-        if (separator := _better_separator(source.rows)) is None:
+        if (separator := better_separator(source.rows)) is None:
             return _from_rows(source.rows, wanted)
     with open_rows(source.path, None, separator) as rows:
         return _from_rows(rows, wanted)
@@ -57,8 +57,8 @@ def read_sheet(value: Any, wanted: Collection[str] = ()) -> RawSheet:
 
 def _as_frame(value: Any) -> pd.DataFrame:
     value = getattr(value, "obs", value) if hasattr(value, "var_names") else value
-    if hasattr(value, "to_pandas"):
-        value = value.to_pandas()
+    if (frame := arrow_frame("The sample sheet", value)) is not None:
+        return frame
     if not isinstance(value, pd.DataFrame | pd.Series | Mapping):
         raise InputError(
             f"The sample sheet must be a path or a DataFrame, not a {type(value).__name__}."
@@ -102,48 +102,12 @@ def _repeated(titles: list[str]) -> list[str]:
     return [title for title, count in Counter(titles).items() if count > 1]
 
 
-def _better_separator(rows: Rows) -> str | None:
-    """A cell such as "stage 2" makes spaces look like the separator of a sheet of words."""
-    if rows.separator not in (" ", dialect.SPACES):
-        return None
-    lines = [" ".join(cells) for _, cells in rows.head if not words.is_comment(cells[0])]
-    return next((mark for mark in ";," if lines and all(mark in line for line in lines)), None)
-
-
-def _header_at(head: list[list[str]], wanted: Collection[str]) -> int:
-    """The header's place below any titles and comments. It may itself start with #."""
-    plain = [i for i, cells in enumerate(head) if not words.is_comment(cells[0])] or [0]
-    width = Counter(len(head[i]) for i in plain).most_common(1)[0][0]
-    filled = max(extent(head[i]) for i in plain)
-    full = [i for i, c in enumerate(head) if len(c) >= width - 1 and extent(c) >= min(2, filled)]
-    first = next((i for i in full if i in plain), 0)
-    titled = (i for i in full if i <= first + 10 and any(t in wanted for t in uncomment(head[i])))
-    at = next(titled, first)
-    if at > first and not any(title in wanted for title in head[at][1:]):
-        return first  # the titles run down the first column
-    named = (i for i in full if i < at and words.is_label_name(words.key(head[i][0])))
-    return at if any(title in wanted for title in head[at]) else next(named, at)
-
-
 def _from_rows(rows: Rows, wanted: Collection[str]) -> RawSheet:
-    at = _header_at([cells for _, cells in rows.head], wanted)
-    header = uncomment(rows.head[at][1])
-    below = [cells for _, cells in rows.head[at + 1 :] if not words.is_comment(cells[0])]
-    if below and all(len(c) == len(header) + 1 for c in below) and any(c[-1] for c in below):
-        header = ["", *header]  # as R writes it
-    width, body = len(header), []
-    for number, cells in rows.starting_at(at + 1):
-        if words.is_comment(cells[0]) and len(cells) != width:
-            continue
-        if len(cells) < extent(header) or extent(cells) > width:
-            raise InputError(
-                f"{rows.place(number)} has {len(cells)} cells where the header has {width}. Look "
-                "for a gap that is not marked, or a name that holds the separator."
-            )
-        body.append(trim(cells + [""] * (width - len(cells)))[:width])
-        limits.check_shape(rows.name, len(body), width)
-    if not body:
-        raise InputError(f"{rows.name} has a header but no samples. Save it again in full.")
+    header, lines = records(rows, wanted)
+    body = []
+    for _, cells in lines:
+        body.append(trim(cells))
+        limits.check_shape(rows.name, len(body), len(header))
     columns = [list(column) for column in zip(header, *body, strict=True)]
     if not any(t in wanted for t in header) and any(cells[0] in wanted for cells in body):
         columns = [header, *body]  # a column for each sample

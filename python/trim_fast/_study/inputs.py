@@ -58,7 +58,12 @@ class Inputs:
         source, columns = request.inputs.samples, wanted_columns(request.settings)
         labels = () if source is None else sheet_labels(source)
         table = load_table(
-            request.data, request.table_options, names=names, sample_names=labels, about=columns
+            request.data,
+            request.table_options,
+            names=names,
+            sample_names=labels,
+            about=columns,
+            some_unused=True,
         )
         self.sheet = sheet = load_sheet(table, source, columns)
         self.notes, self.warnings = table.notes + sheet.notes, table.warnings + sheet.warnings
@@ -120,7 +125,7 @@ def _file_record(source: object) -> dict[str, Any]:
         return {"path": None, "sha256": None}
     path = Path(source).expanduser()
     digest = hashlib.sha256()
-    for file in sorted(path.iterdir()) if path.is_dir() else [path]:
+    for file in sorted([*path.iterdir(), *path.glob("*=*/**/*")]) if path.is_dir() else [path]:
         if file.is_file():
             with file.open("rb") as stream:
                 hashlib.file_digest(stream, lambda: digest)

@@ -84,6 +84,7 @@ def prepare(request: Request, needs: Needs) -> Study:
     selection = _choose(inputs, set(sampling.conditions), settings)
 
     names = sorted(selection.variables())
+    table.check_use(names)
     values = gathered(sampling, names, settings)
     found = screen(names, values, needs.enough_samples)
     found.tied = [name for name in found.tied if name not in sampling.conditions]

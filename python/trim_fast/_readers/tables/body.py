@@ -29,6 +29,7 @@ def read_body(source: TableSource, body: Iterable[Row], layout: Layout, leading:
     rows, options, width = source.rows, source.options, layout.width
     grid = Grid(rows.name, source.format, None, notes=layout.notes, warnings=rows.warnings)
     columns = Columns(layout.header, width, rows.place)
+    columns.formulas = rows.separator is None
     if leading:
         grid.samples_in, columns.annotation = "columns", set(range(1, leading))
     wordy = np.zeros(width, dtype=bool)
@@ -41,7 +42,9 @@ def read_body(source: TableSource, body: Iterable[Row], layout: Layout, leading:
     timed = [j for j in range(min(width, 1000)) if words.is_time_name(words.key(columns.title(j)))]
     about = [j for j, title in enumerate(layout.header or ()) if title in source.about]
     columns.texts = {j: [] for j in [0, *np.flatnonzero(wordy).tolist(), *timed, *about]}
-    described = {c[0]: c for _, c in rows.head[: layout.body] if c[0] in source.about}
+    described = {
+        c[0]: c for _, c in rows.head[: layout.body] if c[0] and not words.is_comment(c[0])
+    }
     body = _without_text_rows(body, source.about, described) if source.about else body
 
     parser = NumberParser(rows.name, options.decimal, rows.separator)
@@ -75,7 +78,7 @@ def read_body(source: TableSource, body: Iterable[Row], layout: Layout, leading:
     grid.about["columns"] = {
         title: partial(fact, [cells[j] for j in keep])
         for title, cells in described.items()
-        if len(cells) >= width and cells[:width] != layout.header
+        if len(cells) >= width and cells[:width] != layout.header and any(cells[1:])
     }
     if given is None and label is None:
         grid.first_may_label = words.are_identifiers(columns.texts[0])
@@ -85,6 +88,7 @@ def read_body(source: TableSource, body: Iterable[Row], layout: Layout, leading:
             f"Read the row(s) {listing(marked)} of {rows.name} as data, since they hold numbers. "
             "Remove them if they are comments."
         )
+    grid.notes += rows.notes
     if parser.decimal == ",":
         grid.format += " with decimal commas"
     grid.values = np.empty((height, len(keep)))
@@ -120,7 +124,7 @@ def _blocks(rows: Rows, body: Iterable[Row], width: int) -> Iterator[tuple[list[
                 raise InputError(
                     f"{rows.place(number)} has {min(len(cells), max(extent(cells), width))} cells "
                     f"where the table has {width}. Look for a missing value that is not marked, a "
-                    "name that holds the separator, or a file that was cut short."
+                    "name that holds the separator, or a file that was cut short." + rows.advice
                 )
             cells = cells[:width]
         numbers.append(number)

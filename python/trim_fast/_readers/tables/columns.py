@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ class Columns:
         self.first_unread: dict[int, tuple[int, str]] = {}  # column -> row, cell
         self.texts: dict[int, list[str]] = {}  # in full, for the columns that may be labels
         self.annotation: set[int] = set()  # known to be no measurements
+        self.formulas = False  # a cell that starts with = is a formula without a result
 
     def title(self, j: int) -> str:
         return self.header[j] if self.header else ""
@@ -116,6 +118,12 @@ class Columns:
         keep, faulty = [], []
         for j in range(self.width):
             title = self.title(j)
+            if self._uncalculated(j) and (j == label or not words.is_annotation_name(key(title))):
+                if j == label:
+                    raise self._fault([j])
+                faulty.append(j)
+                keep.append(j)
+                continue
             if j == label or not (title or self.numbers[j] or self.unread[j] or not self.header):
                 continue
             if j in self.annotation or (self.unread[j] and self._annotates(j, grid)):
@@ -124,6 +132,7 @@ class Columns:
                     grid.annotations[grid.set_aside[-1]] = self.texts[j]
             elif self.unread[j]:
                 faulty.append(j)
+                keep.append(j)
             elif self.header and not title:
                 raise InputError(
                     f"{grid.name}: column {j + 1} has values but no name. Name it in the header."
@@ -131,10 +140,18 @@ class Columns:
             else:
                 keep.append(j)
         if faulty:
-            raise self._fault(grid, faulty)
+            grid.check_cells = partial(self._check, faulty)
         if self.header:
             grid.columns = [self.header[j] for j in keep]
         return keep
+
+    def _uncalculated(self, j: int) -> bool:
+        return bool(self.formulas and self.unread[j] and words.is_formula(self.first_unread[j][1]))
+
+    def _check(self, faulty: list[int], titles: Collection[str] | None) -> None:
+        """Stop at the first cell that is no number, in the columns that are left."""
+        if left := [j for j in faulty if titles is None or self.title(j) in titles]:
+            raise self._fault(left)
 
     def _annotates(self, j: int, grid: Grid) -> bool:
         if grid.samples_in is not None and j not in self.texts:
@@ -145,7 +162,7 @@ class Columns:
         different = len(set(filter(words.is_text, self.texts.get(j, ()))))
         return bool(different > 5 * self.numbers[j])
 
-    def _fault(self, grid: Grid, faulty: list[int]) -> InputError:
+    def _fault(self, faulty: list[int]) -> InputError:
         j = min(faulty, key=lambda j: self.first_unread[j][0])
         row, cell = self.first_unread[j]
         remedy = "Correct it, or write NA if the value is missing."

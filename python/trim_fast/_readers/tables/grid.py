@@ -1,7 +1,7 @@
 """A table as it was stored, before it is known which way round it lies."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,6 +28,10 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     about: dict[Axis, Facts] = field(default_factory=lambda: {"rows": {}, "columns": {}})
+    feature_types: list[str] | None = None  # of each row, as 10x names them
+    placed: str = ""  # where the samples are, if that is neither rows nor columns
+    # Text among numbers is an error only in the columns, of these titles, that turn out to count.
+    check_cells: Callable[[Collection[str] | None], None] = lambda titles: None
     count_layers: Callable[[], list[str]] = list
 
     def keep(self, axis: Axis, positions: Sequence[int]) -> None:
@@ -39,6 +43,7 @@ class Grid:
         self.about[axis] = taken(self.about[axis], positions)
         if axis == "rows":
             self.values, self.rows = self.values[positions], self.rows and part(self.rows)
+            self.feature_types = self.feature_types and part(self.feature_types)
             self.annotations = {title: part(cells) for title, cells in self.annotations.items()}
         else:
             self.values = self.values[:, positions]

@@ -61,14 +61,19 @@ def find_layout(rows: Rows, has_header: bool | None, names: Collection[str]) -> 
     notes = [f"Skipped {start:,} title or comment line(s) above the table."] if start else []
     if at is None:
         return Layout(None, head.width, first, [*notes, "The table has no header."])
-    return _with_header(head, at, notes)
+    layout = _with_header(head, at, notes)
+    while layout.body < first and head.describes(layout.body):
+        shown = listing(filter(None, cells[layout.body]), 4)
+        notes.append(f"Set aside the row of units or annotation below the header: {shown}.")
+        layout.body += 1
+    return layout
 
 
 class _Head:
     """A file's first rows, each judged against the later half, which is surely of the table."""
 
     def __init__(self, rows: Rows) -> None:
-        self.place = rows.place
+        self.place, self.advice = rows.place, rows.advice
         self.lines, self.cells = [n for n, _ in rows.head], [cells for _, cells in rows.head]
         self.plain = [cells for cells in self.cells if not is_comment(cells[0])] or self.cells
         later = self.plain[len(self.plain) // 2 :]
@@ -103,6 +108,14 @@ class _Head:
     def is_wordy(self, i: int) -> bool:
         wordy = bool(self.count(i, is_text)) or not self.numeric or self.is_short(i)
         return wordy and self.fits(i) and not self.is_comment(i)
+
+    def describes(self, i: int) -> bool:
+        """Whether the row holds words where the others hold numbers, as a row of units does."""
+        cells = [self.cells[i][j] for j in self.numeric if j < len(self.cells[i])]
+        texts = list(filter(is_text, cells))
+        plain = all(cell == "1" for cell in cells if is_numeric(cell))  # the unit of a ratio
+        sure = len(texts) > 1 or not self.cells[i][0] or any(cell[0] in "[(" for cell in texts)
+        return bool(texts) and plain and sure and not any(map(words.is_formula, texts))
 
     def has_gaps(self, i: int) -> bool:
         """Whether the row is data but for its gaps, and so no title."""
@@ -145,7 +158,7 @@ def _hidden_header(
     if adjoins and size >= max(2, head.used / 2):
         raise InputError(
             f"{head.place(head.lines[last])} has {size} cells, but the rows below have "
-            f"{head.used}. Correct it if it is the header, or give --no-header."
+            f"{head.used}. Correct it if it is the header, or give --no-header.{head.advice}"
         )
     return None
 

@@ -3,19 +3,19 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
-from itertools import takewhile
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from trim_fast._base.errors import InputError, listing, option
-from trim_fast._options.reading import Axis, TableOptions
+from trim_fast._base.errors import InputError, listing
+from trim_fast._options.reading import Axis, Duplicates, TableOptions
 from trim_fast._readers import limits, registry
-from trim_fast._readers.tables import formats
+from trim_fast._readers.tables import codes, extras, formats
 from trim_fast._readers.tables.facts import Facts
-from trim_fast._readers.tables.grid import Grid, is_sparse
+from trim_fast._readers.tables.grid import Grid, TableSource, is_sparse
+from trim_fast._readers.tables.long_look import refuse_long
 from trim_fast._readers.tables.orientation import OTHER, orient
-from trim_fast._readers.tables.variables import tidy_variables
+from trim_fast._readers.tables.variables import repeats_error, tidy_variables
 from trim_fast._readers.text import words
 from trim_fast._readers.text.cells import Floats
 
@@ -36,6 +36,13 @@ class Table:
     corner: str = ""  # the title of the samples' labels
     in_memory: bool = False
     count_layers: Callable[[], list[str]] = list  # the layers that hold whole numbers from 0
+    name: str = "The data"
+    repeated: list[str] = field(default_factory=list)  # each stands for several variables' sum
+
+    def check_use(self, names: Collection[str]) -> None:
+        """Stop if one of these names is that of several variables."""
+        if used := sorted(set(self.repeated).intersection(names)):
+            raise repeats_error(self.name, used)
 
     def dense(self, indices: Sequence[int]) -> Floats:
         """A fresh array with one row for each of these variables. NaN marks a missing value."""
@@ -54,27 +61,21 @@ def load_table(
     by_labels: bool = False,
     sample_names: Collection[str] = (),
     about: Collection[str] = (),
+    some_unused: bool = False,
 ) -> Table:
     """Read a table and turn it the right way round.
 
     `names` are the variables that the caller wants. With `by_labels`, the look of the labels
     may settle the orientation where nothing else does. So may a sample sheet's `sample_names`, and
-    the titles `about` the samples, whose columns or rows are kept for `load_sheet`.
+    the titles `about` the samples, whose columns or rows are kept for `load_sheet`. With
+    `some_unused`, repeated names are left for the caller to refuse through `Table.check_use`.
     """
     names = dict.fromkeys(map(str, names))
     opened = registry.Source(source, "The data", options, names)
     opened.about, opened.sample_names = set(about), set(sample_names)
-    grid: Grid = registry.read(FORMATS, opened)
-    if 0 in grid.values.shape:
-        aside = f" Its columns {listing(grid.set_aside)} hold text." if grid.set_aside else ""
-        raise InputError(
-            f"{grid.name}, read as {grid.format}, holds no numbers.{aside} "
-            "Give a table of measurements."
-        )
-    samples_in, reason = orient(grid, opened, by_labels=by_labels)
-    if is_sparse(grid.values):
-        grid.values = grid.values.tocsr() if samples_in == "columns" else grid.values.tocsc()
-    _drop_extras(grid, samples_in)
+    grid, samples_in, reason = _oriented(opened, by_labels=by_labels)
+    declared = cast("Sequence[float] | None", options.missing)
+    codes.mark_missing(grid, declared or ())
     values, variables, samples = grid.values, grid.rows, grid.columns
     if samples_in == "rows":
         values, variables, samples = values.T, samples, variables
@@ -82,7 +83,11 @@ def load_table(
         variables = [str(i) for i in range(values.shape[0])]
         grid.notes.append("The variables have no names, so they are numbered from 0.")
     missing = _count_missing(grid)
-    values, variables = tidy_variables(grid, values, variables, options.duplicates)
+    how: Duplicates | None
+    repeated, how = [], options.duplicates
+    if some_unused and how == "error":
+        repeated, how = [n for n, count in Counter(variables).items() if count > 1 and n], None
+    values, variables = tidy_variables(grid, values, variables, how)
     if 0 in values.shape:
         raise InputError(f"{grid.name} holds no named measurements. Check its labels.")
 
@@ -90,7 +95,8 @@ def load_table(
     shape = f"{len(variables):,} variables x {values.shape[1]:,} samples"
     notes = [
         f"Read {name} as {grid.format}: {shape}.",
-        f"Samples are in {OTHER[samples_in] if grid.transposed else samples_in}, {reason}.",
+        grid.placed
+        or f"Samples are in {OTHER[samples_in] if grid.transposed else samples_in}, {reason}.",
         *grid.notes,
     ]
     if grid.corner and samples_in == "rows":
@@ -103,47 +109,42 @@ def load_table(
             grid.warnings.append(f"{took} If it is one, give --no-labels (labels=False).")
         else:
             notes.append(took)
-    if repeated := [label for label, count in Counter(samples or ()).items() if count > 1]:
-        notes.append(f"Kept every sample, though some share a label: {listing(repeated, 4)}.")
+    if shared := [label for label, count in Counter(samples or ()).items() if count > 1]:
+        notes.append(f"Kept every sample, though some share a label: {listing(shared, 4)}.")
     if grid.set_aside:
         notes.append(f"Set aside as annotation: {listing(grid.set_aside, 12)}.")
     if missing:
         notes.append(f"{missing:,} missing cell(s).")
+    if declared != []:
+        grid.warnings += codes.warn_of_codes(grid.name, values, variables)
     table = Table(variables, values.shape[1], values, samples, notes, grid.warnings)
     table.about, table.corner = grid.about[samples_in], grid.corner if samples_in == "rows" else ""
     table.in_memory, table.count_layers = opened.in_memory, grid.count_layers
+    table.name, table.repeated = grid.name, repeated
     return table
 
 
-def _drop_extras(grid: Grid, samples_in: Axis) -> None:
-    """Take out the numbers that are not measurements: totals, and the genes' IDs and positions."""
-    if grid.rows and (count := _count_summaries(grid.rows)):
-        # As a variable a total does no harm; as a sample it would distort every estimate.
-        last = f"{listing(grid.rows[-count:])}, at the end of {grid.name}"
-        if samples_in == "rows":
-            grid.warnings.append(f"Set aside {last}, as no samples.")
-            grid.keep("rows", list(range(len(grid.rows) - count)))
-        else:
-            grid.warnings.append(f"Kept {last}, among the variables.")
-    if samples_in == "rows" or grid.samples_in is not None:
-        return
-    if grid.first_may_label and grid.rows is None:
+def _oriented(source: TableSource, *, by_labels: bool) -> tuple[Grid, Axis, str]:
+    """The measurements alone, with where their samples are and what settled that."""
+    grid: Grid = registry.read(FORMATS, source)
+    if 0 in grid.values.shape:
+        aside = f" Its columns {listing(grid.set_aside)} hold text." if grid.set_aside else ""
         raise InputError(
-            f"{grid.name}: the first column could be the variables' identifiers or a sample. "
-            f"Say which with {option('labels')} or --no-labels."
+            f"{grid.name}, read as {grid.format}, holds no numbers.{aside} "
+            "Give a table of measurements."
         )
-    titles = grid.columns or []
-    extra = {j for j, title in enumerate(titles) if words.is_annotation_name(words.key(title))}
-    extra.update(range(len(titles) - _count_summaries(titles), len(titles)))
-    if extra:
-        keep = [j for j in range(len(titles)) if j not in extra]
-        grid.set_aside += [titles[j] for j in sorted(extra)]
-        grid.keep("columns", keep)
-
-
-def _count_summaries(labels: list[str]) -> int:
-    """How many of the last labels are those of totals and averages."""
-    return len(list(takewhile(words.is_summary_name, map(words.key, reversed(labels)))))
+    refuse_long(grid, source)
+    extras.choose_features(grid, source)
+    try:
+        samples_in, reason = orient(grid, source, by_labels=by_labels)
+    except InputError:
+        grid.check_cells(None)  # the plainer fault comes first
+        raise
+    if is_sparse(grid.values):
+        grid.values = grid.values.tocsr() if samples_in == "columns" else grid.values.tocsc()
+    extras.drop_extras(grid, source, samples_in)
+    grid.check_cells(None if grid.columns is None else set(grid.columns))
+    return grid, samples_in, reason
 
 
 def _count_missing(grid: Grid) -> int:

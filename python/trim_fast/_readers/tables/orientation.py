@@ -1,11 +1,10 @@
 """Which way round a table lies."""
 
 import re
-from collections.abc import Sequence
 
 from trim_fast._base.errors import InputError, listing, option
 from trim_fast._options.reading import Axis
-from trim_fast._readers.matching import fold
+from trim_fast._readers.matching import count_matches
 from trim_fast._readers.tables.grid import Grid, TableSource
 from trim_fast._readers.text import words
 
@@ -18,23 +17,27 @@ _is_sample_label = re.compile(
 _is_variable_label = re.compile(r"ENS[A-Z]*[GTP]\d{6,}.*|(?i:gene|var)[-_. ]?\d+").fullmatch
 
 
-def _count(labels: Sequence[str] | None, wanted: set[str]) -> int:
-    return len(wanted.intersection(map(fold, labels))) if labels and wanted else 0
-
-
 def orient(grid: Grid, source: TableSource, *, by_labels: bool) -> tuple[Axis, str]:
     """Where the grid's samples are, and what settled it.
 
     If an annotation column holds the names and the labels do not, it takes their place.
     """
     given, names = source.options.samples_in, source.names
-    wanted = set(map(fold, names))
-    in_rows, in_columns = _count(grid.rows, wanted), _count(grid.columns, wanted)
+    in_rows, in_columns = count_matches(names, grid.rows), count_matches(names, grid.columns)
+    said = "samples_in"
+    if source.options.sample_columns is not None:
+        if grid.transposed:
+            source.refuse("sample_columns", grid.format)
+        if given == "rows":
+            raise InputError(
+                f"{option('sample_columns')} contradicts --samples-in rows. Leave one out."
+            )
+        given, said = "columns", "sample_columns"
     if given is not None and grid.transposed:
         given = OTHER[given]
     fixed = given or grid.samples_in
     if not in_rows and (fixed == "columns" or (fixed is None and not in_columns)):
-        counts = {title: _count(cells, wanted) for title, cells in grid.annotations.items()}
+        counts = {title: count_matches(names, cells) for title, cells in grid.annotations.items()}
         if any(counts.values()):
             title = max(counts, key=counts.__getitem__)
             if title in grid.set_aside:
@@ -44,7 +47,7 @@ def orient(grid: Grid, source: TableSource, *, by_labels: bool) -> tuple[Axis, s
             grid.notes.append(f"Named the variables by {title!r}, which holds the wanted names.")
 
     if given is not None:
-        return given, f"as {option('samples_in')} says"
+        return given, f"as {option(said)} says"
     if grid.samples_in is not None:
         return grid.samples_in, "as always in this format"
     if in_columns > 4 * in_rows:
@@ -64,6 +67,12 @@ def orient(grid: Grid, source: TableSource, *, by_labels: bool) -> tuple[Axis, s
         f"its {axis} are {listing(labels, 3) if labels else 'not named'}"
         for axis, labels in (("rows", grid.rows), ("columns", grid.columns))
     ]
+    could_be_numbers = not (grid.rows and grid.columns) and any(map(words.is_integer, names))
+    if names and not (in_rows or in_columns or could_be_numbers):
+        raise InputError(
+            f"None of the {len(names):,} wanted names ({listing(names, 3)}) is in {grid.name}: "
+            f"{'; '.join(shown)}. Use the same kind of identifier in both."
+        )
     matched = (
         f" Of the {len(names):,} wanted names ({listing(names, 3)}), {in_rows:,} match rows and "
         f"{in_columns:,} match columns."

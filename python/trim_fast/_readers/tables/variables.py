@@ -16,10 +16,20 @@ _MONTH = "(?:jan|feb|mar|mrz|apr|may|jun|jul|aug|sept?|oct|okt|nov|dec|dez)"
 _is_day_of_month = re.compile(rf"\d\d?[-. ]+{_MONTH}(?:-\d+)?|{_MONTH}-\d\d", re.I).fullmatch
 
 
+def repeats_error(name: str, repeated: list[str]) -> InputError:
+    return InputError(
+        f"{name} has more than one variable named {listing(repeated)}. Resolve that "
+        f"with {option('duplicates')}: first, mean, sum or rename."
+    )
+
+
 def tidy_variables(
-    grid: Grid, values: Any, names: list[str], how: Duplicates
+    grid: Grid, values: Any, names: list[str], how: Duplicates | None
 ) -> tuple[Any, list[str]]:
-    """The variables x samples values and their names, which are then all there and different."""
+    """The variables x samples values and their names, which are then all there and different.
+
+    Without a way `how`, repeats are not to be used. They are added up, which keeps the totals.
+    """
     if not all(names):
         named = [i for i, name in enumerate(names) if name]
         grid.warnings.append(
@@ -36,11 +46,12 @@ def tidy_variables(
     if not repeated:
         return values, names
     if how == "error":
-        raise InputError(
-            f"{grid.name} has more than one variable named {listing(repeated)}. Resolve that "
-            f"with {option('duplicates')}: first, mean, sum or rename."
-        )
-    grid.notes.append(f"Resolved repeated names by {how!r}: {listing(repeated)}.")
+        raise repeats_error(grid.name, repeated)
+    if how is None:
+        grid.notes.append(f"Names that repeat, and are in no triple: {listing(repeated)}.")
+        how = "sum"
+    else:
+        grid.notes.append(f"Resolved repeated names by {how!r}: {listing(repeated)}.")
     if how == "rename":
         return values, _renamed(names)
     groups: dict[str, list[int]] = {}

@@ -8,6 +8,7 @@ from itertools import chain
 from trim_fast._base.errors import InputError
 from trim_fast._readers import limits
 from trim_fast._readers.text.lines import Line
+from trim_fast._readers.text.widths import FixedWidths
 from trim_fast._readers.text.words import MISSING, is_comment, is_number
 
 Row = tuple[int, list[str]]
@@ -55,7 +56,9 @@ def _is_value(cell: str) -> bool:
     return bool(cell and (cell in MISSING or is_number(cell.replace(",", "."))))
 
 
-def split_lines(name: str, lines: Iterator[Line], separator: str) -> Iterator[Row]:
+def split_lines(
+    name: str, lines: Iterator[Line], separator: str, widths: FixedWidths | None = None
+) -> Iterator[Row]:
     """The rows that are not blank, each with its line number. Cells may keep stray spaces."""
     blank = separator + ' \t"\u00a0'
     for number, line in lines:
@@ -64,7 +67,7 @@ def split_lines(name: str, lines: Iterator[Line], separator: str) -> Iterator[Ro
         if len(line) > limits.MAX_AXIS:
             limits.check(name, line.count(separator or " "), limits.MAX_AXIS, "columns")
         if '"' not in line:
-            yield number, line.split(separator or None)
+            yield number, widths.split(number, line) if widths else line.split(separator or None)
             continue
         try:
             yield number, _split_quoted(line, lines, separator)

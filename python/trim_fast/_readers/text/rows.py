@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from trim_fast._readers.files import kind_of
 from trim_fast._readers.text import dialect
 from trim_fast._readers.text.dialect import Row
 from trim_fast._readers.text.lines import Line, Text
+from trim_fast._readers.text.widths import FixedWidths
 from trim_fast._readers.text.words import is_comment
 from trim_fast._readers.text.workbook import sheet_rows
 
@@ -28,12 +29,20 @@ class Rows:
     separator: str | None  # None in a workbook
     warnings: list[str]
     scale: Callable[[], float] = lambda: 1.0  # see Text.scale
+    notes: list[str] = field(default_factory=list)
 
     @property
     def format(self) -> str:
         if self.separator is None:
             return "an Excel sheet"
         return f"{dialect.NAMES[self.separator]} text"
+
+    @property
+    def advice(self) -> str:
+        """What to add where a row has the wrong number of cells."""
+        if self.separator not in (" ", dialect.SPACES):
+            return ""
+        return " If the columns have fixed widths, read them with pandas.read_fwf and save as CSV."
 
     def place(self, number: int) -> str:
         return f"{self.name}, {'row' if self.separator is None else 'line'} {number}"
@@ -56,7 +65,9 @@ def extent(cells: list[str]) -> int:
 
 
 def uncomment(cells: list[str]) -> list[str]:
-    """A header that was written as a comment, without the mark."""
+    """A header that was written as a comment, without the mark, which each name may have."""
+    if all(cell.startswith("#") and cell.strip("# ") for cell in cells if cell):
+        return [cell.lstrip("# ") for cell in cells]
     return [cells[0].lstrip("# "), *cells[1:]] if cells[0].startswith("#") else cells
 
 
@@ -93,9 +104,14 @@ def open_rows(
                 separator = dialect.find_separator([line for _, line in first])
             if first and first[0][1].lstrip('"').startswith("sep="):
                 del first[0]
-            rest = dialect.split_lines(name, chain(first, lines), separator)
+            notes: list[str] = []
+            spaced = options is not None and separator == dialect.SPACES
+            widths = FixedWidths([line for _, line in first], notes) if spaced else None
+            rest = dialect.split_lines(name, chain(first, lines), separator, widths)
             head = [(number, trim(row)) for number, row in islice(rest, len(first))]
-            yield _filled(Rows(name, head, rest, separator, text.warnings, lambda: text.scale))
+            yield _filled(
+                Rows(name, head, rest, separator, text.warnings, lambda: text.scale, notes)
+            )
     else:
         raise InputError(f"{path} is a binary file ({kind}). Save it as CSV, TSV or .xlsx.")
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import filterfalse
 
 _MISSING = ("", "NA", "NaN", "N/A", "#N/A", "#NA", "<NA>", "Null", "None")
 MISSING = frozenset(form for word in _MISSING for form in (word, word.lower(), word.upper()))
@@ -20,6 +21,8 @@ NUMBER_LIKE = (
 )
 
 is_date = re.compile(DATE).fullmatch
+is_iso_date = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d.*)?").fullmatch
+is_formula = re.compile(r"=[^=]").match
 is_integer = re.compile(r"[0-9]{1,18}").fullmatch
 is_fraction = re.compile(r"[+-]?[0-9]*[.,]0*[1-9][0-9]*(?:[eE][+-]?[0-9]+)?").fullmatch
 is_number = re.compile(NUMBER).fullmatch
@@ -43,6 +46,50 @@ is_annotation_name = re.compile(
     rf"{_VARIABLE}|id|chr|chrom|chromosome(?:name)?|seqnames?|(?:gene)?(?:start|end|length)"
     r"|width|strand|description"
 ).fullmatch
+is_counter_name = re.compile(
+    r"idx|index|i|n[or]|num|number|#|serial|seq|order|unnamed\d*|indexlevel0|level0"
+    r"|(?:row|line|record|obs|sample)(?:s|n[or]|num|number|idx|index)?"
+).fullmatch
+is_id_name = re.compile(rf"(?:{_SAMPLE}|row|record|participant|donor)?id").fullmatch
+# Short titles such as GC, RT or FC are left out: they name cell types and tissues as well.
+_is_about_variables = re.compile(
+    r"(?:locuslink|locus|ncbigene|hgnc|uniprot|taxon|omim)(?:ids?)?|taxid"
+    r"|(?:gene|tx|cds|chrom|transcript)?(?:start|end|stop)(?:pos|position|site)?(?:bp)?"
+    r"|position|tss|mapinfo|(?:gene|transcript|protein|sequence|effective|exon)lengths?"
+    r"|(?:percent(?:age)?)?(?:gene)?gccontent|molweight(?:kda)?|mwkda|calcpi"
+    r"|(?:row|average)?(?:mz|retentiontime|rtmin)(?:min)?"
+    r"|basemean[ab]?|aveexpr|logcpm|lfcse|stat|(?:avg)?(?:log2?fc|(?:log2?)?foldchange)"
+    r"|(?:adj|adjusted)?[pq]val(?:ue)?(?:adj)?|padj(?:ust)?|fdr|score|variance|dispersion"
+    r"|(?:protein|toppeptide)probability|numberofproteins"
+).fullmatch
+_QUANTITY = (
+    r"(?:max)?lfq|ibaq|intensity|intensities|abundances?|area|signal|counts?|reads|numreads|[tc]pm"
+    r"|[fr]pkm|peptides|psms|coverage|ratio|pval(?:ue)?|stderr|nbeads|raw|normali[sz]ed"
+)
+_is_quantity = re.compile(_QUANTITY).fullmatch
+_is_of_quantity = re.compile(
+    rf"{_QUANTITY}|spectral|peptide|detection|norm|scaled|unique|razor|total|combined|expected"
+    r"|sequence|ms|avg|bead"
+).fullmatch
+
+
+def split_quantity(title: str) -> tuple[str, str]:
+    """The words of a title that name a kind of quantity, and the others."""
+    parts = re.findall(r"[^\W_]+", title.lower())
+    if not any(map(_is_quantity, parts)):
+        return "", " ".join(parts)
+    return " ".join(filter(_is_of_quantity, parts)), " ".join(filterfalse(_is_of_quantity, parts))
+
+
+def describes_variables(title: str) -> bool:
+    """Whether, among columns of samples, this one plainly holds something else."""
+    quantity, rest = split_quantity(title)
+    return bool(
+        is_annotation_name(key(title))
+        or _is_about_variables(key(title))
+        or (quantity and rest in ("", "all"))
+        or re.search(r"[ _.](?:IDs?|ids?|positions?)$|[a-z]IDs?$", title)
+    )
 
 
 def key(name: str) -> str:

@@ -1,5 +1,6 @@
 """The rows of an Excel sheet, as text."""
 
+import re
 import zipfile
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack
@@ -50,6 +51,18 @@ def _is_formula(value: object) -> bool:
     return value.startswith("=") if isinstance(value, str) else "Formula" in type(value).__name__
 
 
+def _written(value: Any) -> Any:
+    """A cell as it was typed. An array formula is an object."""
+    return value if isinstance(value, str) or not _is_formula(value) else "=(array formula)"
+
+
+def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
+    """Whether the writer left the formulas to Excel. XlsxWriter then stores 0 as their results."""
+    if "xl/workbook.xml" not in archive.namelist():
+        return False
+    return bool(re.search(rb"""fullCalcOnLoad=["'](?:1|true)""", archive.read("xl/workbook.xml")))
+
+
 def _filled_rows(path: Path, sheet: Any) -> Iterator[tuple[int, Sequence[Any]]]:
     """The numbered rows that hold a value. A few bytes can place one a billion cells away."""
     spanned = reached = filled = 0
@@ -72,9 +85,12 @@ def sheet_rows(
     with reading(path, "an Excel workbook"), ExitStack() as stack:
         with zipfile.ZipFile(path) as archive:
             sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
-        if "[Content_Types].xml" not in sizes:
-            raise InputError(f"{path} is a zip archive, not an .xlsx workbook. Unpack it first.")
-        limits.check(str(path), sum(sizes.values()), limits.MAX_MARKUP, "bytes when unpacked")
+            if "[Content_Types].xml" not in sizes:
+                raise InputError(
+                    f"{path} is a zip archive, not an .xlsx workbook. Unpack it first."
+                )
+            limits.check(str(path), sum(sizes.values()), limits.MAX_MARKUP, "bytes when unpacked")
+            unknown = (None, 0) if _awaits_calculation(archive) else (None,)
         with quietly():
             sheet = _choose(path, _open(path, stack, results=False), options.sheet, warnings)
         rows, results = _filled_rows(path, sheet), None
@@ -89,7 +105,9 @@ def sheet_rows(
                         twin = _open(path, stack, results=True)[sheet.title]
                         results = enumerate(twin.iter_rows(values_only=True), 1)
                     stored = next(values for at, values in results if at == number)
-                    row = [f if v is None else v for f, v in zip(row, stored, strict=True)]
+                    row = [
+                        _written(f) if v in unknown else v for f, v in zip(row, stored, strict=True)
+                    ]
             cells = ["" if value is None else spell(value, options.decimal) for value in row]
             while cells and not cells[-1]:
                 cells.pop()

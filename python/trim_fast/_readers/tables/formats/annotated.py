@@ -1,6 +1,6 @@
 """AnnData objects."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ from trim_fast._readers.tables.frames import from_array
 from trim_fast._readers.tables.grid import Grid, TableFormat, TableSource, is_sparse
 from trim_fast._readers.text.cells import spell_all
 
-ANNDATA_OPTIONS = ("layer",)
+ANNDATA_OPTIONS = ("layer", "feature_types")
 
 
 def recognises(source: TableSource) -> bool:
@@ -23,7 +23,9 @@ def recognises(source: TableSource) -> bool:
 @TableFormat("an AnnData", 10, recognises, takes=ANNDATA_OPTIONS, in_memory=True)
 def read(source: TableSource) -> Grid:
     data = source.value
-    layers = {name: partial(data.layers.get, name) for name in getattr(data, "layers", ()) if name}
+    layers: dict[str, Callable[[], Any]] = {
+        name: partial(data.layers.get, name) for name in getattr(data, "layers", ()) if name
+    }
     var = data.var
     if getattr(data, "raw", None) is not None and "raw" not in layers:
         layers["raw"] = lambda: data.raw.X
@@ -76,5 +78,6 @@ def from_parts(
     grid.values, grid.samples_in, grid.transposed = grid.values.T, "columns", True
     grid.rows, grid.columns = spell_all(var.index), spell_all(obs.index)
     grid.annotations = {str(k): spell_all(v) for k, v in var.items() if v.dtype.kind == "O"}
+    grid.feature_types = grid.annotations.get("feature_types", grid.annotations.get("feature_type"))
     grid.about["columns"] = facts.of_index(obs.index) | facts.of_frame(obs)
     return grid

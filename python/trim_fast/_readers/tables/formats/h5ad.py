@@ -4,9 +4,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from trim_fast._base.errors import InputError, import_extra
-from trim_fast._readers import limits
-from trim_fast._readers.files import quietly, reading
+from trim_fast._base.errors import InputError, import_extra, listing
+from trim_fast._readers import hdf5, limits
 from trim_fast._readers.tables.formats import annotated
 from trim_fast._readers.tables.grid import Grid, TableFormat, TableSource, is_sparse
 
@@ -16,17 +15,12 @@ def read(source: TableSource) -> Grid:
     """Only one matrix and the annotation are loaded: the rest may be many times larger."""
     path = source.path
     anndata = import_extra("anndata", "anndata", f"Reading {path}")
-    h5py = import_extra("h5py", "anndata", f"Reading {path}")
-
-    def check_size(_: str, item: Any) -> None:
-        if isinstance(item, h5py.Dataset):
-            limits.check(str(path), item.size or 0, limits.most_values(), "values")
-
-    with reading(path, "h5ad"), quietly(), h5py.File(path, "r") as file:
+    with hdf5.opened(path, "h5ad") as file:
         if "obs" not in file or "var" not in file:
             raise InputError(
-                f"{path} is an HDF5 file without AnnData's X, obs and var. Save the data as h5ad "
-                "with the values in X, or give the 10x folder."
+                f"{path} is an HDF5 file that is not h5ad, loom or 10x's: it holds "
+                f"{listing(file) or 'nothing'}. Load it with h5py or pandas.read_hdf, and give the "
+                "table in Python or as Parquet."
             )
         layers = _layers(file)
         layer = annotated.choose_layer(source, layers)
@@ -40,10 +34,8 @@ def read(source: TableSource) -> Grid:
         }
         limits.check_shape(str(path), *map(int, file[place].attrs.get("shape", (0, 0))), stored=0)
         for part in map(file.get, parts.values()):
-            check_size("", part)
-            if isinstance(part, h5py.Group):
-                part.visititems(check_size)
-        if isinstance(file["var"], h5py.Dataset):  # as anndata wrote before 0.7
+            hdf5.check_size(path, part)
+        if not hdf5.is_group(file["var"]):  # as anndata wrote before 0.7
             data = anndata.read_h5ad(path)
             values = data.raw.X if place == "raw.X" else data.layers[layer] if layer else data.X
             var = data.raw.var if place == "raw.X" else data.var
@@ -51,9 +43,9 @@ def read(source: TableSource) -> Grid:
             data = anndata.AnnData(**{k: anndata.io.read_elem(file[p]) for k, p in parts.items()})
             values, var = data.X, data.var
         if is_sparse(values):
-            values.check_format(full_check=True)
+            hdf5.checked(values)
     grid = annotated.from_parts(source, values, data.obs, var, layers)
-    grid.count_layers = partial(_count_layers, h5py, path)
+    grid.count_layers = partial(_count_layers, path)
     return grid
 
 
@@ -63,11 +55,11 @@ def _layers(file: Any) -> dict[str, str]:
     return raw | {name: f"layers/{name}" for name in file.get("layers", ())}
 
 
-def _count_layers(h5py: Any, path: Path) -> list[str]:
-    with reading(path, "h5ad"), h5py.File(path, "r") as file:
+def _count_layers(path: Path) -> list[str]:
+    with hdf5.opened(path, "h5ad") as file:
         items = {name: file[place] for name, place in _layers(file).items()}
         return [
             name
             for name, item in items.items()
-            if annotated.are_counts(item["data"] if isinstance(item, h5py.Group) else item)
+            if annotated.are_counts(item["data"] if hdf5.is_group(item) else item)
         ]

@@ -7,9 +7,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import IO, Any
 
-from trim_fast._base.errors import InputError
-from trim_fast._readers import limits
-from trim_fast._readers.files import quietly, reading, unpacked
+from trim_fast._base.errors import InputError, listing
+from trim_fast._readers import foreign, limits
+from trim_fast._readers.files import parquet_parts, quietly, reading, unpacked
 from trim_fast._readers.tables.grid import Grid, TableFormat, TableSource
 from trim_fast._readers.text.cells import matches, to_arrow
 from trim_fast._readers.text.lines import Text
@@ -20,25 +20,44 @@ _LINE = rf"[ \t]*(?:\+?\d+[ \t]+\+?\d+[ \t]+{NUMBER})?[ \t\r]*(?:%.*)?"
 
 
 def _member(folder: Path, prefix: str, *names: str) -> Path:
+    """The file of exactly this prefix, or else the only one that starts with it."""
     found = [p for name in names for end in ("", ".gz") for p in folder.glob(f"*{name}{end}")]
     found = [p for p in found if p.name.startswith(prefix) and not p.name.startswith(".")]
-    if len({p.name.removesuffix(".gz") for p in found}) != 1:
+    exact = [p for p in found if p.name.removesuffix(".gz").removeprefix(prefix) in names]
+    if "matrix.mtx" not in names:
+        others = {_prefix(p) for p in folder.glob("*matrix.mtx*")} - {prefix}
+        theirs = {other + name for other in others for name in names}
+        found = exact or [p for p in found if p.name.removesuffix(".gz") not in theirs]
+    different = sorted({p.name.removesuffix(".gz") for p in found})
+    if len(different) != 1:
+        has = (
+            f"more than one {names[0]}: {listing(different)}" if found else f"no {prefix}{names[0]}"
+        )
         raise InputError(
-            f"{folder} has {'more than one' if found else 'no'} {prefix}{names[0]}. Give a file, "
+            f"{folder} has {has}. Give a file, "
             "or a 10x folder with matrix.mtx, features.tsv and barcodes.tsv (or their .gz)."
         )
     return found[0]
 
 
+def _prefix(matrix: Path) -> str:
+    """What the three files' names start with: S1_ for S1_matrix.mtx."""
+    return matrix.name.partition("matrix.mtx")[0] if "matrix.mtx" in matrix.name else ""
+
+
 def recognises(source: TableSource) -> bool:
-    return source.path.is_dir() or source.suffix == ".mtx"
+    if not source.path.is_dir():
+        return source.suffix == ".mtx"
+    foreign.refuse_folder(source.path)
+    with reading(source.path, "a folder"):
+        return any(source.path.glob("*matrix.mtx*")) or not parquet_parts(source.path)
 
 
-@TableFormat("a 10x matrix", 0, recognises, takes=("encoding",))
+@TableFormat("a 10x matrix", 0, recognises, takes=("encoding", "feature_types"))
 def read(source: TableSource) -> Grid:
     path = source.path
     matrix = _member(path, "", "matrix.mtx") if path.is_dir() else path
-    prefix = matrix.name.partition("matrix.mtx")[0] if "matrix.mtx" in matrix.name else ""
+    prefix = _prefix(matrix)
     values = _read_matrix(matrix)
     lists = []
     for size, names in zip(
@@ -55,6 +74,8 @@ def read(source: TableSource) -> Grid:
     grid = Grid(source.name, source.format, values, [b[0] for b in barcodes], samples_in="columns")
     grid.rows = [cells[:2][-1] for cells in features]
     grid.annotations["feature ID"] = [cells[0] for cells in features]
+    if all(len(cells) > 2 for cells in features):
+        grid.feature_types = [cells[2] for cells in features]
     return grid
 
 
@@ -67,7 +88,7 @@ def _read_matrix(path: Path) -> Any:
         skip, size = next((line for line in lines if line[1].strip()[:1] not in "%"), (0, ""))
     if (
         banner[:3] + banner[4:] != ["%%matrixmarket", "matrix", "coordinate", "general"]
-        or banner[3] not in ("integer", "real")
+        or banner[3] not in ("integer", "unsigned-integer", "real", "double")
         or [bool(is_integer(part)) for part in size.split()] != [True] * 3
     ):
         raise InputError(
