@@ -10,6 +10,7 @@ import numpy as np
 from trim_fast._base.errors import InputError, listing
 from trim_fast._options.reading import Axis, Duplicates, TableOptions
 from trim_fast._readers import limits, registry
+from trim_fast._readers.matching import count_matches
 from trim_fast._readers.tables import codes, extras, formats
 from trim_fast._readers.tables.facts import Facts
 from trim_fast._readers.tables.grid import Grid, TableSource, is_sparse
@@ -87,6 +88,8 @@ def load_table(
     repeated, how = [], options.duplicates
     if some_unused and how == "error":
         repeated, how = [n for n, count in Counter(variables).items() if count > 1 and n], None
+        if "feature ID" in grid.annotations and not count_matches(names, repeated):
+            repeated, how = [], "rename"  # 10x's IDs show that these are different genes
     values, variables = tidy_variables(grid, values, variables, how)
     if 0 in values.shape:
         raise InputError(f"{grid.name} holds no named measurements. Check its labels.")
