@@ -4,10 +4,13 @@ import logging
 import os
 import signal
 import socket
+import subprocess
+import sys
 import time
 from contextlib import contextmanager
 from functools import partial
 
+import numpy as np
 import pytest
 from run_tools import (
     CHUNKS,
@@ -29,6 +32,8 @@ from run_tools import (
 )
 
 import trim_fast as tf
+from trim_fast._methods.trim import refine
+from trim_fast._run import pieces, runner
 from trim_fast._run.workspace import Workspace
 from trim_fast._study import Study
 
@@ -92,7 +97,12 @@ def _after_chunk(count, action):
 
 def _leftovers(cluster):
     scheduler = cluster.scheduler
-    names = [*scheduler.tasks, *scheduler.worker_plugins, *scheduler.plugins]
+    names = [
+        *scheduler.tasks,
+        *scheduler.worker_plugins,
+        *scheduler.plugins,
+        *scheduler.task_metadata,
+    ]
     return [name for name in names if "trim-fast" in str(name)]
 
 
@@ -136,14 +146,52 @@ def test_data_travels_once_and_tasks_in_flight_are_bounded(client, out, monkeypa
     assert (len(in_flight), max(in_flight)) == (CHUNKS, 4)
 
 
+def test_data_travels_in_pieces_of_bounded_size(client, monkeypatch):
+    send, sizes = client.set_metadata, []
+
+    def measuring(keys, piece):
+        sizes.append(len(piece))
+        send(keys, piece)
+
+    monkeypatch.setattr(pieces, "PIECE_BYTES", 1000)
+    monkeypatch.setattr(client, "set_metadata", measuring)
+    assert_same_result(mine(table(), client=client), mine(table()))
+    assert max(sizes) == 1000
+    assert sum(sizes) > table().to_numpy().nbytes
+
+
+@pytest.mark.parametrize("size", [1000, 70_001, 10**7])
+def test_pieces_restore_large_arrays_of_any_layout(size, monkeypatch):
+    monkeypatch.setattr(pieces, "PIECE_BYTES", size)
+    values, kept = np.random.default_rng(0).normal(size=(300, 200)), {}
+    arrays = [values, values.T, values[::2, ::3], values[:0]]
+    count = pieces.dump(arrays, kept.__setitem__)
+    assert max(map(len, kept.values())) <= size
+    for restored, array in zip(pieces.load(kept.pop, count), arrays, strict=True):
+        np.testing.assert_array_equal(restored, array)
+
+
+def test_the_extra_draws_run_on_the_workers_which_get_the_data_once(client, out, monkeypatch):
+    expected = mine(table(), fdr=0.2)
+    assert expected.hits["n_null"].max() > 200
+    monkeypatch.setattr(refine, "_JOB_SAMPLES", 50_000)
+    monkeypatch.setattr(refine, "scan", None)  # in this process only
+    client.run(_count_arrivals)
+    try:
+        assert_same_result(mine(table(), fdr=0.2, client=client, out=out), expected)
+    finally:
+        arrivals = client.run(_arrivals)
+    assert list(arrivals.values()) == [1, 1]
+
+
 def _record_threads(dask_worker):
-    compute, dask_worker.threads_used = cluster_route.run_chunk, set()
+    compute, dask_worker.threads_used = runner.run_chunk, set()
 
     def recording(study, edges, threads):
         dask_worker.threads_used.add(threads)
         return compute(study, edges, threads)
 
-    cluster_route.run_chunk = recording
+    runner.run_chunk = recording
 
 
 def test_a_task_takes_one_thread_of_its_worker(client):
@@ -204,6 +252,42 @@ def test_workers_without_the_package_are_named_as_the_cause(client, cluster):
     finally:
         client.run(lambda: delattr(Study, "__setstate__"))
     wait_until(lambda: not _leftovers(cluster))
+
+
+BARE_WORKER = """
+import asyncio, sys
+from distributed import Worker
+
+async def work():
+    async with Worker(sys.argv[1], host="127.0.0.1", dashboard_address="127.0.0.1:0") as worker:
+        await worker.finished()
+
+sys.modules["trim_fast"] = None
+asyncio.run(work())
+"""
+
+
+def test_a_late_worker_without_the_package_is_named_and_lives(monkeypatch):
+    submit, workers = distributed.Client.submit, []
+
+    def submitting(client, *arguments, **options):
+        if not workers:
+            words = [sys.executable, "-c", BARE_WORKER, client.scheduler.address]
+            workers.append(subprocess.Popen(words, stderr=subprocess.DEVNULL))
+        assert workers[0].poll() is None
+        return submit(client, *arguments, **options)
+
+    monkeypatch.setattr(distributed.Client, "submit", submitting)
+    with _start_cluster(0) as cluster, distributed.Client(cluster, set_as_default=False) as client:
+        try:
+            with pytest.raises(tf.InputError, match="cannot load trim_fast") as refusal:
+                mine(table(), client=client)
+            (address,) = client.nthreads()
+            assert f"on the worker {address}" in str(refusal.value)
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
 
 
 def test_a_chunk_that_kills_its_workers_stops_the_run(client, monkeypatch):

@@ -1,6 +1,7 @@
 """What a statistical test offers to runs, results and plots, which know none by name."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -26,6 +27,18 @@ class Cost(NamedTuple):
     units: int  # the edges or regulators, of which each chunk takes a range
     work: float  # in units of the time to deal one sample into a bin, about 20 ns
     held: float  # the triples that all chunks together hold in memory
+
+
+Job = Callable[[Study, int], NDArray[Any]]  # picklable; it is also given a number of threads
+
+
+class Jobs(NamedTuple):
+    """Where ``conclude`` computes."""
+
+    threads: int  # of this process
+    # Runs jobs of a few seconds, here or on the cluster, and returns their results in order. A
+    # resumed run remembers each by its key, which must tell it from every other job of the study.
+    run: Callable[[Mapping[str, Job]], list[NDArray[Any]]]
 
 
 @dataclass(frozen=True)
@@ -77,7 +90,7 @@ class Method(Needs, ABC):
         """What ``conclude`` will do, and whether that can be long; None if it is not needed."""
 
     @abstractmethod
-    def conclude(self, study: Study, rows: Rows, tally: Tally, threads: int) -> Tally:
+    def conclude(self, study: Study, rows: Rows, tally: Tally, jobs: Jobs) -> Tally:
         """The steps that need the whole run. Updates all its significant rows, and the tally."""
 
     @abstractmethod

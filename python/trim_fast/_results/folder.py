@@ -24,7 +24,16 @@ _RESULT_FILES = (RECORD, TRIPLES, HITS, GRAPH, REPORT)
 _STAGED = "staged"
 _PUBLISHER = "publisher"  # names the run whose files are in the folder, until that run has ended
 # In the order of removal: a plan without its publisher would pass for an unfinished run.
-_WORK_FILES = (PLAN, DATA, "chunk-*.npz", "shard-*.done", ".partial-*", _STAGED, _PUBLISHER)
+_WORK_FILES = (
+    PLAN,
+    DATA,
+    "chunk-*.npz",
+    "job-*.npz",
+    "shard-*.done",
+    ".partial-*",
+    _STAGED,
+    _PUBLISHER,
+)
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 

@@ -10,6 +10,7 @@ import pyarrow as pa
 from trim_fast._base.errors import listing
 from trim_fast._base.runtime import __version__
 from trim_fast._methods import method_for
+from trim_fast._methods.interface import Jobs
 from trim_fast._methods.rows import Chunk, Rows, triples_of
 from trim_fast._methods.tally import Tally
 from trim_fast._results.files import FORMAT_VERSION, Record
@@ -23,7 +24,7 @@ _ROW_GROUP = 20_000
 class Assembly:
     """Reads the chunks twice, one at a time. ``record`` and ``hits`` follow ``tables``."""
 
-    def __init__(self, study: Study, chunks: Callable[[], Iterable[Chunk]], threads: int) -> None:
+    def __init__(self, study: Study, chunks: Callable[[], Iterable[Chunk]], jobs: Jobs) -> None:
         self._study, self._chunks, self._method = study, chunks, method_for(study.settings)
         self._skipped: list[list[int]] = []
         self._steps = np.zeros(len(self._method.steps) + 1, np.int64)
@@ -41,9 +42,9 @@ class Assembly:
         if concludes:
             self._concluded = np.concatenate(significant)
             significant.clear()
-            self._tally = self._method.conclude(study, self._concluded, self._tally, threads)
+            self._tally = self._method.conclude(study, self._concluded, self._tally, jobs)
 
-        self._excess = excess_warning(study, self._tally, threads)
+        self._excess = excess_warning(study, self._tally, jobs.threads)
 
     def tables(self) -> Iterator[pa.Table]:
         study = self._study

@@ -1,11 +1,19 @@
-"""Computes chunks on a Dask cluster."""
+"""Computes tasks on a Dask cluster.
 
+The study waits in pieces on the scheduler, and each worker fetches it for its first task. Dask
+itself unpickles nothing of ours on a worker, as a worker that fails to do so dies without a word.
+"""
+
+import pickle
 import queue
+import threading
 import uuid
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from itertools import islice
+from functools import partial
+from itertools import count, islice
+from typing import Any
 
 from distributed import (
     Client,
@@ -13,28 +21,22 @@ from distributed import (
     KilledWorker,
     Scheduler,
     SchedulerPlugin,
-    Worker,
     WorkerPlugin,
     get_worker,
 )
+from distributed.utils import sync
 
 from trim_fast._base.errors import InputError
 from trim_fast._base.runtime import __version__
-from trim_fast._methods.rows import Chunk
-from trim_fast._run.plan import Plan, run_chunk
+from trim_fast._run import pieces
+from trim_fast._run.pool import Key, Outcome, Pool, Task
 from trim_fast._study import Study
 
 _TASKS_PER_THREAD = 2
 _RETRIES = 2
 _ENDED = "trim-fast-ended"  # a topic of the scheduler's events
 _POLL_SECONDS = 1.0  # how soon workers that join get tasks
-
-
-class _StudyPlugin(WorkerPlugin):
-    """The scheduler hands a plugin to each worker once, also to those that join or restart."""
-
-    def __init__(self, study: Study) -> None:
-        self.study = study
+_FETCHING = threading.Lock()
 
 
 class _Janitor(SchedulerPlugin):
@@ -58,23 +60,42 @@ class _Janitor(SchedulerPlugin):
             scheduler.loop.add_callback(self._tidy)
 
     async def _tidy(self) -> None:
+        self._scheduler.task_metadata.pop(self.name, None)
         if self.name in self._scheduler.plugins:
             self._scheduler.remove_plugin(self.name)
         if self.name in self._scheduler.worker_plugins:
             await self._scheduler.unregister_worker_plugin(None, self.name)
 
 
-def _compute(plugin_name: str, units: range, version: str) -> Chunk:
-    worker: Worker = get_worker()
-    if version != __version__:
-        raise InputError(
-            f"The worker {worker.address} has trim_fast {__version__}, not {version}. "
-            "Install the same version everywhere."
-        )
-    plugin = worker.plugins[plugin_name]
-    assert isinstance(plugin, _StudyPlugin)
+def _starter() -> Callable[[str, bytes], Any]:
+    """A local function is pickled by value, so this one runs on a worker that lacks the package."""
+
+    def start(version: str, call: bytes) -> Any:
+        try:
+            import trim_fast
+
+            if trim_fast.__version__ != version:
+                raise ImportError(f"its version is {trim_fast.__version__}, not {version}")
+            return pickle.loads(call)()
+        except ImportError as error:
+            raise ImportError(f"on the worker {get_worker().address}: {error}") from None
+
+    return start
+
+
+def _compute(name: str, piece_count: int, task: Task[Outcome]) -> Outcome:
+    worker = get_worker()
+
+    def piece(number: int) -> bytes:
+        found: bytes = sync(worker.loop, worker.scheduler.get_metadata, keys=[name, str(number)])
+        return found
+
+    shelf = vars(worker.plugins[name])
+    with _FETCHING:
+        if "study" not in shelf:
+            shelf["study"] = pieces.load(piece, piece_count)
     # Dask runs as many tasks at once as the worker has threads, so each task takes one.
-    return run_chunk(plugin.study, units, threads=1)
+    return task(shelf["study"], 1)
 
 
 def check_client(client: object) -> None:
@@ -84,62 +105,77 @@ def check_client(client: object) -> None:
         raise InputError("client must be connected and not asynchronous. Make a new Client.")
 
 
-def cluster_threads(client: Client) -> int:
-    with _plain_failures():
-        return sum(client.nthreads().values())
+class Cluster(Pool):
+    """The scheduler recomputes what a lost worker held."""
 
+    def __init__(self, study: Study, client: Client) -> None:
+        self.study, self._client = study, client
+        self._name, self._numbers = f"trim-fast-{uuid.uuid4().hex}", count()
+        self._piece_count = 0
+        self._running: dict[str, tuple[Any, Future[Any]]] = {}
 
-def compute_on_cluster(
-    plan: Plan, numbers: Sequence[int], client: Client
-) -> Generator[tuple[int, Chunk], None, None]:
-    """Yields chunks as they finish. The scheduler recomputes what a lost worker held."""
-    if not numbers:
-        return
-    name = f"trim-fast-{uuid.uuid4().hex}"
-    waiting = iter(numbers)
-    running: dict[str, tuple[int, Future[Chunk]]] = {}
-    # distributed.wait would need this client to be the default one, and be blind to new workers.
-    finished: queue.SimpleQueue[str] = queue.SimpleQueue()
-    try:
+    def threads(self) -> int:
         with _plain_failures():
-            _send_study(plan.study, name, client)
+            return sum(self._client.nthreads().values())
+
+    def run(self, tasks: Iterable[tuple[Key, Task[Outcome]]]) -> Iterator[tuple[Key, Outcome]]:
+        waiting, running = iter(tasks), self._running
+        # distributed.wait would need this client to be the default, and be blind to new workers.
+        finished: queue.SimpleQueue[str] = queue.SimpleQueue()
+        with _plain_failures():
             while True:
-                room = _TASKS_PER_THREAD * max(1, cluster_threads(client)) - len(running)
-                for number in islice(waiting, max(0, room)):
-                    key, task = f"{name}-{number}", (name, plan.units(number), __version__)
-                    running[key] = number, client.submit(_compute, *task, key=key, retries=_RETRIES)
-                    running[key][1].add_done_callback(lambda future: finished.put(future.key))
+                room = _TASKS_PER_THREAD * max(1, self.threads()) - len(running)
+                for key, task in islice(waiting, max(0, room)):
+                    future = self._submit(task)
+                    running[str(future.key)] = key, future
+                    future.add_done_callback(lambda done: finished.put(done.key))
                 if not running:
                     return
                 try:
-                    number, future = running.pop(finished.get(timeout=_POLL_SECONDS))
+                    key, future = running.pop(finished.get(timeout=_POLL_SECONDS))
                 except queue.Empty:
                     continue
-                yield number, future.result()
-    finally:
+                try:
+                    yield key, future.result()
+                finally:
+                    future.release()  # a traceback would keep it, and its task on the scheduler
+
+    def close(self) -> None:
         with suppress(OSError, RuntimeError):  # the scheduler may be what was lost
-            if client.status == "running":
-                client.cancel([future for _, future in running.values()])
-                client.log_event(_ENDED, {"run": name})
+            if self._client.status == "running":
+                self._client.cancel([future for _, future in self._running.values()])
+                self._client.log_event(_ENDED, {"run": self._name})
 
+    def _submit(self, task: Task[Outcome]) -> "Future[Any]":
+        self._piece_count = self._piece_count or self._send_study()
+        call = pickle.dumps(partial(_compute, self._name, self._piece_count, task))
+        key = f"{self._name}-{next(self._numbers)}"
+        return self._client.submit(_starter(), __version__, call, key=key, retries=_RETRIES)
 
-def _send_study(study: Study, name: str, client: Client) -> None:
-    try:
-        client.register_plugin(_Janitor(name, client.id), name=name)
-        client.register_plugin(_StudyPlugin(study), name=name)
-    except (OSError, MemoryError, CancelledError):
-        raise
-    except Exception as error:  # a worker's ImportError arrives as a bare Exception
-        raise InputError(
-            f"The Dask cluster cannot load trim_fast ({error}). Install the same version for the "
-            "scheduler and every worker."
-        ) from None
+    def _send_study(self) -> int:
+        client, name = self._client, self._name
+        try:
+            client.register_plugin(_Janitor(name, client.id), name=name)
+        except (OSError, MemoryError, CancelledError):
+            raise
+        except Exception as error:  # the scheduler's ImportError may arrive as a bare Exception
+            raise ImportError(f"on the scheduler: {error}") from None
+        # Every worker gets this, also one that joins or restarts, and keeps the study on it.
+        client.register_plugin(WorkerPlugin(), name=name)
+        return pieces.dump(
+            self.study, lambda at, piece: client.set_metadata([name, str(at)], piece)
+        )
 
 
 @contextmanager
 def _plain_failures() -> Iterator[None]:
     try:
         yield
+    except ImportError as error:
+        raise InputError(
+            f"The Dask cluster cannot load trim_fast ({error}). Install the same version "
+            "everywhere: for the scheduler and every worker, also those that start later."
+        ) from None
     except KilledWorker:
         raise ChildProcessError(
             "Several Dask workers died on the same chunk. See their logs; they may lack memory."

@@ -1,4 +1,4 @@
-"""The saved state of an unfinished run: its plan, its finished chunks and, for shards, its data."""
+"""The saved state of an unfinished run: its plan, finished chunks and jobs, and shards' data."""
 
 import hashlib
 import json
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from trim_fast._base.errors import InputError, option
 from trim_fast._base.files import replacing
@@ -119,6 +120,18 @@ class Workspace:
             arrays["values"], arrays["counts"], int(arrays["rest"]), int(arrays["leeway"])
         )
         return Chunk(arrays["rows"], tally, arrays["skipped"])
+
+    def save_job(self, study: Study, key: str, result: NDArray[Any]) -> None:
+        _write_arrays(self._job_path(study, key), {"key": key, "result": result})
+
+    def job(self, study: Study, key: str) -> NDArray[Any] | None:
+        """None if it is missing or damaged."""
+        arrays = _read_arrays(self._job_path(study, key)) or {}
+        return arrays.get("result") if str(arrays.get("key")) == key else None
+
+    def _job_path(self, study: Study, key: str) -> Path:
+        digest = hashlib.sha256(f"{study.fingerprint} {key}".encode()).hexdigest()
+        return self.folder.work / f"job-{digest[:32]}.npz"
 
     def _path(self, number: int) -> Path:
         return self.folder.work / f"chunk-{number:06}.npz"

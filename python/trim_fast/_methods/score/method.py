@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from trim_fast import _core
 from trim_fast._base.errors import InputError, option
-from trim_fast._methods.interface import Column, Cost, Method, Wording
+from trim_fast._methods.interface import Column, Cost, Jobs, Method, Wording
 from trim_fast._methods.rows import Chunk, Rows
 from trim_fast._methods.score.columns import score_rows, score_table, strengths
 from trim_fast._methods.score.core import core_of, lags_of
@@ -134,8 +134,8 @@ class Score(Method):
     def concluding(self, study: Study) -> tuple[str, bool] | None:
         return "Checking and describing the significant triples", False
 
-    def conclude(self, study: Study, rows: Rows, tally: Tally, threads: int) -> Tally:
-        run_steps(study, rows, tally, threads)
+    def conclude(self, study: Study, rows: Rows, tally: Tally, jobs: Jobs) -> Tally:
+        run_steps(study, rows, tally, jobs.threads)
         return tally
 
     def examine(self, study: Study, row: dict[str, Any], threads: int) -> Triple | None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._methods.interface import Column, Cost, Method, Wording
+from trim_fast._methods.interface import Column, Cost, Jobs, Method, Wording
 from trim_fast._methods.rows import Chunk, Rows
 from trim_fast._methods.tally import Floats, Tally
 from trim_fast._methods.trim.bystanders import keep_explanations_among_hits
@@ -144,8 +144,8 @@ class Trim(Method):
         doing = f"Drawing up to {most:,.0f} more for each triple that may reach q <= {level:g}"
         return doing, most * study.n_samples > _LONG_REFINEMENT
 
-    def conclude(self, study: Study, rows: Rows, tally: Tally, threads: int) -> Tally:
-        tally = refine(study, rows, tally, self.settings.fdr or 1, threads)
+    def conclude(self, study: Study, rows: Rows, tally: Tally, jobs: Jobs) -> Tally:
+        tally = refine(study, rows, tally, self.settings.fdr or 1, jobs)
         rows["step"][~self.passes(rows[self.p], rows["n"])] = 0
         self.judge(rows, tally)
         keep_explanations_among_hits(rows)

@@ -1,8 +1,13 @@
 """The extra draws that --fdr needs."""
 
+import hashlib
+from functools import partial
+
 import numpy as np
+from numpy.typing import NDArray
 
 from trim_fast import _core
+from trim_fast._methods.interface import Job, Jobs
 from trim_fast._methods.rows import Rows
 from trim_fast._methods.tally import Floats, Tally
 from trim_fast._methods.trim.columns import STATISTICS, statistics
@@ -10,12 +15,15 @@ from trim_fast._methods.trim.lagged import tests_of
 from trim_fast._methods.trim.needs import has_floor
 from trim_fast._methods.trim.scan import p_value, scan
 from trim_fast._study import Study
+from trim_fast._study.candidates import Indices
 
 _GROWTH = 1.5
 _OPTIMISM = 0.05  # the tail of the lower confidence bound that keeps a triple drawing
+_JOB_SAMPLES = 100_000_000  # drawn by one job: a few seconds on one thread
+_JOB_DRAWS = 1000  # of a triple, beside which a job's preparation for it is small
 
 
-def refine(study: Study, rows: Rows, tally: Tally, level: float, threads: int) -> Tally:
+def refine(study: Study, rows: Rows, tally: Tally, level: float, jobs: Jobs) -> Tally:
     """Draws more for those of ``rows`` that may yet reach ``q <= level``, updating them in place.
 
     A triple stops when it has passed, when enough draws have reached it, or when it would fail
@@ -41,14 +49,40 @@ def refine(study: Study, rows: Rows, tally: Tally, level: float, threads: int) -
         first = int(draws[undecided].min())
         picked = np.flatnonzero(undecided & (draws == first))
         more = range(first, min(int(first * _GROWTH) + 1, int(most[picked].max())))
-        outcomes, _ = scan(study, tests_of(study, rows[picked]), more, threads, stop_early=False)
-        total = first + outcomes["draws"]
+        counts = _draw(study, tests_of(study, rows[picked]), more, jobs)
+        total = first + counts[:, -1]
         for statistic in statistics(settings):
-            further = outcomes["exceedances"][:, STATISTICS.index(statistic)]
+            further = counts[:, STATISTICS.index(statistic)]
             before = _exceedances(rows[picked], f"p_{statistic}")
             rows[f"p_{statistic}"][picked] = p_value(before + further, total)
         rows["n_null"][picked] = total
         tally = tally.replacing(p[picked], rows[name][picked])
+
+
+def _draw(study: Study, triples: Indices, draws: range, jobs: Jobs) -> NDArray[np.int64]:
+    """As ``_count``, in jobs that depend on the study alone. A draw is keyed by its number."""
+    room = max(1, _JOB_SAMPLES // study.n_samples)
+    height = min(len(triples), max(1, room // min(len(draws), _JOB_DRAWS)))
+    width = max(1, room // height)
+    batch: dict[str, Job] = {}
+    tops = []
+    for top in range(0, len(triples), height):
+        some = triples[top : top + height]
+        digest = hashlib.sha256(some.tobytes()).hexdigest()
+        for start in range(0, len(draws), width):
+            part = draws[start : start + width]
+            batch[f"{digest} {part}"] = partial(_count, some, part)
+            tops.append(top)
+    counts = np.zeros((len(triples), len(STATISTICS) + 1), np.int64)
+    for top, counted in zip(tops, jobs.run(batch), strict=True):
+        counts[top : top + height] += counted
+    return counts
+
+
+def _count(triples: Indices, draws: range, study: Study, threads: int) -> NDArray[np.int64]:
+    """For each triple, the draws that reach each statistic, and then the number of draws."""
+    outcomes, _ = scan(study, triples, draws, threads, stop_early=False)
+    return np.column_stack([outcomes["exceedances"], outcomes["draws"]]).astype(np.int64)
 
 
 def _exceedances(rows: Rows, p_column: str) -> Floats:

@@ -1,0 +1,73 @@
+"""The extra draws of --fdr are cut into jobs, and those that are done are remembered."""
+
+from contextlib import contextmanager
+from unittest import mock
+
+import numpy as np
+import pytest
+from run_tools import (
+    VARIANTS,
+    arguments,
+    assert_same_folder,
+    assert_same_result,
+    command,
+    mine,
+    succeed,
+    table,
+)
+
+from trim_fast._methods.trim import refine
+from trim_fast._results.folder import WORK
+
+
+@contextmanager
+def counting_jobs(interrupt_after=None):
+    compute, computed = refine._count, []
+
+    def counting(triples, draws, study, threads):
+        if len(computed) == interrupt_after:
+            raise KeyboardInterrupt
+        computed.append((triples.tolist(), draws))
+        return compute(triples, draws, study, threads)
+
+    with mock.patch.object(refine, "_count", counting):
+        yield computed
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"null": "shift", "n_null": 60}, {"lags": [0, 1]}], ids=str
+)
+@pytest.mark.filterwarnings("ignore::trim_fast.InputWarning")
+def test_the_size_of_jobs_changes_nothing(options, monkeypatch):
+    data = table()
+    data.loc[:9, "d"] = np.nan  # so that the rotations of some triples end before the others'
+    with counting_jobs() as few:
+        whole = mine(data, fdr=0.5 if "null" in options else 0.2, **options)
+    monkeypatch.setattr(refine, "_JOB_SAMPLES", 120 * 14)
+    monkeypatch.setattr(refine, "_JOB_DRAWS", 7)
+    with counting_jobs() as many:
+        assert_same_result(mine(data, fdr=whole.settings["fdr"], **options), whole)
+    assert len(many) > 3 * len(few) > 0
+
+
+@pytest.mark.parametrize("route", ["mine", "merge", "merge elsewhere"])
+def test_interrupted_draws_continue(route, data_file, out, tmp_path, uninterrupted, monkeypatch):
+    expected, options = uninterrupted("fdr"), VARIANTS["fdr"]
+    monkeypatch.setattr(refine, "_JOB_SAMPLES", 50_000)
+    with counting_jobs() as every:
+        mine(table(), **options)
+    words = arguments(data_file, out, **options)
+    if route != "mine":
+        source = out if route == "merge" else tmp_path / "part"
+        succeed(*arguments(data_file, source, shard="1/1", **options))
+        words = ["merge", source, "--out", out, "--no-report"]
+    with counting_jobs(interrupt_after=4):
+        assert command(*words).code == 130
+    saved = sorted((out / WORK).glob("job-*.npz"))
+    assert len(saved) == 4
+    saved[0].write_bytes(saved[0].read_bytes()[:-30])
+    saved[1].write_bytes(saved[2].read_bytes())
+    with counting_jobs() as rest:
+        succeed(*words)
+    assert (len(rest), rest[2:]) == (len(every) - 2, every[4:])
+    assert_same_folder(out, expected)
