@@ -89,16 +89,12 @@ void Evidence::measure_spectra(const Frame& frame, const double* terms) {
 
 double Evidence::rotation_z(const Frame& frame, std::size_t contrast, double sum) {
   const Rotations& rotations = frame.rotations[contrast];
-  scratch_.resize(power_.size());
-  const Moments variance =
-      simd().weigh(power_.data(), rotations.weights.data(), 0, power_.size(), scratch_.data());
-  if (!(variance.squares > 0)) return 0;
-  // Satterthwaite's degrees of freedom miss a frequency that the fitted effect took away.
-  const double freedom = std::min(4 * rotations.frequencies(variance), rotations.most_freedom);
+  const double variance = dot(power_, rotations.weights), freedom = rotations.freedom;
+  if (!(variance > 0)) return 0;
   const double left =
       std::max(freedom - static_cast<double>(frame.effects.rank()) - 0.5, freedom / 10);
   // Student's t as a z-score.
-  return std::copysign(std::sqrt(left * std::log1p(sum * sum / (variance.sum * freedom))), sum);
+  return std::copysign(std::sqrt(left * std::log1p(sum * sum / (variance * freedom))), sum);
 }
 
 double shrinkage(const Table& table, const Frame& frame, std::size_t x, std::size_t y,

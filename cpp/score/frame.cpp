@@ -135,7 +135,7 @@ void Frame::contrast_samples(const Table& table, const std::optional<Splines>& o
   }
   // Rotating two blocks, or a strict rhythm, only repeats it: no p-value could be small.
   const auto steady = [&](const Rotations& of_contrast) {
-    return of_contrast.most_freedom < static_cast<double>(effects.rank()) + 2;
+    return of_contrast.freedom < static_cast<double>(effects.rank()) + 2;
   };
   if (as_given && !other && !rotations.empty() &&
       std::all_of(rotations.begin(), rotations.end(), steady)) {

@@ -77,12 +77,13 @@ Rotations Spectra::rotations(const Indices& runs, const Values& contrast) {
     const auto scale = 1 / static_cast<double>(frequencies * std::max<std::size_t>(size - 1, 1));
     for (std::size_t f = 0; f < frequencies; ++f) *at++ *= scale;
   }
-  const Moments moments{std::accumulate(power.begin(), power.end(), 0.0), dot(power, power)};
+  // Satterthwaite's rule. Padding adds frequencies, but no freedom. Each of the others has two
+  // degrees where the terms have a flat spectrum, and fewer where they fall as the weights do.
+  constexpr double kFreedomOfFrequency = 1.5;
+  const double sum = std::accumulate(power.begin(), power.end(), 0.0);
   const double unpadded = runs.back() / static_cast<double>(2 * power.size());
-  Rotations found{std::move(power), unpadded, 0};
-  // A frequency has two degrees of freedom where the terms have a flat spectrum, which few have.
-  found.most_freedom = 1.5 * found.frequencies(moments);
-  return found;
+  const double freedom = kFreedomOfFrequency * unpadded * sum * sum / dot(power, power);
+  return {std::move(power), freedom};
 }
 
 }  // namespace trim::score

@@ -8,14 +8,8 @@
 namespace trim::score {
 
 struct Rotations {
-  // About how many frequencies carry a sum of powers.
-  double frequencies(const Moments& powers) const {
-    return unpadded * powers.sum * powers.sum / powers.squares;
-  }
-
-  Values weights;       // their product with the spectra of the terms is the variance
-  double unpadded;      // the share of the frequencies that the series would have without padding
-  double most_freedom;  // of that variance, judged by the contrast alone
+  Values weights;  // their product with the spectra of the terms is the variance
+  double freedom;  // of that variance: few for a slow or rhythmic contrast
 };
 
 // One for each thread: it keeps its roots of unity and its working memory.
