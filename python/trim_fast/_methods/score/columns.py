@@ -30,13 +30,18 @@ def rows_of(outcomes: Rows, settings: Settings) -> Rows:
     return rows
 
 
+def squared_z(rows: Any) -> Floats:
+    """The larger of the trend's and the bend's."""
+    trend, bend = (np.asarray(rows[name], np.float64) for name in ("trend", "bend"))
+    return np.fmax(trend**2, bend**2)
+
+
 def strengths(rows: Any) -> Floats:
     """-log10 p, continued by the z-scores where p is about to underflow."""
     p = np.asarray(rows["p_score"], np.float64)
     found = -np.log10(p)
     if len(beyond := np.flatnonzero(p < _SMALLEST_P)):
-        trend, bend = (np.asarray(rows[name], np.float64)[beyond] for name in ("trend", "bend"))
-        exponent = np.fmax(trend**2, bend**2) / (2 * np.log(10)) + 2
+        exponent = squared_z(rows)[beyond] / (2 * np.log(10)) + 2
         found[beyond] = np.maximum(exponent, -np.log10(_SMALLEST_P))
     return np.asarray(found + 0.0)  # and not -0
 

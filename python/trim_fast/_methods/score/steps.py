@@ -3,7 +3,7 @@
 import numpy as np
 
 from trim_fast._methods.rows import Places, Rows, at_best_lag, ranked_on_edges
-from trim_fast._methods.score.columns import strengths
+from trim_fast._methods.score.columns import squared_z, strengths
 from trim_fast._methods.score.core import bins_of, column_or, core_of, queries_of
 from trim_fast._methods.score.obstacles import EXPLAINED
 from trim_fast._methods.tally import Tally
@@ -13,6 +13,8 @@ from trim_fast._study.candidates import Indices
 
 ADDITIVE_LEVEL = 0.05
 _BYSTANDER_LEVEL = 0.01
+# With strong evidence, even the little that splines leave of the stronger Z is significant.
+_EXPLAINED_SHARE = 0.8  # of the squared z-score
 
 
 def steps_of(settings: Settings) -> dict[str, str]:
@@ -59,7 +61,7 @@ def run_steps(study: Study, rows: Rows, tally: Tally, threads: int) -> None:
     at, passed = advance(at[rows["s"][at] > settings.min_s])
 
     at, rank = ranked_on_edges(rows, strength, passed)
-    rows["explained_by"][at] = _explainers(study, queries_of(rows[at]), rank, threads)
+    rows["explained_by"][at] = _explainers(study, rows[at], rank, threads)
 
 
 def _add_additive(study: Study, rows: Rows, at: Places, threads: int) -> None:
@@ -77,16 +79,17 @@ def _add_description(study: Study, rows: Rows, at: Places, threads: int) -> None
         rows[name][at] = found[name]
 
 
-def _explainers(study: Study, hits: Indices, rank: Places, threads: int) -> Indices:
+def _explainers(study: Study, hits: Rows, rank: Places, threads: int) -> Indices:
     """For each hit, the strongest regulator on its edge that accounts for it, or -1.
 
     The hits of an edge are adjacent, and ``rank`` numbers them from the strongest.
     """
-    found = np.full(len(hits), -1, np.int32)
+    found, queries = np.full(len(hits), -1, np.int32), queries_of(hits)
     for place in range(int(rank.max(initial=0))):
         weaker = np.flatnonzero((rank > place) & (found < 0))
-        given = hits[weaker - rank[weaker] + place, 2:]
-        outcomes = core_of(study, threads).test_given(np.hstack([hits[weaker], given]), threads)
+        given = queries[weaker - rank[weaker] + place, 2:]
+        outcomes = core_of(study, threads).test_given(np.hstack([queries[weaker], given]), threads)
         explained = (outcomes["p"] > _BYSTANDER_LEVEL) | (outcomes["obstacle"] == EXPLAINED)
+        explained |= squared_z(outcomes) <= (1 - _EXPLAINED_SHARE) * squared_z(hits[weaker])
         found[weaker[explained]] = given[explained, 0]
     return found
