@@ -97,6 +97,10 @@ class Method(Needs, ABC):
     def examine(self, study: Study, row: dict[str, Any], threads: int) -> Triple | None:
         """None if it cannot be tested. ``row`` names x, y and z, or is a row of a result."""
 
+    def first_step(self, study: Study, units: range, threads: int) -> Chunk:
+        """Like ``run_chunk``, where only the evidence and the p-values are wanted."""
+        return self.run_chunk(study, units, threads)
+
     def passes(self, p: ArrayLike, n: ArrayLike) -> NDArray[np.bool_]:
         """The first step, for triples of n samples."""
         floor = 1 / np.maximum(n, 1) if self.settings.floor_passes else 0

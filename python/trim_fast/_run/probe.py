@@ -23,7 +23,7 @@ def _rows(study: Study, triples: Indices, threads: int) -> Rows:
         replace(study, candidates=Candidates.from_list(triples), settings=settings),
         method_for(settings),
     )
-    chunk = method.run_chunk(few, range(method.cost(few).units), threads)
+    chunk = method.first_step(few, range(method.cost(few).units), threads)
     method.judge(chunk.rows, chunk.tally)
     return chunk.rows
 

@@ -124,6 +124,9 @@ class Score(Method):
         )
         return (time.perf_counter() - start) * study.test_count / max(1, found[2] + found[3])
 
+    def first_step(self, study: Study, units: range, threads: int) -> Chunk:
+        return scan(study, units, threads)
+
     def run_chunk(self, study: Study, units: range, threads: int) -> Chunk:
         chunk = scan(study, units, threads)
         chunk.rows["step"] = self.passes(chunk.rows["p_score"], chunk.rows["n"])
