@@ -24,30 +24,38 @@ PAGES = {
 MANUAL = "\n".join(PAGES.values())
 
 
-def blocks(text, language):
-    """The fenced examples, but for those right below the comment ``not run``."""
-    found = re.findall(rf"(<!-- not run -->\n+)?```{language}\n(.*?)```", text, re.DOTALL)
-    return [code for skipped, code in found if not skipped]
+def blocks(text):
+    """The fenced blocks and their languages, but for those right below the comment ``not run``."""
+    found = re.findall(r"(<!-- not run -->\n+)?```(\w*)\n(.*?)```", text, re.DOTALL)
+    return [(language, code) for skipped, language, code in found if not skipped]
 
 
 def examples(text):
-    lines = "".join(blocks(text, "sh")).replace("\\\n", " ").splitlines()
-    commands = [
-        ["-m", "trim_fast", *shlex.split(line, comments=True)[1:]]
-        for line in lines
-        if line.startswith("trim-fast ")
-    ]
-    python = "\n".join(blocks(text, "python"))
-    return commands + [["-c", python]] * bool(python)
+    """Arguments for Python, in the page's order. Python blocks in a row share one process."""
+    runs = []
+    for language, code in blocks(text):
+        if language == "sh":
+            lines = [
+                shlex.split(line, comments=True) for line in code.replace("\\\n", " ").splitlines()
+            ]
+            runs += [
+                ["-m", "trim_fast", *words[1:]] for words in lines if words[:1] == ["trim-fast"]
+            ]
+        elif language == "python" and runs and runs[-1][0] == "-c":
+            runs[-1][1] += code
+        elif language == "python":
+            runs.append(["-c", code])
+    return runs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if examples(PAGES[page])], ids=lambda page: page.name
 )
-@pytest.mark.slow
-def test_the_examples_run(page, tmp_path, request):
+def test_the_examples_run_and_print_what_is_shown(page, tmp_path, request):
     if page.name == "tutorial.md":
         shutil.copytree(request.getfixturevalue("real_data") / "aml", tmp_path / "aml")
+    printed = ""
     for words in examples(PAGES[page]):
         done = subprocess.run(
             [sys.executable, *words],
@@ -57,6 +65,10 @@ def test_the_examples_run(page, tmp_path, request):
             text=True,
         )
         assert done.returncode == 0, done.stderr
+        printed += done.stdout
+    for language, shown in blocks(PAGES[page]):
+        for line in shown.splitlines() if language == "console" else ():
+            assert " ".join(line.split()) in " ".join(printed.split())
 
 
 def test_every_flag_is_in_the_manual():

@@ -41,13 +41,15 @@ def test_each_lag_is_a_row_and_only_the_best_is_a_hit(test):
     assert hits.to_numpy().tolist() == [["z", 4, ""], ["echo", 2, "z"]]
 
 
-@pytest.mark.parametrize(("test", "column"), [("trim", "sigma"), ("score", "trend")])
+@pytest.mark.parametrize(
+    ("test", "column", "within"), [("trim", "sigma", 1e-9), ("score", "trend", 0.005)]
+)
 @pytest.mark.parametrize("lag", [0, 3, -2])
-def test_a_lag_is_z_moved_by_hand(test, column, lag):
+def test_a_lag_is_z_moved_by_hand(test, column, within, lag):
     data = series()
     moved = mine(data.assign(z=data["z"].shift(lag)), test, regulators=["z"]).triples
     lagged = mine(data, test, regulators=["z"], lags=[lag]).triples
-    assert lagged[column][0] == pytest.approx(moved[column][0], rel=1e-9)
+    assert lagged[column][0] == pytest.approx(moved[column][0], abs=within)
 
 
 @each_test

@@ -71,7 +71,7 @@ def test_samples_with_a_gap_in_the_design_are_counted_and_left_out():
         ({"adjust": ["empty"]}, "is empty"),
         ({"adjust": SHEET["batch"]}, "names of columns"),
         ({"adjust": ["batch"], "conditions": ["batch"]}, "nothing of it would be left"),
-        ({"conditions": ["code"]}, "needs two levels"),
+        ({"conditions": ["code"], "triples": None}, "needs two levels"),
         ({"conditions": ["batch"]}, "no triple"),
         ({"conditions": ["batch"], "test": "trim"}, "only to --test score"),
         ({"n_null": 100}, "only to --test trim"),
@@ -104,6 +104,10 @@ def test_a_z_of_whole_groups_is_skipped_where_it_cannot_be_tested(test, reason):
     result = mine(SHEET.assign(donor=NUMBER % 3), data, groups="donor", triples=triples, test=test)
     assert list(result.triples["z"]) == ["z0"]
     assert reason in told(result)
+
+
+def test_pairs_draw_a_warning():
+    assert "under 3 samples" in told(mine(SHEET.assign(pair=NUMBER // 2), groups="pair"))
 
 
 def test_the_design_is_recorded_and_tells_runs_apart(tmp_path):

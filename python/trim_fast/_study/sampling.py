@@ -53,6 +53,11 @@ def read_sampling(inputs: Inputs, settings: Settings, threads: int) -> Sampling:
     grouping = [column for column in columns["groups"] if len(column.levels) > 1]
     adjusted = [c for c in columns["adjust"] if c.name not in (group.name for group in grouping)]
     check_room([*adjusted, *grouping], settings.hidden_factors, n)
+    if grouping and np.median(np.bincount(code := grouping[0].values.astype(np.intp))[code]) < 3:
+        warnings.append(
+            f"Most groups of {grouping[0].name!r} have under 3 samples. Adjusting within them "
+            "leaves too little to find a Z that varies within groups."
+        )
     design = Design(
         levels=none,
         as_given=none > 0,
