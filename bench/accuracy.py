@@ -1,6 +1,9 @@
 """How often the tests are right: false positives, power, false discoveries and bystanders."""
 
+from functools import partial
+
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 import trim_fast as tf
@@ -78,25 +81,29 @@ def power():
         yield {"data": name, **{method: (values <= 0.01).mean() for method, values in p.items()}}
 
 
-def false_discoveries():
-    """--fdr 0.05 on 600 edges x 500 regulators."""
-    for strong in (20, 0):
-        for seed in range(5):
-            data, edges, regulators, truth = planted(600, 500, strong, seed=seed)
+def false_discoveries(seeds=40):
+    """--fdr 0.05 on 100 edges x 125 regulators, from 1,000 draws: means over 40 seeds."""
+    for strong in (50, 0):
+        runs = pd.DataFrame([fdr_run(strong, seed) for seed in range(seeds)])
+        yield {"planted": strong, **runs.mean(), "its standard error": runs["false share"].sem()}
 
-            def run(data=data, edges=edges, regulators=regulators, seed=seed, **options):
-                return tf.mine(data, edges, regulators=regulators, seed=seed, quiet=True, **options)
 
-            plain = timed(run)[1]
-            result, seconds = timed(lambda: run(fdr=0.05))
-            found = as_set(result.hits)
-            yield {
-                "planted": strong,
-                "seed": seed,
-                "true hits": len(found & truth),
-                "false hits": len(found - truth),
-                "time / plain run": seconds / plain,
-            }
+def fdr_run(strong, seed):
+    data, edges, regulators, truth = planted(100, 125, strong, seed=seed)
+    options = {"regulators": regulators, "n_null": 1000, "seed": seed, "quiet": True}
+    found = as_set(tf.mine(data, edges, fdr=0.05, **options).hits)
+    return {
+        "true hits": len(found & truth),
+        "false hits": len(found - truth),
+        "false share": len(found - truth) / max(1, len(found)),
+    }
+
+
+def fdr_time():
+    """--fdr 0.05 against the plain run, with 20 planted among 600 edges x 500 regulators."""
+    data, edges, regulators, _ = planted(600, 500, 20)
+    run = partial(tf.mine, data, edges, regulators=regulators, quiet=True)
+    yield {"time / plain run": timed(partial(run, fdr=0.05))[1] / timed(run)[1]}
 
 
 def bystanders():
@@ -119,4 +126,4 @@ def bystanders():
 
 
 if __name__ == "__main__":
-    main(__doc__, [time_series, ties, power, false_discoveries, bystanders])
+    main(__doc__, [time_series, ties, power, false_discoveries, fdr_time, bystanders])

@@ -16,7 +16,10 @@ from run_tools import (
     table,
 )
 
+from trim_fast._methods.tally import Tally
 from trim_fast._methods.trim import refine
+from trim_fast._methods.trim.columns import STATISTICS, trim_rows
+from trim_fast._options.settings import Settings
 from trim_fast._results.folder import WORK
 
 
@@ -71,3 +74,28 @@ def test_interrupted_draws_continue(route, data_file, out, tmp_path, uninterrupt
         succeed(*words)
     assert (len(rest), rest[2:]) == (len(every) - 2, every[4:])
     assert_same_folder(out, expected)
+
+
+def test_stopping_early_does_not_raise_the_false_share(monkeypatch):
+    """With exact p-values, drawn uniformly for the false triples, in place of data."""
+    rng, tests, true, draws = np.random.default_rng(0), 10_000_000, 10_000, 2000
+    exact = np.append(np.zeros(true), rng.uniform(0, 0.004, round(0.004 * (tests - true))))
+    settings = Settings(null="permutation")
+    rows = trim_rows(len(exact), settings)
+    rows["x"], rows["n_null"] = np.arange(len(exact)), draws
+    rows["p_sigma"] = (1 + rng.binomial(draws, exact)) / (1 + draws)
+    tally = Tally.of(rows["p_sigma"], rest=tests - len(exact))
+    rows = rows[rows["p_sigma"] <= 0.001]
+
+    def draw(study, numbers, more, jobs):
+        reached = rng.binomial(len(more), exact[numbers])
+        return np.column_stack([*[reached] * len(STATISTICS), np.full(len(numbers), len(more))])
+
+    monkeypatch.setattr(refine, "_draw", draw)
+    monkeypatch.setattr(refine, "tests_of", lambda study, rows: rows["x"])
+    monkeypatch.setattr(refine, "has_floor", lambda study: False)
+    monkeypatch.setattr(refine, "statistics", lambda settings: ["sigma"])
+    tally = refine.refine(mock.Mock(settings=settings), rows, tally, 0.05, None)
+    found = rows["x"][tally.q(rows["p_sigma"]) <= 0.05]
+    assert (found < true).sum() == true
+    assert 0.04 < (found >= true).mean() < 0.055  # The standard error is 0.002.

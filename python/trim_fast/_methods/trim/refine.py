@@ -19,6 +19,9 @@ from trim_fast._study.candidates import Indices
 
 _GROWTH = 1.5
 _OPTIMISM = 0.05  # the tail of the lower confidence bound that keeps a triple drawing
+# A triple that stopped as soon as it passed would keep its luck, while the unlucky got another try:
+# up to 1.5 times too many false hits. So it stops only at a q this many times below the level.
+_MARGIN = 2
 _JOB_SAMPLES = 100_000_000  # drawn by one job: a few seconds on one thread
 _JOB_DRAWS = 1000  # of a triple, beside which a job's preparation for it is small
 
@@ -26,8 +29,8 @@ _JOB_DRAWS = 1000  # of a triple, beside which a job's preparation for it is sma
 def refine(study: Study, rows: Rows, tally: Tally, level: float, jobs: Jobs) -> Tally:
     """Draws more for those of ``rows`` that may yet reach ``q <= level``, updating them in place.
 
-    A triple stops when it has passed, when enough draws have reached it, or when it would fail
-    even if every p-value were at its lower confidence bound. Returns the updated tally.
+    A triple stops when it has passed by a margin, when enough draws have reached it, or when it
+    would fail even if every p-value were at its lower confidence bound. Returns the updated tally.
     """
     from scipy.special import gammaincinv
 
@@ -43,7 +46,8 @@ def refine(study: Study, rows: Rows, tally: Tally, level: float, jobs: Jobs) -> 
         open_ = (reached < _core.ENOUGH_EXCEEDANCES) & (draws < most)
         lowest = np.where(reached > 0, gammaincinv(reached.clip(1), _OPTIMISM) / draws, 0.0)
         hope = np.where(open_, lowest, p)
-        undecided = open_ & (tally.q(p) > level) & (tally.replacing(p, hope).q(hope) <= level)
+        unsure = open_ & (tally.q(p) > level / _MARGIN)
+        undecided = unsure & (tally.replacing(p, hope).q(hope) <= level)
         if not undecided.any():
             return tally
         first = int(draws[undecided].min())
