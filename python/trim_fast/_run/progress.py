@@ -1,6 +1,7 @@
 """What the user sees while a run is under way."""
 
 import shutil
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
@@ -9,6 +10,7 @@ from trim_fast._results.folder import Folder
 from trim_fast._run.plan import Plan
 
 _LONG_SECONDS = 20
+_REFRESH_SECONDS = 0.5
 
 
 def _duration(seconds: float) -> str:
@@ -55,12 +57,19 @@ class Progress:
             )
 
     @property
-    def _live(self) -> bool:
-        console = self._console
-        return not console.quiet and (console.is_terminal or console.is_jupyter)
+    def _in_terminal(self) -> bool:
+        return self._console.is_terminal and not (self._console.quiet or self._console.is_jupyter)
+
+    @property
+    def _in_notebook(self) -> bool:
+        return self._console.is_jupyter and not self._console.quiet
 
     def status(self, message: str) -> AbstractContextManager[object]:
-        return self._console.status(message) if self._live else nullcontext()
+        if self._in_notebook:
+            from rich.text import Text
+
+            return _notebook_display(Text(message))
+        return self._console.status(message) if self._in_terminal else nullcontext()
 
     @contextmanager
     def bar(self, plan: Plan, numbers: Sequence[int]) -> Iterator[Callable[[int], None]]:
@@ -71,14 +80,36 @@ class Progress:
             *("Mining", progress.BarColumn(), progress.TaskProgressColumn()),
             *(progress.TimeElapsedColumn(), "spent,", progress.TimeRemainingColumn(), "left"),
         )
-        with progress.Progress(
+        bar = progress.Progress(
             *columns,
             console=self._console,
             transient=True,
-            refresh_per_second=2,
+            refresh_per_second=1 / _REFRESH_SECONDS,
             speed_estimate_period=600,
-            disable=not self._live,
-        ) as display:
-            task = display.add_task("", total=sum(len(plan.units(number)) for number in numbers))
-            display.advance(task, 0)
-            yield lambda number: display.advance(task, len(plan.units(number)))
+            disable=not self._in_terminal,
+        )
+        task = bar.add_task("", total=sum(len(plan.units(number)) for number in numbers))
+        bar.advance(task, 0)
+        with _notebook_display(bar) if self._in_notebook else bar:
+            yield lambda number: bar.advance(task, len(plan.units(number)))
+
+
+@contextmanager
+def _notebook_display(shown: object) -> Iterator[None]:
+    """Keeps an output up to date, and blanks it at the end. Rich's own way needs ipywidgets."""
+    from IPython.display import display
+
+    handle, ended = display(shown, display_id=True), threading.Event()
+
+    def refresh() -> None:
+        while not ended.wait(_REFRESH_SECONDS):
+            handle.update(shown)
+
+    thread = threading.Thread(target=refresh, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        thread.join()
+        handle.update({"text/plain": "", "text/html": ""}, raw=True)
