@@ -79,6 +79,7 @@ def write_summary_files(folder: Path, record: Record, hits: pd.DataFrame) -> Non
 
 def read_record(folder: Folder) -> Record:
     """The record of a finished run, if its table is as it was written."""
+    folder.recover()
     path = folder.path / RECORD
     if not path.is_file():
         if folder.has_unfinished_run:

@@ -2,13 +2,18 @@
 
 import errno
 import os
-import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from trim_fast._base.errors import InputError, option
-from trim_fast._base.files import replacing
+from trim_fast._base.files import remove
+from trim_fast._results.exchange import Exchange
+from trim_fast._results.locks import LEASE, LOCK, TakenError, holding, outwait
+
+if TYPE_CHECKING:
+    from filelock import SoftFileLease
 
 RECORD = "run.json"
 TRIPLES = "triples.parquet"
@@ -20,20 +25,11 @@ PLAN = "plan.json"
 DATA = "data.npz"
 WHOLE_RUN = "run"  # the job that publishes a result, unlike that of a shard
 
+# The record leaves first and enters last.
 _RESULT_FILES = (RECORD, TRIPLES, HITS, GRAPH, REPORT)
-_STAGED = "staged"
 _PUBLISHER = "publisher"  # names the run whose files are in the folder, until that run has ended
 # In the order of removal: a plan without its publisher would pass for an unfinished run.
-_WORK_FILES = (
-    PLAN,
-    DATA,
-    "chunk-*.npz",
-    "job-*.npz",
-    "shard-*.done",
-    ".partial-*",
-    _STAGED,
-    _PUBLISHER,
-)
+_WORK_FILES = (PLAN, DATA, "chunk-*.npz", "job-*.npz", "shard-*.done", ".partial-*", _PUBLISHER)
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
@@ -43,6 +39,8 @@ class Folder:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).expanduser()
         self.work = self.path / WORK
+        self._exchange = Exchange(self.path, self.work)
+        self._leases: list[SoftFileLease] = []
 
     @property
     def has_unfinished_run(self) -> bool:
@@ -80,28 +78,55 @@ class Folder:
 
     def check_usable(self, overwrite: bool) -> None:
         """Refuses what ``claim`` would refuse to any run, before the inputs are read."""
+        self.recover()
         self.check_free(overwrite or self.publisher is not None)
+
+    def recover(self) -> None:
+        """Brings back the result that a killed process had begun to replace."""
+        if self._exchange.is_halfway:
+            with self.lock(WHOLE_RUN):
+                self._exchange.undo()
 
     @contextmanager
     def lock(self, job: str, *, wait: bool = False) -> Iterator[None]:
-        """The system drops the lock when the process ends, however it ends."""
-        from filelock import FileLock, Timeout
-
         with ExitStack() as held:
-            try:
+            with self._locking():
                 self.work.mkdir(parents=True, exist_ok=True)
-                held.enter_context(FileLock(self.work / f"{job}.lock", timeout=-1 if wait else 0))
-            except Timeout:
-                raise InputError(
-                    f"Another process is already working in {self.path} ({job}). "
-                    "Wait for it, stop it, or choose another folder."
-                ) from None
-            except (OSError, NotImplementedError) as error:  # the latter: no locks on this disk
-                reason = getattr(error, "strerror", None) or error
-                raise InputError(
-                    f"Cannot write to {self.path}: {reason}. Choose another folder."
-                ) from None
+                lease = held.enter_context(holding(self.work / f"{job}{LOCK}", wait))
+            if lease is not None:
+                self._leases.append(lease)
+                held.callback(self._leases.remove, lease)
             yield
+
+    def outwait(self, job: str) -> None:
+        """Waits for the lease of a dead holder to run out, as ``lock`` would."""
+        with self._locking():
+            outwait(self.work.glob(f"{job}{LEASE}"))
+
+    @contextmanager
+    def _locking(self) -> Iterator[None]:
+        try:
+            yield
+        except TakenError as taken:
+            raise InputError(
+                f"Another process is already working in {self.path} (it holds {taken}). "
+                "Wait for it, stop it, or choose another folder."
+            ) from None
+        except OSError as error:
+            place = f" ({error.filename})" if error.filename else ""
+            raise InputError(
+                f"Cannot write to {self.path}: {error.strerror or error}{place}. "
+                "Choose another folder."
+            ) from None
+
+    def check_held(self) -> None:
+        """Unlike a lock, a lease can be lost: by a process that was suspended for too long."""
+        for lease in self._leases:
+            if lease.compromise is not None:
+                raise InputError(
+                    f"This process has lost {lease.lock_file}, so another may be working in "
+                    f"{self.path}. If none is, repeat the command."
+                )
 
     @contextmanager
     def claim(self, job: str, overwrite: bool, fingerprint: str | None = None) -> Iterator[None]:
@@ -137,7 +162,9 @@ class Folder:
 
     def check_idle(self, own_jobs: tuple[str, ...]) -> None:
         """Refuses if another process works here."""
-        for path in sorted(self.work.glob("*.lock")):
+        with self._locking():
+            outwait(path for path in self.work.glob(f"*{LEASE}") if path.stem not in own_jobs)
+        for path in sorted(self.work.glob(f"*{LOCK}")):
             if path.stem not in own_jobs:
                 with self.lock(path.stem):  # one at a time: there may be thousands of shards
                     pass
@@ -148,40 +175,25 @@ class Folder:
 
     @contextmanager
     def publishing(self, fingerprint: str | None = None) -> Iterator[Path]:
-        """Yields a folder to write a result to. An older result stays until that is done."""
-        staged = self.work / _STAGED
-        _remove(staged)
-        staged.mkdir()
-        try:
+        """Yields a folder to write a result to. It replaces the older one wholly or not at all."""
+        with self._exchange.staging() as staged:
             yield staged
-            files = sorted(staged.iterdir(), key=lambda path: path.name == RECORD)
-            for path in files:
-                with path.open("rb+") as stream:
-                    os.fsync(stream.fileno())
-            with replacing(self.work / _PUBLISHER) as publisher:
-                publisher.write_text(fingerprint or "", encoding="ascii")
-                for name in _RESULT_FILES:
-                    (self.path / name).unlink(missing_ok=True)
-            for path in files:
-                path.replace(self.path / path.name)
-        finally:
-            _remove(staged)
+            others = sorted({path.name for path in staged.iterdir()} - set(_RESULT_FILES))
+            (staged / _PUBLISHER).write_text(fingerprint or "", encoding="ascii")
+            self.check_held()
+            places = [self.path / name for name in (*_RESULT_FILES, *others)]
+            self._exchange.carry_out([*places, self.work / _PUBLISHER])
 
     def _clear_work(self) -> None:
+        self.check_held()
+        self._exchange.clear()
         for path in self.path.glob(f".partial-*-{REPORT}"):
-            _remove(path)
+            remove(path)
         for pattern in _WORK_FILES:
             for path in self.work.glob(pattern):
-                _remove(path)
+                remove(path)
 
     def _remove_locks(self) -> None:
-        for path in self.work.glob("*.lock"):
+        for path in self.work.glob(f"*{LOCK}"):
             with suppress(OSError):  # Windows keeps a lock's file until it is released
                 path.unlink()
-
-
-def _remove(path: Path) -> None:
-    if path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)

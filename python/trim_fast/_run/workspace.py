@@ -58,6 +58,7 @@ class Workspace:
     ) -> Iterator[None]:
         """Starts the run, or checks that what is there belongs to it, and holds the job's lock."""
         self.folder.check_usable(overwrite)
+        self.folder.outwait(job)  # before the queue below, which it would hold up
         with ExitStack() as held:
             # Jobs enter one at a time, so whoever holds a job's lock works on the saved plan.
             with self.folder.lock("plan", wait=True):
@@ -106,6 +107,7 @@ class Workspace:
             return None
 
     def save(self, plan: Plan, number: int, chunk: Chunk) -> None:
+        self.folder.check_held()
         arrays = {"rows": chunk.rows, "skipped": chunk.skipped, **asdict(chunk.tally)}
         _write_arrays(self._path(number), {"label": _label(plan, number), **arrays})
 

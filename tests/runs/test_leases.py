@@ -1,0 +1,114 @@
+"""File systems without locks, as some mounts of Lustre and NFS are."""
+
+import errno
+import os
+import socket
+import time
+from contextlib import ExitStack
+from functools import partial
+
+import pytest
+from run_tools import (
+    arguments,
+    assert_same_folder,
+    listing,
+    mine,
+    pause_before_chunk,
+    posix_only,
+    refused,
+    started,
+    succeed,
+    table,
+    wait_until,
+)
+
+import trim_fast as tf
+from trim_fast._results import locks
+from trim_fast._results.folder import WORK, Folder
+from trim_fast._run import runner
+
+pytestmark = posix_only
+LEASE_SECONDS = 1.0
+
+
+def lack_locks(patch, number):
+    def flock(*_):
+        raise OSError(number, os.strerror(number))
+
+    patch.setattr("fcntl.flock", flock)
+    patch.setattr(locks, "LEASE_SECONDS", LEASE_SECONDS)
+
+
+def _on_another_machine(action):
+    patch = pytest.MonkeyPatch()
+    lack_locks(patch, errno.ENOSYS)
+    patch.setattr(socket, "gethostname", lambda: "another-machine")
+    action()
+
+
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_shards_and_their_merge_need_no_locks(number, data_file, out, uninterrupted, monkeypatch):
+    expected = uninterrupted()
+    lack_locks(monkeypatch, number)
+    succeed(*arguments(data_file, out, shard="1/1"))
+    succeed("merge", out, "--no-report")
+    assert_same_folder(out, expected)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("locks_here", [False, True])
+def test_a_job_requeued_on_another_machine_resumes_once_the_first_is_dead(
+    locks_here, data_file, out, tmp_path, uninterrupted, monkeypatch
+):
+    words, reached, expected = arguments(data_file, out), tmp_path / "go", uninterrupted()
+    monkeypatch.setattr(locks, "LEASE_SECONDS", LEASE_SECONDS)
+    if not locks_here:
+        lack_locks(monkeypatch, errno.ENOSYS)
+    lease = out / WORK / "run.lease"
+    with started(words, partial(_on_another_machine, partial(pause_before_chunk, 3, reached))):
+        wait_until(reached.exists)
+        assert f"Another process is already working in {out} (it holds {lease})" in refused(*words)
+    assert "another-machine" in lease.read_text()
+    assert "Resuming: 3 of" in succeed(*words).err
+    assert_same_folder(out, expected)
+
+
+def _hold_many(out, reached):
+    with ExitStack() as held:
+        for index in range(100):
+            held.enter_context(Folder(out).lock(f"shard-{index}"))
+        reached.touch()
+        time.sleep(100)
+
+
+@pytest.mark.slow
+def test_the_leases_of_many_dead_shards_run_out_together(out, tmp_path, monkeypatch):
+    reached = tmp_path / "go"
+    with started([], partial(_on_another_machine, partial(_hold_many, out, reached))):
+        wait_until(reached.exists)
+    lack_locks(monkeypatch, errno.ENOLCK)
+    start = time.monotonic()
+    Folder(out).check_idle(())
+    assert LEASE_SECONDS <= time.monotonic() - start < 50 * LEASE_SECONDS
+    assert not list((out / WORK).glob("*.lease"))
+
+
+@pytest.mark.slow
+def test_a_process_that_has_lost_its_lease_stops(out, monkeypatch):
+    compute = runner.run_chunk
+
+    def losing(*arguments):
+        (out / WORK / "run.lease").unlink(missing_ok=True)
+        time.sleep(LEASE_SECONDS)
+        return compute(*arguments)
+
+    lack_locks(monkeypatch, errno.ENOSYS)
+    monkeypatch.setattr(runner, "run_chunk", losing)
+    with pytest.raises(tf.InputError, match=r"has lost .*run\.lease"):
+        mine(table(), out=out)
+    assert listing(out) == [WORK]
+
+
+def test_the_lock_of_another_process_is_named(out):
+    with Folder(out).lock("run"), pytest.raises(tf.InputError, match=r"it holds .*run\.lock"):
+        mine(table()[list("abc")], out=out)

@@ -1,0 +1,101 @@
+"""A whole result, old or new, survives a failure at any step of replacing one."""
+
+import errno
+import itertools
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from run_tools import RESULT_FILES, arguments, command, listing, mine, succeed, table
+
+import trim_fast as tf
+from trim_fast._results.folder import WHOLE_RUN, WORK, Folder
+
+
+@pytest.fixture(scope="module")
+def old(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("old")
+    mine(table(1)[list("abc")], out=folder)
+    (folder / "report.html").write_text("of the old result")
+    return folder
+
+
+def files(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+def publish(out, new):
+    folder = Folder(out)
+    with folder.claim(WHOLE_RUN, overwrite=True), folder.publishing() as staged:
+        for name, content in new.items():
+            (staged / name).write_bytes(content)
+
+
+def fail_from(patch, first, last):
+    """Makes the changes to the disk with these numbers fail."""
+    count = itertools.count()
+
+    def failing(operation):
+        def call(path, *arguments, **options):
+            if ".lock" not in str(path) and first <= next(count) <= last:
+                raise OSError(errno.EIO, "the disk broke")
+            return operation(path, *arguments, **options)
+
+        return call
+
+    for name in ("replace", "unlink", "rmdir", "mkdir", "fsync"):
+        patch.setattr(os, name, failing(getattr(os, name)))
+    return count
+
+
+@pytest.mark.parametrize("lasting", [False, True])
+def test_a_failure_at_each_step(lasting, old, tmp_path, uninterrupted):
+    """A lasting failure also stops every attempt to tidy up, as the death of the process would."""
+    before, new, outcomes = files(old), {**files(uninterrupted()), "further.tsv": b"new"}, []
+    for step in itertools.count():
+        out = shutil.copytree(old, tmp_path / str(step))
+        with pytest.MonkeyPatch.context() as patch, suppress(OSError, tf.InputError):
+            count = fail_from(patch, step, 10**9 if lasting else step)
+            publish(out, new)
+        if next(count) <= step:
+            break
+        for again in range(12 * lasting):  # the recovery fails too, each time a step later
+            with pytest.MonkeyPatch.context() as patch, suppress(OSError, tf.InputError):
+                fail_from(patch, again % 3, 10**9)
+                Folder(out).recover()
+            assert not (out / "run.json").exists() or files(out) in (before, new)
+        if lasting:
+            tf.load(out)
+        outcomes.append([before, new].index(files(out)))
+        publish(out, new)
+        assert (files(out), (out / WORK).exists()) == (new, False)
+    assert outcomes.count(0) > 10
+    assert outcomes.count(1) > 0
+
+
+@pytest.mark.parametrize("name", [*RESULT_FILES, "report.html"])
+def test_a_file_that_another_program_has_open(name, old, data_file, out, monkeypatch):
+    def refusing(operation):
+        def call(*paths, **options):
+            if out / name in map(Path, paths):
+                raise PermissionError(errno.EACCES, "It is being used by another process")
+            return operation(*paths, **options)
+
+        return call
+
+    shutil.copytree(old, out)
+    triples = out.parent / "triples.tsv"
+    triples.write_text("x\ty\tz\nb\tc\ta\ng\th\ti\n")
+    words = arguments(data_file, out, triples=triples)
+    with monkeypatch.context() as patch:
+        for operation in ("replace", "unlink"):
+            patch.setattr(os, operation, refusing(getattr(os, operation)))
+        outcome = command(*words, "--overwrite")
+    assert outcome.code == 1
+    assert f"Cannot replace {out / name}" in outcome.err
+    assert files(out) == files(old)
+    assert "already holds" in command(*words).err
+    assert "Resuming: 1 of 1" in succeed(*words, "--overwrite").err
+    assert (listing(out), tf.load(out).counts["tested"]) == (RESULT_FILES, 2)
