@@ -10,8 +10,8 @@ GENES, CELLS = ["a", "b", "c"], ["c1", "c2", "c3", "c4", "c5"]
 FRAME = pd.DataFrame(VALUES.T, CELLS, GENES)
 
 
-def hdf5(path, **options):
-    return pytest.importorskip("h5py", reason="needs the extra anndata").File(path, "w", **options)
+def hdf5(path, mode="w", **options):
+    return pytest.importorskip("h5py", reason="needs the extra anndata").File(path, mode, **options)
 
 
 def write_loom(path):

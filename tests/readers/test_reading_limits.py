@@ -13,6 +13,7 @@ import scipy.sparse  # noqa: F401 (so that its import is not counted as a reader
 
 from trim_fast import InputError, read_data, read_network
 from trim_fast._readers import limits
+from trim_fast._readers.files import unpacked
 
 
 def assert_refused(path, message="too large", read=read_data):
@@ -97,3 +98,12 @@ def test_h5ad(tmp_path):
         file.create_group("obs")
         file.create_group("var")
     assert_refused(tmp_path / "t.h5ad")
+
+
+def test_the_estimate_does_not_depend_on_how_far_gzip_reads_ahead(tmp_path, monkeypatch):
+    path = tmp_path / "huge.gz"
+    path.write_bytes(gzip.compress((b"0," * 999 + b"0\n") * 1000) * 200)
+    monkeypatch.setattr(io, "DEFAULT_BUFFER_SIZE", 2**17)  # what gzip takes from Python 3.12
+    with path.open("rb") as file:
+        assert unpacked(file).read(4) == b"0,0,"
+        assert file.tell() < 20_000

@@ -68,3 +68,18 @@ def test_aml_gives_the_papers_candidates(real_data):
     table = load_table(path, TableOptions(), names=tree)
     np.testing.assert_array_equal(table.dense(range(639)), expected)
     np.testing.assert_array_equal(read_data(path), expected.T)
+
+
+@pytest.mark.parametrize(
+    ("file", "samples_in", "shape"),
+    [
+        ("aml/expression.tsv", "columns", (639, 151)),
+        ("light_tunnel/measurements.tsv", "columns", (20, 3000)),
+        ("breast/discovery.tsv.gz", "rows", (489, 1137)),
+        ("blood_cells/counts.tsv.gz", "rows", (1000, 3774)),
+        ("fmri/bold.tsv.gz", "rows", (94, 8400)),
+    ],
+)
+def test_real_measurements_raise_no_alarm(real_data, file, samples_in, shape):
+    table = load_table(real_data / file, TableOptions(samples_in=samples_in))
+    assert (table.values.shape, table.warnings) == (shape, [])

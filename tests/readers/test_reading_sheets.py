@@ -182,3 +182,11 @@ def test_anndata_has_obs_and_layers(tmp_path, stored):
     np.testing.assert_array_equal(read_data(data, layer="half"), counts[:, :2] / 2)
     with pytest.raises(InputError, match=r"no layer 'count'.*'counts'"):
         read_data(data, layer="count")
+
+
+def test_a_code_for_missing_values_in_a_sheet():
+    sheet = pd.DataFrame({"age": [30, -999, 52, 41], "dose": [0, 0, 1, 2]}, index=DATA.index)
+    assert "-999 in 1 cell(s) of 'age'" in describe(DATA, sheet, ["age"]).warnings[0]
+    assert not describe(DATA, sheet, ["age"], missing="none").warnings
+    found = describe(DATA, sheet, ["age", "dose"], missing=[-999, 0])
+    assert cells(found) == {"age": ["30", "", "52", "41"], "dose": list("0012")}

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from trim_fast._base.errors import InputError, import_extra
-from trim_fast._readers import limits
+from trim_fast._readers import apart, limits
 from trim_fast._readers.files import quietly, reading
 from trim_fast._readers.text.cells import spell_all
 
@@ -14,8 +15,23 @@ from trim_fast._readers.text.cells import spell_all
 @contextmanager
 def opened(path: Path, kind: str) -> Iterator[Any]:
     h5py = import_extra("h5py", "anndata", f"Reading {path}")
-    with reading(path, kind), quietly(), h5py.File(path, "r") as file:
-        yield file
+    with reading(path, kind), quietly():
+        status = path.stat()
+        if problem := _trial(path.resolve(), status.st_size, status.st_mtime_ns):
+            raise ValueError(problem)
+        with h5py.File(path, "r") as file:
+            yield file
+
+
+@lru_cache(maxsize=4)
+def _trial(path: Path, *_: int) -> str:
+    """What went wrong in a first reading in another process, once for each state of the file."""
+    try:
+        with suppress(OSError):  # where no process can be started, the file is trusted
+            apart.run("hdf5", path)
+    except ValueError as error:
+        return str(error)
+    return ""
 
 
 def has(path: Path, part: str) -> bool:

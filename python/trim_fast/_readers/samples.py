@@ -5,8 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from trim_fast._base.errors import InputError, listing, option
 from trim_fast._readers.sheets import INDEX, RawSheet, read_sheet
+from trim_fast._readers.tables.codes import find_codes
 from trim_fast._readers.tables.facts import SheetColumn
 from trim_fast._readers.tables.load import Table
 from trim_fast._readers.text import words
@@ -65,7 +68,29 @@ def load_sheet(table: Table, source: Any | None, wanted: Sequence[str]) -> Sheet
             sheet.columns[title] = SheetColumn(spell_all(values.tolist()))
             sheet.from_variables.append(title)
     sheet.columns = {title: sheet.columns[title] for title in wanted}
+    for title in wanted if table.codes != [] else ():
+        if title not in sheet.from_variables:
+            _check_codes(sheet, title, table.codes or ())
     return sheet
+
+
+def _check_codes(sheet: Sheet, title: str, declared: Sequence[float]) -> None:
+    """A declared code is a gap here only if it looks like one: 0 may be a batch or a dose."""
+    cells = sheet.columns[title].cells
+    if sheet.columns[title].is_text or any(map(words.is_text, cells)):
+        return
+    values = np.array([float(cell) if words.is_number(cell) else np.nan for cell in cells])
+    for code in find_codes(values):
+        found = f"{code:g} in {(values == code).sum():,} cell(s) of {title!r}"
+        if code in declared:
+            cells = ["" if v == code else cell for v, cell in zip(values, cells, strict=True)]
+            sheet.columns[title] = SheetColumn(cells)
+            sheet.notes.append(f"Took as missing the {found}.")
+        else:
+            sheet.warnings.append(
+                f"The {found} lies far from its other values. If it is a code for missing "
+                f"values, add it to {option('missing')}; if not, give --missing none."
+            )
 
 
 def _not_found(absent: list[str], table: Table, raw: RawSheet | None) -> InputError:

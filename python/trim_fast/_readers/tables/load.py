@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from trim_fast._base.errors import InputError, listing
+from trim_fast._base.errors import InputError, listing, option
 from trim_fast._options.reading import Axis, Duplicates, TableOptions
 from trim_fast._readers import limits, registry
 from trim_fast._readers.matching import count_matches
@@ -39,6 +39,7 @@ class Table:
     count_layers: Callable[[], list[str]] = list  # the layers that hold whole numbers from 0
     name: str = "The data"
     repeated: list[str] = field(default_factory=list)  # each stands for several variables' sum
+    codes: Sequence[float] | None = None  # the numbers that were declared missing
 
     def check_use(self, names: Collection[str]) -> None:
         """Stop if one of these names is that of several variables."""
@@ -123,7 +124,7 @@ def load_table(
     table = Table(variables, values.shape[1], values, samples, notes, grid.warnings)
     table.about, table.corner = grid.about[samples_in], grid.corner if samples_in == "rows" else ""
     table.in_memory, table.count_layers = opened.in_memory, grid.count_layers
-    table.name, table.repeated = grid.name, repeated
+    table.name, table.repeated, table.codes = grid.name, repeated, declared
     return table
 
 
@@ -136,6 +137,13 @@ def _oriented(source: TableSource, *, by_labels: bool) -> tuple[Grid, Axis, str]
             f"{grid.name}, read as {grid.format}, holds no numbers.{aside} "
             "Give a table of measurements."
         )
+    if source.options.sample_columns is not None:
+        if grid.transposed:
+            source.refuse("sample_columns", grid.format)
+        if source.options.samples_in == "rows":
+            raise InputError(
+                f"{option('sample_columns')} contradicts --samples-in rows. Leave one out."
+            )
     refuse_long(grid, source)
     extras.choose_features(grid, source)
     try:

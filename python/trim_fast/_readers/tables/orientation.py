@@ -26,12 +26,6 @@ def orient(grid: Grid, source: TableSource, *, by_labels: bool) -> tuple[Axis, s
     in_rows, in_columns = count_matches(names, grid.rows), count_matches(names, grid.columns)
     said = "samples_in"
     if source.options.sample_columns is not None:
-        if grid.transposed:
-            source.refuse("sample_columns", grid.format)
-        if given == "rows":
-            raise InputError(
-                f"{option('sample_columns')} contradicts --samples-in rows. Leave one out."
-            )
         given, said = "columns", "sample_columns"
     if given is not None and grid.transposed:
         given = OTHER[given]

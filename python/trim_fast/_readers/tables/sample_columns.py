@@ -78,7 +78,8 @@ def _blocks_by_name(titles: list[str]) -> list[list[str]]:
 def _blocks_by_size(grid: Grid, shapes: list[str]) -> list[list[str]]:
     """Two groups of columns that differ in the form of their names, and hugely in their values."""
     counts, height = Counter(shapes), grid.values.shape[0]
-    if is_sparse(grid.values) or height < 5 or len(counts) < 2 or max(counts.values()) < 3:
+    patterned = len(counts) > 1 and max(counts.values()) >= max(3, len(shapes) / 10)
+    if is_sparse(grid.values) or height < 5 or not patterned:
         return []
     sizes = np.abs(grid.values[:: max(1, height // 200)].astype(np.float64))
     typical = {}

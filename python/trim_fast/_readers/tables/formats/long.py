@@ -14,7 +14,6 @@ from trim_fast._readers import limits
 from trim_fast._readers.files import COLUMNAR, arrow_frame, parquet_frame
 from trim_fast._readers.tables import facts
 from trim_fast._readers.tables.body import ROW_OPTIONS
-from trim_fast._readers.tables.columns import are_times
 from trim_fast._readers.tables.grid import Grid, TableFormat, TableSource
 from trim_fast._readers.text import words
 from trim_fast._readers.text.cells import Floats, NumberParser, spell_all, to_arrow
@@ -206,8 +205,7 @@ def _time_order(title: str, samples: list[str]) -> list[int]:
     places = range(len(samples))
     if all(map(words.is_iso_date, samples)):
         return sorted(places, key=samples.__getitem__)
-    if all(map(words.is_number, samples)):
-        order = sorted(places, key=lambda j: float(samples[j]))
-        if are_times(title, [samples[j] for j in order]):
-            return order
+    timed = words.is_time_name(words.key(title)) or words.is_step_name(words.key(title))
+    if timed and all(map(words.is_number, samples)):
+        return sorted(places, key=lambda j: float(samples[j]))
     return list(places)

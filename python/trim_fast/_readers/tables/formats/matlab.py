@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from trim_fast._base.errors import InputError, listing, option
-from trim_fast._readers import hdf5, limits
+from trim_fast._readers import apart, hdf5, limits
 from trim_fast._readers.files import quietly, reading
 from trim_fast._readers.tables.frames import from_array
 from trim_fast._readers.tables.grid import Grid, TableFormat, TableSource, is_sparse
@@ -35,19 +35,23 @@ def read(source: TableSource) -> Grid:
     if source.kind == "mat":
         from scipy.io import whosmat
 
+        @cache
+        def loaded() -> Any:
+            name = _choose(source, found)
+            lists = (title for length in found[name].shape for title in _lists(found, length))
+            return apart.run("mat", path, name, *lists)
+
         with reading(path, _KIND), quietly():
             listed = whosmat(str(path), appendmat=False)
-            found = {n: _Variable(s, k, partial(_load_old, path, n)) for n, s, k in listed}
+            found = {n: _Variable(s, k, partial(_old_value, loaded, n)) for n, s, k in listed}
             return _from_variables(source, found)
     with hdf5.opened(path, _KIND) as file:
         found = {n: _describe(path, item) for n, item in file.items() if not n.startswith("#")}
         return _from_variables(source, found)
 
 
-def _load_old(path: Path, name: str) -> Any:
-    from scipy.io import loadmat
-
-    value: Any = loadmat(str(path), appendmat=False, variable_names=[name])[name]
+def _old_value(loaded: Callable[[], Any], name: str) -> Any:
+    value = loaded()[name]
     if is_sparse(value):
         return hdf5.checked(value.tocsc())
     if value.dtype.kind != "O":
@@ -102,6 +106,11 @@ def _choose(source: TableSource, found: dict[str, _Variable]) -> str:
     raise InputError(f"{source.name} holds {listing(shown, 12) or 'nothing'}. {remedy}")
 
 
+def _lists(found: dict[str, _Variable], length: int) -> list[str]:
+    """The cell arrays that may name the rows or columns of this number."""
+    return [k for k, v in found.items() if v.kind == "cell" and sorted(v.shape) == [1, length]]
+
+
 def _from_variables(source: TableSource, found: dict[str, _Variable]) -> Grid:
     name = _choose(source, found)
     matrix = found[name]
@@ -110,10 +119,7 @@ def _from_variables(source: TableSource, found: dict[str, _Variable]) -> Grid:
     grid = from_array(source, matrix.load())
     grid.format = f"{_KIND} ({name})"
     for axis, length in (("rows", height), ("columns", width)) if height != width else ():
-        fitting = {
-            k: v for k, v in found.items() if v.kind == "cell" and sorted(v.shape) == [1, length]
-        }
-        lists = {title: cells for title, v in fitting.items() if (cells := v.load())}
+        lists = {title: cells for title in _lists(found, length) if (cells := found[title].load())}
         distinct = [title for title, cells in lists.items() if len(set(cells)) == length]
         if len(distinct) == 1:
             setattr(grid, axis, lists[distinct[0]])
