@@ -84,7 +84,7 @@ def test_graphml_defaults_of_nodes_and_several_graphs(write):
         "My matrix\n\n" + MATRIX.to_csv(sep=";", decimal=",", index_label="gene"),
         "# " + MATRIX.to_csv(sep="\t", index_label="gene"),
         MATRIX.to_csv(sep=" ", index_label=False, quoting=2),
-        MATRIX.iloc[::-1].to_csv(),
+        MATRIX.iloc[::-1].rename(index=str.upper).to_csv(),
         MATRIX.where(np.tri(4, dtype=bool).T).to_csv(),
         MATRIX.replace(0, np.nan).to_csv(na_rep="NA"),
     ],

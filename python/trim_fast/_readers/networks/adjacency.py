@@ -8,6 +8,7 @@ import pandas as pd
 
 from trim_fast._base.errors import InputError, listing, option
 from trim_fast._readers import limits
+from trim_fast._readers.matching import count_matches, fold
 from trim_fast._readers.networks.columns import is_bare_matrix, named_ends
 from trim_fast._readers.networks.edges import Edges, NetworkSource
 from trim_fast._readers.networks.weights import parse_weights
@@ -22,7 +23,7 @@ def layout(header: list[str], sample: list[list[str]]) -> tuple[list[str], bool]
     short = all(len(row) == len(header) + 1 for row in sample)  # as R writes it
     nodes, labels = header if short else header[1:], {row[0] for row in sample}
     # A few strangers among the rows are a fault in a matrix, and no sign of a list.
-    if len(labels) > 1 and 2 * len(labels.intersection(nodes)) > len(sample):
+    if len(labels) > 1 and 2 * count_matches(labels, nodes) > len(sample):
         cells = [cell for row in sample for cell in row[1:200] if cell not in MISSING]
         square = [row[1:] for row in sample]
         could_be_edges = (not short and is_numeric(header[0])) or _is_short_list(nodes, square)
@@ -75,15 +76,17 @@ def fill(edges: Edges, rows: Iterable[Floats], labels: Callable[[], Sequence[str
         if count > len(nodes):
             break
         matrix[count - 1] = row
-    if count != len(nodes) or set(labels()) != set(nodes):
-        odd = sorted(set(labels()) ^ set(nodes))
+    exact, loose = set(nodes), {fold(node): node for node in nodes}
+    named = [label if label in exact else loose.get(fold(label), label) for label in labels()]
+    if count != len(nodes) or set(named) != exact:
+        odd = sorted(set(named) ^ exact)
         raise InputError(
             f"{edges.name} looks like an adjacency matrix, but its rows are not its "
             f"{len(nodes):,} columns{f': see {listing(odd)}' if odd else ''}. Give every node one "
             f"row and one column; if it is a list of edges, give {option('edge_columns')}."
         )
-    if list(labels()) != nodes:
-        row_of = {label: i for i, label in enumerate(labels())}
+    if named != nodes:
+        row_of = {label: i for i, label in enumerate(named)}
         matrix = matrix[[row_of[node] for node in nodes]]
     return _connect(edges, matrix)
 
