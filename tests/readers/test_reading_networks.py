@@ -2,6 +2,7 @@
 
 import networkx as nx
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 from trim_fast import InputError, InputWarning, read_network
@@ -84,6 +85,33 @@ def test_objects_and_graph_files(tmp_path):
     assert edges([(1, 2)]) == edges(nx.Graph([(1, 2)])) == [("1", "2", 1.0)]
 
 
+@pytest.mark.parametrize("kind", ["arrow", "polars", "lazy", "feather", "parts"])
+def test_columnar_tables_are_read_by_rows(tmp_path, kind):
+    def stored(rows, titles):
+        frame, path = pd.DataFrame(rows, columns=titles), tmp_path / titles[0]
+        if kind == "feather":
+            frame.to_feather(path)
+        elif kind == "parts":
+            path.mkdir()
+            frame[:1].to_parquet(path / "0.parquet", index=False)
+            frame[1:].to_parquet(path / "1.parquet", index=False)
+        elif kind == "arrow":
+            return pa.table(frame)
+        else:
+            table = pytest.importorskip("polars").from_pandas(frame)
+            return table.lazy() if kind == "lazy" else table
+        return path
+
+    assert edges(stored(WEIGHTED, ["source", "target", "weight"])) == WEIGHTED
+    assert edges(stored([("a", 0, 2), ("b", 2, 0)], ["gene", "a", "b"])) == [("a", "b", 2)]
+    assert load_names(stored([(0.5, "NA"), (0.1, "#b")], ["p", "gene"])) == ["NA", "#b"]
+    assert load_triples(stored([*map(tuple, ["abc", "def", "ghi"])], list("xyz")))[0] == (
+        "a",
+        "b",
+        "c",
+    )
+
+
 def test_columns_and_least_weight(write):
     path = write("w,v,p,q\n9,0.5,NA,007\n9,2,NA,c\n9,0.25,007,d\n")
     assert edges(path, edge_columns=["p", "q", "v"]) == WEIGHTED
@@ -130,7 +158,9 @@ def test_errors_name_the_cause(write, text, options, message):
         read_network(write(text), **options)
 
 
-@pytest.mark.parametrize("source", [3, [], ["ab"], [("a", None)], [("a", "b", float("nan"))]])
+@pytest.mark.parametrize(
+    "source", [3, [], ["ab"], pa.array(["a", "b"]), [("a", None)], [("a", "b", float("nan"))]]
+)
 def test_objects_that_are_no_networks(source):
     with pytest.raises(InputError):
         read_network(source)

@@ -132,6 +132,7 @@ WRITERS = {
     "matrix.mtx": write_10x,
     "e.txt": lambda path: nx.write_edgelist(GRAPH, path),
     "e.sif": lambda path: path.write_text("a pp b c\nb pd d\ne\n"),
+    "e.feather": nx.to_pandas_edgelist(GRAPH).to_feather,
     "m.csv": lambda path: nx.to_pandas_adjacency(GRAPH).to_csv(path),
     "s.gmt": lambda path: path.write_text("one\tna\ta\tb\ntwo\t\tc\n"),
     "e.gml": lambda path: nx.write_gml(GRAPH, path),

@@ -8,7 +8,14 @@ from typing import Any
 import pandas as pd
 
 from trim_fast._base.errors import InputError, listing
-from trim_fast._readers.files import as_path, kind_of, parquet_frame, suffix_of
+from trim_fast._readers.files import (
+    COLUMNAR,
+    arrow_frame,
+    as_path,
+    kind_of,
+    parquet_frame,
+    suffix_of,
+)
 from trim_fast._readers.text.cells import spell_all
 from trim_fast._readers.text.dialect import Row
 from trim_fast._readers.text.rows import Rows, extent, open_rows, trim, uncomment
@@ -22,10 +29,11 @@ _is_number_sign = re.compile(r"#[0-9]+").fullmatch  # a name, as AFNI numbers it
 _one_name_each = re.compile(r"\S+(?: \(\w*\d\))?").findall  # TP53 (7157) is one
 
 
-def as_frame(source: Any) -> pd.DataFrame | None:
+def _as_frame(name: str, source: Any) -> pd.DataFrame | None:
+    """The source as a DataFrame, if it is a table of values and not of text."""
     if (path := as_path(source)) is not None:
-        return parquet_frame(path) if kind_of(path) == "parquet" else None
-    return source if isinstance(source, pd.DataFrame) else None
+        return parquet_frame(path) if kind_of(path) in COLUMNAR else None
+    return source if isinstance(source, pd.DataFrame) else arrow_frame(name, source)
 
 
 def as_rows(name: str, items: Any, lengths: tuple[int, ...], expected: str) -> list[list[Any]]:
@@ -42,7 +50,7 @@ def as_rows(name: str, items: Any, lengths: tuple[int, ...], expected: str) -> l
 def load_names(source: Any, notes: list[str] | None = None) -> list[str]:
     """Names in their order, each once. What was assumed about a file is added to `notes`."""
     notes = [] if notes is None else notes
-    if (frame := as_frame(source)) is not None:
+    if (frame := _as_frame("The list of names", source)) is not None:
         names = _column_of_names(frame)
     elif (path := as_path(source)) is not None:
         if not any(names := _names_in(path, notes)):
@@ -131,7 +139,7 @@ def load_triples(source: Any) -> list[tuple[str, str, str]]:
     """Triples (x, y, z) in their order, from a table with those columns or from a list."""
     path = as_path(source)
     name = str(path or "The list of triples")
-    if (frame := as_frame(source)) is not None:
+    if (frame := _as_frame(name, source)) is not None:
         source, path = frame, None
     if path is not None:
         found = read_records(path, _XYZ)
