@@ -1,6 +1,8 @@
 """The array forms of the graph, its spanning tree and its distances, against networkx."""
 
 import random
+import subprocess
+import sys
 
 import networkx as nx
 import numpy as np
@@ -71,3 +73,16 @@ def test_distances_are_those_of_networkx(seed):
         expected = [[steps[a].get(z, np.inf) < distance for z in regulators] for a in names]
         found = paths.near(network.simple, names, regulators, distance)
         np.testing.assert_array_equal(found, np.packbits(np.array(expected, bool), axis=1))
+
+
+@pytest.mark.slow
+def test_a_run_on_a_tree_needs_no_graph_library():
+    code = (
+        "import sys, numpy as np, trim_fast as tf;"
+        "data, edges = np.random.default_rng(0).normal(size=(160, 4)), [(0, 1), (1, 2), (2, 3)];"
+        "tf.mine(data, edges, spanning_tree=True, min_distance=2, threads=1, quiet=True);"
+        "print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "trim_fast._study.paths" in loaded
+    assert {"networkx", "scipy.sparse.csgraph"}.isdisjoint(loaded)
