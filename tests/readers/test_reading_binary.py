@@ -183,9 +183,9 @@ def test_a_repeated_name_stops_only_a_run_that_uses_it(tmp_path):
     def run(data, **options):
         return mine(data, [("x", "y")], n_null=20, p_max=0.1, threads=1, quiet=True, **options)
 
-    assert sorted(run(tmp_path).table.z) == ["d", "d.1", "z"]
+    assert sorted(run(tmp_path).triples.z) == ["d", "d.1", "z"]
     for data in (tmp_path, frame):
-        assert run(data, exclude=["d"]).table.z.tolist() == ["z"]
+        assert run(data, exclude=["d"]).triples.z.tolist() == ["z"]
         with pytest.raises(InputError, match="more than one variable named 'd'"):
             run(data, regulators=["d"])
     with pytest.raises(InputError, match="--duplicates"):

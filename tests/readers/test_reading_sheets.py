@@ -190,3 +190,34 @@ def test_a_code_for_missing_values_in_a_sheet():
     assert not describe(DATA, sheet, ["age"], missing="none").warnings
     found = describe(DATA, sheet, ["age", "dose"], missing=[-999, 0])
     assert cells(found) == {"age": ["30", "", "52", "41"], "dose": list("0012")}
+
+
+@pytest.mark.parametrize(
+    ("separator", "numbers", "expected"),
+    [
+        (";", "1,052 2,5", ["1.052", "2.5"]),
+        (";", "1.052 2.5", ["1.052", "2.5"]),
+        ("\t", "<5 5%", ["<5", "5%"]),
+        (";", "1.052 2,5", None),
+        (";", "1.052 900", None),
+        ("\t", "1,052 900", None),
+        ("\t", "1,052 2.5", None),
+        ("\t", "1\u00a0052 900", None),
+        ("\t", "1,052,000 900", None),
+        ("\t", "#DIV/0! 900", None),
+    ],
+)
+def test_marks_in_a_sheets_numbers(tmp_path, separator, numbers, expected):
+    rows = zip(["id", "s1", "s2"], ["depth", *numbers.split(" ")], strict=True)
+    (tmp_path / "s.txt").write_text("\n".join(map(separator.join, rows)), encoding="utf-8")
+    if expected:
+        assert cells(describe(DATA[:2], tmp_path / "s.txt", ["depth"])) == {"depth": expected}
+    else:
+        with pytest.raises(InputError, match="column 'depth': it is not clear"):
+            describe(DATA[:2], tmp_path / "s.txt", ["depth"])
+
+
+def test_two_spellings_of_a_level_are_named():
+    frame = DATA.assign(arm=["ctrl", "Ctrl", "drug", "drug"], genotype=["AA", "Aa", "aa", "aa"])
+    (warning,) = describe(frame, None, ["arm", "genotype"]).warnings
+    assert "'Ctrl', 'ctrl'" in warning

@@ -1,5 +1,6 @@
 """Columns that describe a table's samples, from a sample sheet or from the table itself."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from trim_fast._base.errors import InputError, listing, option
+from trim_fast._readers.matching import fold
 from trim_fast._readers.sheets import INDEX, RawSheet, read_sheet
 from trim_fast._readers.tables.codes import find_codes
 from trim_fast._readers.tables.facts import SheetColumn
@@ -68,10 +70,24 @@ def load_sheet(table: Table, source: Any | None, wanted: Sequence[str]) -> Sheet
             sheet.columns[title] = SheetColumn(spell_all(values.tolist()))
             sheet.from_variables.append(title)
     sheet.columns = {title: sheet.columns[title] for title in wanted}
+    for title in wanted:
+        _check_spellings(sheet, title)
     for title in wanted if table.codes != [] else ():
         if title not in sheet.from_variables:
             _check_codes(sheet, title, table.codes or ())
     return sheet
+
+
+def _check_spellings(sheet: Sheet, title: str) -> None:
+    levels: dict[str, list[str]] = {}
+    for cell in sorted(filter(words.is_text, set(sheet.columns[title].cells))):
+        levels.setdefault(fold(unicodedata.normalize("NFKC", cell)).rstrip("."), []).append(cell)
+    # Genotypes such as AA, Aa and aa differ by their case alone.
+    if alike := [found for key, found in levels.items() if found[1:] and len(key) > 3]:
+        sheet.warnings.append(
+            f"In {title!r}, {listing(alike[0])} count as different. "
+            "If they are one, spell them alike."
+        )
 
 
 def _check_codes(sheet: Sheet, title: str, declared: Sequence[float]) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -43,7 +44,10 @@ def read_sheet(value: Any, wanted: Collection[str] = ()) -> RawSheet:
             return sheet
         if source.kind in COLUMNAR:
             return _from_frame(source.name, parquet_frame(source.path))
-        if source.kind not in ("text", "xlsx") or gct.recognises(source):
+        if source.kind not in ("text", "xlsx"):
+            return _from_table(source)
+        source.rows = source.enter_context(open_rows(source.path))  # no table option applies
+        if gct.recognises(source):
             return _from_table(source)
         if geo.recognises(source):
             return _from_facts(
@@ -70,7 +74,13 @@ def _as_frame(value: Any) -> pd.DataFrame:
 
 
 def _from_facts(name: str, columns: facts.Facts) -> RawSheet:
-    return RawSheet(name, columns, {title: fact().cells for title, fact in columns.items()})
+    texts = {}
+    for title, fact in columns.items():
+        with suppress(InputError):  # unclear numbers matter only in a column that is wanted
+            texts[title] = fact().cells
+    if not texts:
+        raise InputError(f"{name} does not describe any samples. Give a table with a header.")
+    return RawSheet(name, columns, texts)
 
 
 def _from_frame(name: str, frame: pd.DataFrame) -> RawSheet:

@@ -13,7 +13,10 @@ from trim_fast._readers.text import words
 from trim_fast._readers.text.cells import spell_all
 
 _has_decimal_comma = re.compile(r"[+-]?\d*,\d+(?:[eE][+-]?\d+)?").fullmatch
-_may_be_thousands = re.compile(r"[+-]?[1-9]\d?\d?,\d\d\d").fullmatch
+_may_be_thousands = re.compile(r"[+-]?[1-9]\d?\d?[.,]\d\d\d").fullmatch
+_is_no_plain_number = re.compile(
+    r"[+-]?\d{1,3}(?:(?:[\s']\d{3})+(?:[.,]\d+)?|(?:[.,]\d{3})+[.,]\d+)|#[A-Z/0]+[!?]"
+).fullmatch
 
 
 @dataclass
@@ -43,17 +46,25 @@ def of_values(values: Any) -> SheetColumn:
 
 
 def of_cells(cells: list[str], place: str, *, commas: bool = False) -> SheetColumn:
-    """A column of a text file. With `commas`, its decimal mark is known to be the comma."""
-    marked = [cell for cell in cells if "," in cell]
-    others = (cell for cell in cells if "," not in cell and cell not in words.MISSING)
-    if not (marked and all(map(_has_decimal_comma, marked)) and all(map(words.is_number, others))):
+    """A column of a text file. With `commas`, its decimal mark is likely to be the comma."""
+    filled = sorted(set(cells) - words.MISSING)
+    if not all(map(words.is_numeric, filled)):
         return SheetColumn(cells)
-    if not commas and all(map(_may_be_thousands, marked)):
+    marked = list(filter(_has_decimal_comma, filled))
+    pointed = [cell for cell in filled if "." in cell]
+    doubtful = list(filter(_is_no_plain_number, filled))
+    if marked and (pointed or not commas) and all(map(_may_be_thousands, marked)):
+        doubtful += marked
+    elif marked or (commas and all(map(_may_be_thousands, pointed))):
+        doubtful += pointed
+    if doubtful:
         raise InputError(
-            f"{place}: the comma in {min(marked)!r} may set off decimals or thousands. "
-            "Write the numbers plainly, as in 1234.5."
+            f"{place}: it is not clear which number {doubtful[0]!r} is. Write the numbers plainly, "
+            "as in 1234.5, without marks for thousands."
         )
-    return SheetColumn([cell.replace(",", ".") for cell in cells])
+    if marked and all(words.is_number(cell.replace(",", ".")) for cell in filled):
+        return SheetColumn([cell.replace(",", ".") for cell in cells])
+    return SheetColumn(cells)
 
 
 def of_frame(frame: pd.DataFrame) -> Facts:
