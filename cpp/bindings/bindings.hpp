@@ -46,6 +46,7 @@ inline Workers interruptible(int threads) {
 void bind_runtime(py::module_& module);
 void bind_mining(py::module_& module);
 void bind_score(py::module_& module);
+void bind_counts(py::module_& module);
 void bind_model(py::module_& module);
 
 }  // namespace trim::bindings

@@ -5,5 +5,6 @@ PYBIND11_MODULE(_core, module) {
   trim::bindings::bind_runtime(module);
   trim::bindings::bind_mining(module);
   trim::bindings::bind_score(module);
+  trim::bindings::bind_counts(module);
   trim::bindings::bind_model(module);
 }

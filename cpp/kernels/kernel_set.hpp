@@ -4,6 +4,7 @@
 #include "all_pairs.hpp"
 #include "curves.hpp"
 #include "fourier.hpp"
+#include "rates.hpp"
 #include "screen.hpp"
 #include "sums.hpp"
 #include "tree_search.hpp"
@@ -20,7 +21,8 @@ constexpr Kernels kernel_set(const char* name, std::uint32_t all_pairs_limit) {
       all_pairs<float>,
       all_pairs<double>,
       leaf_radii,
-      {dot, add_scaled, overlap, terms, weigh, flip_cumulants, residuals, screen, power_spectrum}};
+      {dot, add_scaled, overlap, terms, weigh, flip_cumulants, residuals, screen, power_spectrum},
+      {combine, contrast, accumulate, newton, collect, deviations, pair_sums, pair_terms}};
 }
 
 }  // namespace

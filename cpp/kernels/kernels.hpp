@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/count_kernels.hpp"
 #include "kernels/score_kernels.hpp"
 
 namespace trim {
@@ -56,6 +57,7 @@ struct Kernels {
   void (*leaf_radii)(const TreeView&, std::uint32_t begin, std::uint32_t k, double* scratch,
                      double* radii);
   ScoreKernels score;
+  CountKernels counts;
 };
 
 extern const Kernels kBaselineKernels;

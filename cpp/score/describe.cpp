@@ -9,27 +9,6 @@ namespace {
 // More bins than this make the ends of a profile too noisy to quote.
 constexpr std::size_t kMostBins = 20;
 
-Indices bin_starts(const Axis& axis, std::size_t bins) {
-  if (axis.categorical) return axis.starts;
-  const std::size_t n = axis.size(), least = std::max<std::size_t>(5, n / bins / 3);
-  if (axis.distinct() == 2) return axis.starts;
-  Indices starts{0};
-  const auto offer = [&](std::uint32_t cut) {
-    if (cut >= starts.back() + least && cut + least <= n) starts.push_back(cut);
-  };
-  if (axis.distinct() <= bins) {
-    for (const std::uint32_t cut : axis.starts) offer(cut);
-  } else {
-    for (std::size_t b = 1; b < bins; ++b) {
-      const std::size_t even = b * n / bins;
-      const auto above = std::upper_bound(axis.starts.begin(), axis.starts.end(), even);
-      offer(even - above[-1] <= *above - even ? above[-1] : *above);
-    }
-  }
-  starts.push_back(static_cast<std::uint32_t>(n));
-  return starts;
-}
-
 // The residuals of X and Y on some of a frame's samples.
 class Sample {
  public:
@@ -127,6 +106,31 @@ void summarise(const std::vector<Sample>& intervals, const Column& x, const Colu
 
 }  // namespace
 
+Indices bin_starts(const Axis& axis, std::size_t bins) {
+  if (axis.categorical) return axis.starts;
+  const std::size_t n = axis.size(), least = std::max<std::size_t>(5, n / bins / 3);
+  if (axis.distinct() == 2) return axis.starts;
+  Indices starts{0};
+  const auto offer = [&](std::uint32_t cut) {
+    if (cut >= starts.back() + least && cut + least <= n) starts.push_back(cut);
+  };
+  if (axis.distinct() <= bins) {
+    for (const std::uint32_t cut : axis.starts) offer(cut);
+  } else {
+    for (std::size_t b = 1; b < bins; ++b) {
+      const std::size_t even = b * n / bins;
+      const auto above = std::upper_bound(axis.starts.begin(), axis.starts.end(), even);
+      offer(even - above[-1] <= *above - even ? above[-1] : *above);
+    }
+  }
+  starts.push_back(static_cast<std::uint32_t>(n));
+  return starts;
+}
+
+std::size_t grid_side(std::size_t n) {
+  return std::max({std::size_t{3}, std::min<std::size_t>(n / 30, 100), n / 100});
+}
+
 Profile describe(const Query& query, std::int32_t level, const Binning& binning, bool band,
                  Tester& tester) {
   const double none = std::nan("");
@@ -139,10 +143,7 @@ Profile describe(const Query& query, std::int32_t level, const Binning& binning,
     return tester.table()[static_cast<std::size_t>(index)];
   };
   const Column &x = column(query.x), &y = column(query.y), &z = column(query.regulator.z);
-  const std::size_t n = frame.size();
-  const std::size_t side =
-      binning.bins != 0 ? binning.bins
-                        : std::max({std::size_t{3}, std::min<std::size_t>(n / 30, 100), n / 100});
+  const std::size_t side = binning.bins != 0 ? binning.bins : grid_side(frame.size());
 
   for (const std::uint32_t sample : axis.order) {
     profile.rows.push_back(frame.rows[sample]);

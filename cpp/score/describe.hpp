@@ -25,6 +25,11 @@ struct Profile {
   Values levels;         // the correlation in each interval
 };
 
+// Where up to this many bins begin in the order of the axis, and at last its size.
+Indices bin_starts(const Axis& axis, std::size_t bins);
+// The paper's number of bins for n samples, which is also the side of the entropic score's grid.
+std::size_t grid_side(std::size_t n);
+
 // Bins never part equal values of Z, and each category is a bin and an interval. For a category,
 // the description sets `level` against the rest.
 Profile describe(const Query& query, std::int32_t level, const Binning& binning, bool band,

@@ -30,7 +30,8 @@ enum class Obstacle : std::int32_t {
   kConstant,
   kFewGroups,
   kExplained,
-  kTooSteady
+  kTooSteady,
+  kOnlyNoise
 };
 
 struct Outcome {

@@ -1,0 +1,238 @@
+// What the score tests of measurements and of counts offer alike, and the checks of its arguments.
+#pragma once
+
+#include <pybind11/stl.h>
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+#include <vector>
+
+#include "bindings.hpp"
+#include "score/describe.hpp"
+#include "score/scan.hpp"
+
+namespace trim::bindings {
+
+using namespace py::literals;
+
+using Integers = Array<std::int32_t>;
+
+template <class Function>
+auto compute(int threads, Function function) {
+  const py::gil_scoped_release released;
+  Workers workers = interruptible(threads);
+  return function(workers);
+}
+
+template <class T, class Condition>
+bool every(const Array<T>& array, Condition condition) {
+  return std::all_of(array.data(), array.data() + array.size(), condition);
+}
+
+inline score::Design checked_design(std::uint32_t n, const Array<double>& covariates,
+                                    const Integers& groups) {
+  require(covariates.size() == 0 || (covariates.ndim() == 2 && covariates.shape(1) == n),
+          "covariates must have one column for each sample");
+  require(every(covariates, [](double v) { return std::isfinite(v); }),
+          "covariates must be finite");
+  require(groups.size() == 0 || groups.size() == n, "groups must have one label for each sample");
+  return {n, covariates.data(), static_cast<std::size_t>(covariates.size()) / n,
+          groups.size() == 0 ? nullptr : groups.data()};
+}
+
+// values_of(v) gives the first value of a variable, and the end of its last.
+template <class Function>
+std::vector<score::Role> checked_roles(std::size_t variables, const Integers& levels,
+                                       const Array<bool>& as_given, Function values_of) {
+  require(static_cast<std::size_t>(levels.size()) == variables && as_given.size() == levels.size(),
+          "levels and as_given must have one entry for each name");
+  std::vector<score::Role> roles;
+  for (py::ssize_t v = 0; v < levels.size(); ++v) {
+    const std::int32_t count = levels.data()[v];
+    const auto known = [=](double code) {
+      return std::isnan(code) || (code >= 0 && code < count && code == std::floor(code));
+    };
+    const auto [begin, end] = values_of(v);
+    require(count == 0 || (count > 0 && std::all_of(begin, end, known)),
+            "the values of a category must be the codes of its levels");
+    roles.push_back({static_cast<std::uint32_t>(count), as_given.data()[v]});
+  }
+  return roles;
+}
+
+// A Table, with the arrays that it points into. The functions scan, p_additive and describe are
+// found in the namespace of the Table and the Tester.
+template <class Table, class Tester>
+class TripleTest {
+ public:
+  template <class Function>
+  TripleTest(py::tuple owned, Function make_table)
+      : owned_(std::move(owned)), table_(make_table()) {}
+
+  static py::class_<TripleTest> bind(py::module_& module, const char* name) {
+    return py::class_<TripleTest>(module, name)
+        .def("scan", &TripleTest::scan_all, "regulators"_a, "nodes"_a, "edges"_a, "barred"_a,
+             "keep"_a, "tail"_a, "threads"_a)
+        .def("obstacle", &TripleTest::obstacle, "z"_a, "lag"_a)
+        .def("test", &TripleTest::test, "triples"_a, "threads"_a)
+        .def("test_given", &TripleTest::test_given, "triples"_a, "threads"_a)
+        .def("additive", &TripleTest::additive, "triples"_a, "threads"_a)
+        .def("describe", &TripleTest::describe_all, "triples"_a, "levels"_a, "bins"_a, "splits"_a,
+             "threads"_a)
+        .def("profile", &TripleTest::profile, "triples"_a, "level"_a, "bins"_a, "splits"_a);
+  }
+
+  const Table& table() const { return table_; }
+
+  std::uint32_t known(std::int32_t variable) const {
+    require(variable >= 0 && static_cast<std::size_t>(variable) < table_.size(),
+            "unknown variable");
+    return static_cast<std::uint32_t>(variable);
+  }
+
+  // The results of function(i, tester) for each i below `count`. Neighbours go to the same thread,
+  // whose frame they can then share.
+  template <class T, class Function>
+  py::array_t<T> each(std::size_t count, int threads, Function function) const {
+    std::vector<T> found(count);
+    compute(threads, [&](Workers& workers) {
+      const auto size = static_cast<std::size_t>(workers.threads());
+      const std::size_t together = std::clamp<std::size_t>(count / (8 * size), 1, 64);
+      std::deque<Tester> testers;
+      while (testers.size() < size) testers.emplace_back(table_);
+      workers.for_each((count + together - 1) / together, [&](std::size_t part, int thread) {
+        for (std::size_t i = part * together; i < std::min(count, (part + 1) * together); ++i) {
+          workers.checkpoint();
+          found[i] = function(i, testers[static_cast<std::size_t>(thread)]);
+        }
+      });
+    });
+    return to_array(std::move(found));
+  }
+
+ private:
+  using Query = score::Query;
+  using Outcome = score::Outcome;
+
+  py::tuple scan_all(const Integers& regulator_rows, const Integers& node_list,
+                     const Integers& edge_rows, const Array<std::uint8_t>& barred, double keep,
+                     double tail, int threads) const {
+    require(regulator_rows.ndim() == 2 && regulator_rows.shape(1) == 2,
+            "regulators must have the columns z and lag");
+    require(edge_rows.size() == 0 ||
+                (edge_rows.ndim() == 2 && edge_rows.shape(1) == 2 && node_list.size() == 0),
+            "give either nodes, or edges in two columns");
+    std::vector<score::Regulator> regulators;
+    for (py::ssize_t i = 0; i < regulator_rows.shape(0); ++i) {
+      regulators.push_back(regulator_at(regulator_rows.data(i)));
+    }
+    require(barred.size() == 0 ||
+                (node_list.size() == 0 &&
+                 static_cast<std::size_t>(barred.size()) == regulators.size() * table_.size()),
+            "barred goes with edges, and must have a flag for each regulator and variable");
+    score::Indices nodes;
+    for (py::ssize_t i = 0; i < node_list.size(); ++i) nodes.push_back(known(node_list.data()[i]));
+    require(std::is_sorted(nodes.begin(), nodes.end()), "nodes must be sorted");
+    std::vector<score::Pair> edges;
+    for (py::ssize_t i = 0; i < edge_rows.size(); i += 2) {
+      edges.push_back({known(edge_rows.data()[i]), known(edge_rows.data()[i + 1])});
+    }
+    const score::Jobs jobs =
+        nodes.empty() ? on_edges(edges, regulators, barred.size() == 0 ? nullptr : barred.data(),
+                                 table_.size())
+                      : all_pairs_of(nodes, regulators);
+    score::Findings found = compute(
+        threads, [&](Workers& workers) { return scan(table_, jobs, {keep, tail}, workers); });
+    return py::make_tuple(to_array(std::move(found.stored)), to_array(std::move(found.tail)),
+                          found.tested, found.skipped, to_array(std::move(found.obstacles)));
+  }
+
+  int obstacle(std::int32_t z, std::int32_t lag) const {
+    known(z);
+    return static_cast<int>(Tester(table_).frame_of({-1, -1, {z, lag}, {}}).obstacle);
+  }
+
+  py::array_t<Outcome> test(const Integers& triples, int threads) const {
+    const std::vector<Query> queries = read(triples, 4);
+    return to_array(compute(threads, [&](Workers& workers) {
+      return scan(table_, as_listed(queries), {1, -1, true}, workers).stored;
+    }));
+  }
+
+  py::array_t<Outcome> test_given(const Integers& triples, int threads) const {
+    const std::vector<Query> queries = read(triples, 6);
+    return each<Outcome>(queries.size(), threads,
+                         [&](std::size_t i, Tester& tester) { return tester.test(queries[i]); });
+  }
+
+  py::array_t<double> additive(const Integers& triples, int threads) const {
+    const std::vector<Query> queries = read(triples, 4);
+    return each<double>(queries.size(), threads, [&](std::size_t i, Tester& tester) {
+      return p_additive(queries[i], tester);
+    });
+  }
+
+  py::tuple describe_all(const Integers& triples, const Integers& levels, std::uint32_t bins,
+                         std::uint32_t splits, int threads) const {
+    const std::vector<Query> queries = read(triples, 4);
+    require(static_cast<std::size_t>(levels.size()) == queries.size(),
+            "give a level for each triple");
+    require(bins != 1, "there must be at least two bins");
+    std::size_t width = 0;
+    for (const Query& query : queries) {
+      const auto z = static_cast<std::size_t>(query.regulator.z);
+      width = std::max<std::size_t>(width, table_.role(z).levels);
+    }
+    score::Values by_level(queries.size() * width, std::nan(""));
+    const auto one = [&](std::size_t i, Tester& tester) {
+      const auto found = describe(queries[i], levels.data()[i], {bins, splits}, false, tester);
+      if (found.r.empty()) return found.description;
+      const score::Axis& axis = tester.frame_of(queries[i]).axis;
+      for (std::size_t b = 0; axis.categorical && b < found.r.size(); ++b) {
+        by_level[i * width + static_cast<std::size_t>(axis.values[b])] = found.r[b];
+      }
+      return found.description;
+    };
+    const py::array descriptions = each<score::Description>(queries.size(), threads, one);
+    return py::make_tuple(descriptions,
+                          to_array(std::move(by_level)).reshape({queries.size(), width}));
+  }
+
+  py::dict profile(const Integers& triples, std::int32_t level, std::uint32_t bins,
+                   std::uint32_t splits) const {
+    const std::vector<Query> queries = read(triples, 4);
+    require(queries.size() == 1 && bins != 1, "give one triple, and at least two bins");
+    score::Profile found = compute(1, [&](Workers&) {
+      Tester tester(table_);
+      return describe(queries.front(), level, {bins, splits}, true, tester);
+    });
+    const auto take = [](auto& values) { return to_array(std::move(values)); };
+    return py::dict("rows"_a = take(found.rows), "z_rows"_a = take(found.z_rows),
+                    "starts"_a = take(found.starts), "r"_a = take(found.r),
+                    "low"_a = take(found.low), "high"_a = take(found.high),
+                    "bounds"_a = take(found.bounds), "levels"_a = take(found.levels));
+  }
+
+  score::Regulator regulator_at(const std::int32_t* cells) const {
+    known(cells[0]);
+    return {cells[0], cells[1]};
+  }
+
+  std::vector<Query> read(const Integers& triples, py::ssize_t columns) const {
+    require(triples.ndim() == 2 && triples.shape(1) == columns, "triples have the wrong columns");
+    std::vector<Query> queries;
+    for (py::ssize_t i = 0; i < triples.shape(0); ++i) {
+      const std::int32_t* row = triples.data(i);
+      known(row[0]), known(row[1]);
+      queries.push_back({row[0], row[1], regulator_at(row + 2),
+                         columns == 6 ? regulator_at(row + 4) : score::Regulator{}});
+    }
+    return queries;
+  }
+
+  py::tuple owned_;
+  Table table_;
+};
+
+}  // namespace trim::bindings

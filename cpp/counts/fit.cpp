@@ -1,0 +1,124 @@
+#include "counts/fit.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace trim::counts {
+namespace {
+
+// As a prior with a standard deviation of 5, it keeps the mean of cells without a count above zero.
+constexpr double kRidge = 0.04;
+constexpr double kLongestStep = 1.5;
+// Newton's method squares the error, so after a step of this chi-square next to none is left.
+constexpr double kLastStep = 0.5;
+constexpr int kMostSteps = 40;
+// The variance only sets weights, so this factor is near enough.
+constexpr double kNearEnough = 1.3;
+
+}  // namespace
+
+MeanModel::MeanModel(const Indices& rows, const Values& all_depths, const Indices& runs,
+                     Basis rows_to_fit, Equations& equations)
+    : places(all_depths.size(), static_cast<std::uint32_t>(blocked(rows.size()))),
+      depths(gather_cells(all_depths.data(), rows)),
+      stretch(depths.size(), 1),
+      basis(std::move(rows_to_fit)) {
+  for (std::uint32_t i = 0; i < rows.size(); ++i) places[rows[i]] = i;
+  equations.build(basis, stretch.data(), nullptr, basis.size());
+  const std::size_t groups = runs.empty() ? 0 : runs.size() - 1;
+  curves = equations.rank() - groups;
+  const double kept = 1 - static_cast<double>(curves) / static_cast<double>(rows.size() - groups);
+  std::fill(stretch.begin(), stretch.end(), 1 / std::sqrt(std::max(kept, 0.05)));
+  for (std::size_t g = 0; g < groups; ++g) {
+    const double size = runs[g + 1] - runs[g], factor = std::sqrt(size / (size - 1));
+    for (std::size_t i = runs[g]; i < runs[g + 1]; ++i) stretch[i] *= factor;
+  }
+}
+
+MeanModel::MeanModel(const MeanModel& model, Basis rows_to_fit)
+    : places(model.places),
+      depths(model.depths),
+      stretch(model.stretch),
+      basis(std::move(rows_to_fit)),
+      curves(model.curves) {}
+
+void Deviations::reset(std::size_t genes, std::size_t cells) {
+  stride_ = blocked(cells);
+  values_ = storage_.reserve(3 * genes * stride_);
+}
+
+DeviationView Deviations::operator[](std::size_t slot) const {
+  double* first = values_ + 3 * slot * stride_;
+  return {first, first + stride_, first + 2 * stride_};
+}
+
+double Fitter::load(const MeanModel& model, const SparseRow& gene) {
+  const std::size_t n = model.depths.size();
+  counts_ = storage_.reserve(n + 1);
+  std::fill_n(counts_, n, 0.0);
+  double total = 0;
+  for (std::size_t i = 0; i < gene.size; ++i) {
+    const std::uint32_t place = model.places[static_cast<std::size_t>(gene.cells[i])];
+    counts_[place] = gene.values[i];
+    total += place < n ? gene.values[i] : 0;
+  }
+  return total;
+}
+
+CountView Fitter::view(const MeanModel& model, const Fit& fit) const {
+  return {counts_, model.depths.data(), fit.coefficients.data(), fit.scale, fit.variance};
+}
+
+void Fitter::fit_mean(const MeanModel& model, Fit& fit) {
+  Values& coefficients = fit.coefficients;
+  for (int i = 0; i < kMostSteps; ++i) {
+    simd().newton(model.basis.view(), view(model, fit), equations.start(model.basis));
+    equations.factorise(coefficients.size(), kRidge);
+    Values slope = equations.targets();
+    for (std::size_t k = 0; k < slope.size(); ++k) slope[k] -= kRidge * coefficients[k];
+    const Values step = equations.solve(slope);
+    double longest = kLongestStep;
+    for (const double change : step) longest = std::max(longest, std::abs(change));
+    // Shorter and shorter steps cannot go round in circles.
+    const double share = kLongestStep / longest / (1 + std::max(0, i - 10) / 5.0);
+    for (std::size_t k = 0; k < step.size(); ++k) coefficients[k] += share * step[k];
+    if (std::inner_product(step.begin(), step.end(), slope.begin(), 0.0) < kLastStep) return;
+  }
+}
+
+void Fitter::fit_variance(const MeanModel& model, Fit& fit, const DeviationView& out) {
+  for (int i = 0; i < 8; ++i) {
+    const Dispersion found =
+        simd().deviations(model.basis.view(), view(model, fit), model.stretch.data(), out);
+    const double before = fit.variance;
+    fit.varies = found.excess > 0;
+    // Among a handful of counts, the standard error grows with the variance that is assumed.
+    const double error = std::min(std::sqrt(2 / found.weight), 1.0);
+    fit.variance = std::max(found.excess / found.weight, error);
+    if (std::max(fit.variance / before, before / fit.variance) < kNearEnough) return;
+  }
+}
+
+Fit Fitter::fit(const MeanModel& model, const SparseRow& gene) {
+  Fit fit{Values(model.basis.size()), load(model, gene), 0.5, false};
+  if (fit.scale == 0) return fit;
+  fit.scale /= std::accumulate(model.depths.begin(), model.depths.end(), 0.0);
+  own_.reset(1, model.basis.cells());
+  for (int round = 0; round < 2; ++round) {
+    fit_mean(model, fit);
+    fit_variance(model, fit, own_[0]);
+  }
+  return fit;
+}
+
+bool Fitter::refit(const MeanModel& model, const SparseRow& gene, Fit fit,
+                   const DeviationView& out) {
+  if (load(model, gene) == 0) return false;
+  fit.coefficients.resize(model.basis.size());
+  fit_mean(model, fit);
+  fit_variance(model, fit, out);
+  return true;
+}
+
+}  // namespace trim::counts

@@ -1,0 +1,71 @@
+// The mean count of a gene in each cell, and how far its counts are from that.
+#pragma once
+
+#include "counts/basis.hpp"
+
+namespace trim::counts {
+
+// The stored counts of one gene.
+struct SparseRow {
+  const double* values;
+  const std::int32_t* cells;
+  std::size_t size;
+};
+
+// Some cells in some order, and the rows on which the logarithm of a gene's rate is regressed.
+struct MeanModel {
+  MeanModel() = default;
+  // `runs` are the groups, which are the first rows of the basis, or empty.
+  MeanModel(const Indices& rows, const Values& all_depths, const Indices& runs, Basis rows_to_fit,
+            Equations& equations);
+  // The same cells, with a few more rows.
+  MeanModel(const MeanModel& model, Basis rows_to_fit);
+
+  Indices places;  // of each cell of the table; beyond the padding for those left out
+  Values depths, stretch;
+  Basis basis;
+  std::size_t curves = 0;  // the rank of the basis beyond the groups
+};
+
+// The mean is scale * depth * exp(the combination of a basis).
+struct Fit {
+  Values coefficients;  // those of further rows are 0
+  double scale = 0;
+  double variance = 0;  // of the rate over its mean; at least its own standard error
+  bool varies = false;  // beyond counting noise
+};
+
+// Room for the deviations of several genes.
+class Deviations {
+ public:
+  void reset(std::size_t genes, std::size_t cells);
+  DeviationView operator[](std::size_t slot) const;
+
+ private:
+  AlignedBuffer<double> storage_;
+  double* values_ = nullptr;
+  std::size_t stride_ = 0;
+};
+
+// One for each thread.
+class Fitter {
+ public:
+  // From nothing, with the mean and the variance in turns.
+  Fit fit(const MeanModel& model, const SparseRow& gene);
+  // From the fit of a model with fewer rows. False if the gene has no count in these cells.
+  bool refit(const MeanModel& model, const SparseRow& gene, Fit fit, const DeviationView& out);
+
+  Equations equations;
+
+ private:
+  double load(const MeanModel& model, const SparseRow& gene);
+  CountView view(const MeanModel& model, const Fit& fit) const;
+  void fit_mean(const MeanModel& model, Fit& fit);
+  void fit_variance(const MeanModel& model, Fit& fit, const DeviationView& out);
+
+  AlignedBuffer<double> storage_;
+  double* counts_ = nullptr;
+  Deviations own_;
+};
+
+}  // namespace trim::counts

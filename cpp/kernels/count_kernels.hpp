@@ -1,0 +1,74 @@
+// The kernels of the count model. Plain data only, for the reason given in kernels.hpp.
+#pragma once
+
+#include "kernels/score_kernels.hpp"
+
+namespace trim {
+
+// Arrays over cells are padded with zeros to a multiple of this.
+constexpr std::size_t kBlock = 4 * kPack;
+
+// Rows to regress on. Each block of cells holds only the rows that are not all zero in it.
+struct BasisView {
+  std::size_t blocks;
+  const std::uint32_t* starts;  // of each block in `rows`, and at last their number
+  const std::uint32_t* rows;    // ascending within a block
+  const double* values;         // kBlock for each of those
+  std::uint32_t exclusive;      // no cell is in more than one of this many first rows
+  const std::size_t* offsets;   // the product of rows k and l <= k is entry offsets[k] + l
+};
+
+// The sums of weighted least squares, a pack for each entry and for each row. Kernels add to them.
+struct NormalSums {
+  double* entries;
+  double* targets;
+};
+
+// A gene's counts, with mean m = scale * depth * exp(curve) and variance m + variance * m^2.
+struct CountView {
+  const double* counts;
+  const double* depths;
+  const double* coefficients;  // of the curve
+  double scale, variance;
+};
+
+// With u = count / m - 1, the weight 1 / var(u), and that times u and times u^2 - count / m^2.
+struct DeviationView {
+  double* weights;
+  double* first;
+  double* second;
+};
+
+// The gene's own weighted sums, whose ratio estimates the relative variance of its rate.
+struct Dispersion {
+  double excess, weight;
+};
+
+// Sums under the product of two genes' weights.
+struct PairSums {
+  double weight, xy, xx, yy;
+  double noise_x, noise_y;  // half the variances of xx and yy
+};
+
+struct CountKernels {
+  void (*combine)(const BasisView&, const double* coefficients, double* out);
+  // The combination times `terms`, and its moments.
+  Moments (*contrast)(const BasisView&, const double* coefficients, const double* terms,
+                      double* products);
+  // `targets` is null, or has been multiplied by the weights.
+  void (*accumulate)(const BasisView&, const double* weights, const double* targets,
+                     const NormalSums&);
+  // The Hessian and the gradient of the negative binomial log-likelihood.
+  void (*newton)(const BasisView&, const CountView&, const NormalSums&);
+  // Writes the total of each pack, and clears it.
+  void (*collect)(double* packs, std::size_t count, double* totals);
+  // `stretch` multiplies u, to make up for what the fit has absorbed.
+  Dispersion (*deviations)(const BasisView&, const CountView&, const double* stretch,
+                           const DeviationView&);
+  PairSums (*pair_sums)(const DeviationView& x, const DeviationView& y, std::size_t n);
+  // Writes the pair's weights and its weighted terms, and returns the sum of their squares.
+  double (*pair_terms)(const DeviationView& x, const DeviationView& y, double of_xx, double of_yy,
+                       std::size_t n, double* weights, double* terms);
+};
+
+}  // namespace trim
