@@ -64,6 +64,7 @@ py::array varies(const CountTest& test, const Integers& genes, int threads) {
 
 py::array_t<double> shown(const CountTest& test, std::int32_t index, bool scattered) {
   const std::uint32_t known = test.known(index);
+  require(!scattered || !test.table().role(known).as_given, "only counts can be scattered");
   return to_array(compute(1, [&](Workers&) {
     Fitter fitter;
     const auto variable = test.table().variable(known, fitter);

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
+#include <numeric>
+#include <tuple>
 #include <vector>
 
 #include "bindings.hpp"
@@ -91,10 +93,11 @@ class TripleTest {
     return static_cast<std::uint32_t>(variable);
   }
 
-  // The results of function(i, tester) for each i below `count`. Neighbours go to the same thread,
-  // whose frame they can then share.
+  // The results of function(i, tester) for each i below `count`, taken in `order` if there is one.
+  // Neighbours go to the same thread, whose frame they can then share.
   template <class T, class Function>
-  py::array_t<T> each(std::size_t count, int threads, Function function) const {
+  py::array_t<T> each(std::size_t count, int threads, Function function,
+                      const std::size_t* order = nullptr) const {
     std::vector<T> found(count);
     compute(threads, [&](Workers& workers) {
       const auto size = static_cast<std::size_t>(workers.threads());
@@ -102,8 +105,9 @@ class TripleTest {
       std::deque<Tester> testers;
       while (testers.size() < size) testers.emplace_back(table_);
       workers.for_each((count + together - 1) / together, [&](std::size_t part, int thread) {
-        for (std::size_t i = part * together; i < std::min(count, (part + 1) * together); ++i) {
+        for (std::size_t at = part * together; at < std::min(count, (part + 1) * together); ++at) {
           workers.checkpoint();
+          const std::size_t i = order != nullptr ? order[at] : at;
           found[i] = function(i, testers[static_cast<std::size_t>(thread)]);
         }
       });
@@ -114,6 +118,19 @@ class TripleTest {
  private:
   using Query = score::Query;
   using Outcome = score::Outcome;
+
+  template <class T, class Function>
+  py::array_t<T> by_regulator(const std::vector<Query>& queries, int threads,
+                              Function function) const {
+    const auto key = [&](std::size_t i) {
+      const Query& query = queries[i];
+      return std::tuple(query.regulator.z, query.regulator.lag, query.given.z, query.given.lag, i);
+    };
+    std::vector<std::size_t> order(queries.size());
+    std::iota(order.begin(), order.end(), std::size_t{0});
+    std::sort(order.begin(), order.end(), [&](auto a, auto b) { return key(a) < key(b); });
+    return each<T>(queries.size(), threads, function, order.data());
+  }
 
   py::tuple scan_all(const Integers& regulator_rows, const Integers& node_list,
                      const Integers& edge_rows, const Array<std::uint8_t>& barred, double keep,
@@ -162,13 +179,13 @@ class TripleTest {
 
   py::array_t<Outcome> test_given(const Integers& triples, int threads) const {
     const std::vector<Query> queries = read(triples, 6);
-    return each<Outcome>(queries.size(), threads,
-                         [&](std::size_t i, Tester& tester) { return tester.test(queries[i]); });
+    return by_regulator<Outcome>(
+        queries, threads, [&](std::size_t i, Tester& tester) { return tester.test(queries[i]); });
   }
 
   py::array_t<double> additive(const Integers& triples, int threads) const {
     const std::vector<Query> queries = read(triples, 4);
-    return each<double>(queries.size(), threads, [&](std::size_t i, Tester& tester) {
+    return by_regulator<double>(queries, threads, [&](std::size_t i, Tester& tester) {
       return p_additive(queries[i], tester);
     });
   }
@@ -194,7 +211,7 @@ class TripleTest {
       }
       return found.description;
     };
-    const py::array descriptions = each<score::Description>(queries.size(), threads, one);
+    const py::array descriptions = by_regulator<score::Description>(queries, threads, one);
     return py::make_tuple(descriptions,
                           to_array(std::move(by_level)).reshape({queries.size(), width}));
   }

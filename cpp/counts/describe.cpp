@@ -5,6 +5,8 @@
 #include <map>
 #include <numeric>
 
+#include "counts/quantiles.hpp"
+
 namespace trim::counts {
 namespace {
 
@@ -38,6 +40,8 @@ class Parts {
   }
 
   double exact_cells() const { return whole_.weight * whole_.variance_x * whole_.variance_y; }
+
+  double weight(std::uint32_t member) const { return x_.weights[member] * y_.weights[member]; }
 
   struct Part {
     double r, weight;
@@ -89,7 +93,50 @@ class Parts {
   Values shifts_;
 };
 
-// The profile's levels and their weights, and of the description all but the cuts.
+// Bins of a gene hold equal ranges of its quantiles, so the zeros of a sparse one stay together.
+// The cut that best parts its trend is always made, and the others where they leave enough weight.
+Indices gene_bins(const Frame& frame, const Variable& z, const Parts& parts, std::size_t bins) {
+  const Axis& axis = frame.axis;
+  Values weights{0}, sums{0};
+  for (const std::uint32_t member : axis.order) {
+    weights.push_back(weights.back() + parts.weight(member));
+    sums.push_back(sums.back() + parts.weight(member) * z.trend[frame.rows[member]]);
+  }
+  Indices cuts;
+  for (std::size_t b = 1; b < bins; ++b) {
+    const double value = normal_quantile(static_cast<double>(b) / static_cast<double>(bins));
+    const auto above = std::lower_bound(axis.values.begin(), axis.values.end(), value);
+    const std::uint32_t cut = axis.starts[static_cast<std::size_t>(above - axis.values.begin())];
+    if (weights[cut] > 0 && weights[cut] < weights.back()) cuts.push_back(cut);
+  }
+  if (cuts.empty()) return score::bin_starts(axis, bins);
+  const auto parted = [&](std::uint32_t cut) {
+    const double gap = sums[cut] - sums.back() * weights[cut] / weights.back();
+    return gap * gap / (weights[cut] * (weights.back() - weights[cut]));
+  };
+  const auto worse = [&](std::uint32_t a, std::uint32_t b) { return parted(a) < parted(b); };
+  Indices starts{0, *std::max_element(cuts.begin(), cuts.end(), worse), axis.starts.back()};
+  const double least = weights.back() / static_cast<double>(3 * bins);
+  for (const std::uint32_t cut : cuts) {
+    const auto next = std::upper_bound(starts.begin(), starts.end(), cut);
+    if (std::min(weights[cut] - weights[next[-1]], weights[*next] - weights[cut]) >= least) {
+      starts.insert(next, cut);
+    }
+  }
+  return starts;
+}
+
+Indices bins_along(const Frame& frame, const Parts& parts, std::size_t bins, Tester& tester) {
+  if (bins == 0) {
+    const auto most = static_cast<double>(score::grid_side(frame.size()));
+    bins = static_cast<std::size_t>(
+        std::clamp(parts.exact_cells() / kExactInBin, kLeastBins, std::min(most, kMostBins)));
+  }
+  const auto z = tester.table().variable(static_cast<std::size_t>(frame.z), tester.fitter);
+  return z->trend.empty() ? score::bin_starts(frame.axis, bins) : gene_bins(frame, *z, parts, bins);
+}
+
+// Sets all of the description but the cuts, and returns the correlation in each interval.
 Values summarise(const Query& query, const std::vector<Indices>& intervals, const Parts& parts,
                  std::size_t side, Tester& tester, score::Description& description) {
   const Indices& cells = tester.frame_of(query).rows;
@@ -132,11 +179,7 @@ score::Profile describe(const Query& query, std::int32_t level, const score::Bin
   const Axis& axis = frame.axis;
   const Parts parts(frame, tester);
   const std::size_t side = binning.bins != 0 ? binning.bins : score::grid_side(frame.size());
-  const double most = std::min(kMostBins, static_cast<double>(side));
-  const double bins =
-      std::clamp(parts.exact_cells() / kExactInBin, kLeastBins, std::max(most, 3.0));
-  const Indices& starts = profile.starts =
-      score::bin_starts(axis, binning.bins != 0 ? side : static_cast<std::size_t>(bins));
+  const Indices& starts = profile.starts = bins_along(frame, parts, binning.bins, tester);
   const auto between = [&](std::size_t first, std::size_t last) {
     return Indices(axis.order.begin() + starts[first], axis.order.begin() + starts[last]);
   };

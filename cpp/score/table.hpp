@@ -30,6 +30,7 @@ class Table {
 
   const Column& operator[](std::size_t index) const { return columns_[index]; }
   std::size_t size() const { return columns_.size(); }
+  const Role& role(std::size_t index) const { return columns_[index].role; }
   const Design& design() const { return design_; }
   bool series() const { return series_; }
   bool has_gaps(std::size_t index) const {

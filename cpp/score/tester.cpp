@@ -1,7 +1,6 @@
 #include "score/tester.hpp"
 
 #include <algorithm>
-#include <deque>
 
 namespace trim::score {
 namespace {
@@ -132,20 +131,6 @@ Single Tester::single(const Query& query) {
               {static_cast<std::uint32_t>(query.x), static_cast<std::uint32_t>(query.y)});
   pair_.compute(0, 2, scratch);
   return {*frame_, pair_, first_of(pair_.obstacle(0), pair_.obstacle(1))};
-}
-
-void for_each_query(const Table& table, std::size_t count, Workers& workers,
-                    const std::function<void(std::size_t, Tester&)>& task) {
-  const auto threads = static_cast<std::size_t>(workers.threads());
-  const std::size_t together = std::clamp<std::size_t>(count / (8 * threads), 1, 64);
-  std::deque<Tester> testers;
-  while (testers.size() < threads) testers.emplace_back(table);
-  workers.for_each((count + together - 1) / together, [&](std::size_t part, int thread) {
-    for (std::size_t i = part * together; i < std::min(count, (part + 1) * together); ++i) {
-      workers.checkpoint();
-      task(i, testers[static_cast<std::size_t>(thread)]);
-    }
-  });
 }
 
 }  // namespace trim::score

@@ -54,9 +54,4 @@ class Tester {
   AlignedBuffer<double> terms_, mask_;
 };
 
-// Calls task(i, tester) for each i below `count`. Neighbours go to the same thread, whose frame
-// they can then share.
-void for_each_query(const Table& table, std::size_t count, Workers& workers,
-                    const std::function<void(std::size_t, Tester&)>& task);
-
 }  // namespace trim::score

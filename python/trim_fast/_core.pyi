@@ -58,21 +58,9 @@ def adjust(
 SCORE_LEAST_SAMPLES: int
 SCORE_LEAST_GROUPS: int
 
-class ScoreTest:
+class _TripleTest:
     """A row of ``triples`` is x, y, z and lag; in ``test_given`` also the given z and its lag."""
 
-    def __init__(
-        self,
-        values: ArrayLike,
-        names: Sequence[str],
-        seed: int,
-        covariates: ArrayLike,
-        groups: ArrayLike,
-        levels: ArrayLike,
-        as_given: ArrayLike,
-        series: bool,
-        threads: int,
-    ) -> None: ...
     def scan(
         self,
         regulators: ArrayLike,
@@ -98,6 +86,43 @@ class ScoreTest:
     def profile(
         self, triples: ArrayLike, level: int, bins: int, splits: int
     ) -> dict[str, NDArray[Any]]: ...
+
+class ScoreTest(_TripleTest):
+    def __init__(
+        self,
+        values: ArrayLike,
+        names: Sequence[str],
+        seed: int,
+        covariates: ArrayLike,
+        groups: ArrayLike,
+        levels: ArrayLike,
+        as_given: ArrayLike,
+        series: bool,
+        threads: int,
+    ) -> None: ...
+
+class CountTest(_TripleTest):
+    """Of compressed sparse rows. The variables that are as given are conditions. It has no lags."""
+
+    def __init__(
+        self,
+        values: ArrayLike,
+        cells: ArrayLike,
+        starts: ArrayLike,
+        names: Sequence[str],
+        seed: int,
+        depths: ArrayLike,
+        covariates: ArrayLike,
+        groups: ArrayLike,
+        levels: ArrayLike,
+        as_given: ArrayLike,
+    ) -> None: ...
+    def varies(self, genes: ArrayLike, threads: int) -> NDArray[np.bool_]:
+        """Whether each has variance beyond counting noise, given the design."""
+
+    def shown(self, variable: int, scattered: bool) -> NDArray[np.float64]:
+        """A condition's values, or the normal scores of a gene's counts in their fitted
+        distributions: in the middle of each count's range, or scattered over it."""
 
 MOST_SUBSTEPS: float
 

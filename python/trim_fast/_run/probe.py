@@ -43,7 +43,7 @@ def examine(study: Study, row: dict[str, Any], threads: int) -> Triple | None:
         best = rows[np.lexsort((-rows["lag"], abs(rows["lag"]), -by_lag["strength"], failed))[0]]
         row = {"lag": int(best["lag"]), "q": float(best["q"])} | row
     triple = method.examine(study, row, threads)
-    adjusted = study.design.adjusts and not study.settings.counts
+    adjusted = study.design.adjusts or study.settings.counts
     return triple and replace(triple, by_lag=by_lag, adjusted=adjusted)
 
 

@@ -32,7 +32,7 @@ class Needs(Protocol):
 
     def enough_samples(self, n: int) -> bool: ...
 
-    def settled(self, study: Study) -> Settings:
+    def settled(self, study: Study, threads: int) -> Settings:
         """The study's settings with a definite p_max. Adds to its warnings."""
 
 
@@ -132,4 +132,5 @@ def prepare(request: Request, needs: Needs) -> Study:
     study = Study(
         names, values, candidates, design, settings, notes, warnings, input_records(request), levels
     )
-    return replace(study, settings=needs.settled(study))
+    study.settings = needs.settled(study, threads)
+    return study

@@ -4,16 +4,21 @@ import numpy as np
 
 from trim_fast import _core
 from trim_fast._methods.rows import Rows, triples_of
+from trim_fast._methods.score.counts import count_core
 from trim_fast._study import Study
 from trim_fast._study.candidates import Indices
 
+Core = _core.ScoreTest | _core.CountTest
 
-def core_of(study: Study, threads: int) -> _core.ScoreTest:
+
+def core_of(study: Study, threads: int) -> Core:
     return study.cached("score", lambda: core_for(study, None, threads))
 
 
-def core_for(study: Study, variables: Indices | None, threads: int) -> _core.ScoreTest:
+def core_for(study: Study, variables: Indices | None, threads: int) -> Core:
     """Of some variables, numbered as given, or of all."""
+    if study.settings.counts:
+        return count_core(study, variables)
     design, chosen = study.design, slice(None) if variables is None else variables
     return _core.ScoreTest(
         study.values if variables is None else study.dense(variables),

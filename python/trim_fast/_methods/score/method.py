@@ -14,6 +14,7 @@ from trim_fast._methods.interface import Column, Cost, Jobs, Method, Wording
 from trim_fast._methods.rows import Chunk, Rows
 from trim_fast._methods.score.columns import score_rows, score_table, strengths
 from trim_fast._methods.score.core import core_of, lags_of
+from trim_fast._methods.score.counts import noise_warning
 from trim_fast._methods.score.obstacles import untestable_conditions
 from trim_fast._methods.score.scan import keep_level, scan, tail_level, unit_count
 from trim_fast._methods.score.steps import ADDITIVE_LEVEL, fill_every_column, run_steps, steps_of
@@ -25,6 +26,7 @@ from trim_fast._study import Study
 
 # The work for one sample of a triple, or of a variable's residuals, in the units of Cost.
 _SCREENED, _EXACT, _WITH_TAIL, _SERIES, _RESIDUALS, _EVERY_COLUMN = 0.02, 0.1, 0.2, 0.3, 0.3, 30
+_COUNTS, _COUNT_FIT = 0.5, 2.5
 _WITH_GAPS = 8  # times as much
 _TIMED_WORK = 10_000_000
 
@@ -77,8 +79,10 @@ class Score(Method):
     def enough_samples(self, n: int) -> bool:
         return n >= _core.SCORE_LEAST_SAMPLES
 
-    def settled(self, study: Study) -> Settings:
+    def settled(self, study: Study, threads: int) -> Settings:
         study.warnings.extend(untestable_conditions(study))
+        if self.settings.counts and isinstance(core := core_of(study, threads), _core.CountTest):
+            study.warnings.extend(noise_warning(study, core, threads))
         return replace(study.settings, p_max=study.settings.level)
 
     def blank_rows(self, count: int) -> Rows:
@@ -97,14 +101,17 @@ class Score(Method):
         candidates, tests, units = study.candidates, study.test_count, unit_count(study)
         held = min(1.0, 2 * max(keep_level(study), tail_level(study)))
         each = _WITH_TAIL if held == 1 else _SCREENED if len(candidates.nodes) else _EXACT
+        fit = _RESIDUALS
         if self.settings.null == "shift":
             each = _SERIES
-        if study.cached("score gaps", lambda: bool(np.isnan(study.values.sum()))):
+        if self.settings.counts:
+            each, fit = _COUNTS, _COUNT_FIT
+        elif study.cached("score gaps", lambda: bool(np.isnan(study.values.sum()))):
             each *= _WITH_GAPS
         if candidates.is_listed:
             each, held = each + _EVERY_COLUMN * keep_level(study), 1
         residuals = min(2 * tests, units * len(study.names))
-        return Cost(units, (tests * each + residuals * _RESIDUALS) * study.n_samples, tests * held)
+        return Cost(units, (tests * each + residuals * fit) * study.n_samples, tests * held)
 
     def thread_seconds(self, study: Study) -> float:
         cost, nodes = self.cost(study), study.candidates.nodes

@@ -7,7 +7,8 @@ from trim_fast._base.errors import listing, option
 from trim_fast._methods.score.core import core_for, lags_of
 from trim_fast._study import Study
 
-FEW_SAMPLES, CONSTANT, FEW_GROUPS, EXPLAINED, TOO_STEADY = range(1, 6)  # as the core numbers them
+# As the core numbers them.
+FEW_SAMPLES, CONSTANT, FEW_GROUPS, EXPLAINED, TOO_STEADY, ONLY_NOISE = range(1, 7)
 
 
 def reason(obstacle: int) -> str:
@@ -20,6 +21,7 @@ def reason(obstacle: int) -> str:
         EXPLAINED: f"the covariates explain Z wholly. Leave them out of {option('adjust')}",
         TOO_STEADY: "along the series, Z changes too seldom or too regularly to be told from its "
         f"rotations. If the samples are independent, set {option('null')} to permutation",
+        ONLY_NOISE: "X or Y has no variance beyond counting noise",
     }[obstacle]
 
 

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from trim_fast import _core
 from trim_fast._base.errors import InputError
 from trim_fast._methods.interface import Method
 from trim_fast._methods.score.columns import rows_of
 from trim_fast._methods.score.core import bins_of, core_of
+from trim_fast._methods.score.counts import quantile_residuals
 from trim_fast._methods.score.obstacles import reason
 from trim_fast._methods.score.steps import fill_every_column, run_steps
 from trim_fast._methods.tally import Floats, Tally
@@ -76,7 +78,10 @@ def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -
     columns = method.table(study, rows).to_pylist()[0] | known
     for name in ("bend", "p_additive", "z_low", "z_high"):
         columns[name] = np.nan if columns[name] is None else columns[name]
-    values = study.dense([x, y, z])
+    if isinstance(core, _core.CountTest):
+        values = quantile_residuals(core, x, y, z)
+    else:
+        values = study.dense([x, y, z])
     samples = pd.DataFrame(
         {
             "x": values[0, found["rows"]],

@@ -74,7 +74,7 @@ class Trim(Method):
     def enough_samples(self, n: int) -> bool:
         return binning(self.settings).enough_samples(n)
 
-    def settled(self, study: Study) -> Settings:
+    def settled(self, study: Study, threads: int) -> Settings:
         settings, n = settle_level(study), study.n_samples
         needed = study.test_count / (n * (settings.fdr or math.inf))
         if has_floor(study) and needed > 1:

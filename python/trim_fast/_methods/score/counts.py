@@ -1,0 +1,46 @@
+"""The count model: its compiled test, the genes that it cannot use, and what its figures show."""
+
+import numpy as np
+
+from trim_fast import _core
+from trim_fast._base.errors import listing
+from trim_fast._methods.tally import Floats
+from trim_fast._study import Study
+from trim_fast._study.candidates import Indices
+
+
+def count_core(study: Study, variables: Indices | None) -> _core.CountTest:
+    """It reads the sparse counts where they are."""
+    design, chosen = study.design, slice(None) if variables is None else variables
+    counts = study.values if variables is None else study.values[variables]
+    return _core.CountTest(
+        counts.data,
+        counts.indices,
+        counts.indptr,
+        np.array(study.names, object)[chosen].tolist(),
+        study.settings.seed,
+        design.depth,
+        design.covariates,
+        design.groups,
+        design.levels[chosen],
+        design.as_given[chosen],
+    )
+
+
+def noise_warning(study: Study, core: _core.CountTest, threads: int) -> list[str]:
+    """Names the ends of edges whose rates do not vary, and so have no correlation."""
+    candidates = study.candidates
+    parts = candidates.nodes, candidates.edges.ravel(), candidates.listed[:, :2].ravel()
+    ends = np.unique(np.concatenate(parts))
+    flat = ends[~core.varies(ends, threads)]
+    if not len(flat):
+        return []
+    return [
+        f"Skipped as X or Y ({len(flat):,} of {len(ends):,}), for no variance beyond counting "
+        f"noise: {listing(study.names[gene] for gene in flat)}."
+    ]
+
+
+def quantile_residuals(core: _core.CountTest, x: int, y: int, z: int) -> Floats:
+    """X and Y with their ties broken at random, and Z as it is tested."""
+    return np.array([core.shown(x, True), core.shown(y, True), core.shown(z, False)])
