@@ -22,6 +22,7 @@ from synthetic import correlated, first_stage, planted_sign
 from trim_fast._model.presets import PRESETS
 
 CLOSE = {"burn_in": 1350, "thin": 5}  # 3,000 samples 0.05 apart
+RANKED = {"fdr": 1e-30}  # where only the ranking is wanted, hardly a triple takes the later steps
 
 
 def power():
@@ -178,11 +179,11 @@ def replication(folder):
     discovery, validation = _tumours(folder)
     for seed in range(3):
         genes = np.random.default_rng(seed).choice(discovery.columns, 100, replace=False)
-        best = _best(mined(discovery[genes]).triples, "p_score", 100)[["x", "y", "z"]]
+        best = _best(mined(discovery[genes], **RANKED).triples, "p_score", 100)[["x", "y", "z"]]
         again = mined(validation[genes], triples=best).triples
         row = {"seed": seed, "score": (again["p_score"] <= 0.05).sum()}
         for estimator in ("ksg", "copula") if seed == 0 else ():
-            found = first_stage(discovery[genes], estimator=estimator, n_null=500)
+            found = first_stage(discovery[genes], estimator=estimator, n_null=200)
             best = found.nlargest(100, "theta_sigma")[["x", "y", "z"]]
             again = first_stage(validation[genes], triples=best, estimator=estimator)
             row[estimator] = (again["p_sigma"] <= 0.05).sum()
@@ -192,12 +193,13 @@ def replication(folder):
 def adjusted_replication(folder):
     """All edges, 60 random regulators: of the best 200, the share that holds in other tumours."""
     discovery, validation = _tumours(folder)
-    for seed in range(3):
+    for seed in range(2):
         regulators = np.random.default_rng(seed).choice(discovery.columns, 60, replace=False)
         row = {"seed": seed}
         for adjust in (["cohort"], ["cohort", "subtype"]):
             design = {"samples": folder / "breast/samples.tsv", "adjust": adjust}
-            best = _best(mined(discovery, regulators=regulators, **design).triples, "p_score", 200)
+            found = mined(discovery, regulators=regulators, **design, **RANKED)
+            best = _best(found.triples, "p_score", 200)
             again = mined(validation, triples=best[["x", "y", "z"]], **design).triples
             by_trend = 3 * stats.norm.sf(best["bend"].abs()) >= stats.norm.sf(best["trend"].abs())
             first, second = (t["trend"].where(by_trend, t["bend"]) for t in (best, again))

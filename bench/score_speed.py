@@ -12,17 +12,17 @@ from common import COMMAND, baseline, best_times, main, run_process
 from score_cases import compiled, mined
 
 
-def _whole_process(table):
+def _whole_process(table, *options):
     with tempfile.TemporaryDirectory() as out:
         words = ["mine", table, "--test", "score", "--fdr", "0.05", "--no-report", "--out", out]
-        seconds, megabytes = run_process(*COMMAND, *words)
+        seconds, megabytes = run_process(*COMMAND, *words, *options)
     b = baseline()
     return {"seconds": seconds, "B (ms)": 1e3 * b, "in B": seconds / b, "peak MB": megabytes}
 
 
 def leukaemia(folder):
     """All 129,846,717 triples, as a whole process."""
-    yield _whole_process(folder / "aml/expression.tsv")
+    yield _whole_process(folder / "aml/expression.tsv", "--samples-in", "columns")
 
 
 def four_billion():

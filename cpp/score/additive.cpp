@@ -1,21 +1,46 @@
 #include "score/additive.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace trim::score {
 namespace {
 
+// A sample's place between a knot and the next.
+struct Touch {
+  std::size_t knot;
+  double share;
+
+  void add(double value, double* sums) const {
+    const double right = value * share;
+    sums[knot] += value - right, sums[knot + 1] += right;
+  }
+  double height(const double* heights) const {
+    return heights[knot] + share * (heights[knot + 1] - heights[knot]);
+  }
+};
+
 // Least squares on the sum of several sets of splines. Each sample touches two knots of a set, so
 // the normal equations take linear time to build.
+template <std::size_t Sets>
 class AdditiveFit {
  public:
-  explicit AdditiveFit(std::vector<const Splines*> sets) : sets_(std::move(sets)) {
-    for (const Splines* set : sets_) size_ += set->knots + 1;
+  explicit AdditiveFit(const std::array<const Splines*, Sets>& sets)
+      : touches_(sets[0]->cell.size()) {
+    for (std::size_t s = 0; s < Sets; size_ += sets[s++]->knots + 1) {
+      for (std::size_t i = 0; i < touches_.size(); ++i) {
+        touches_[i][s] = {size_ + sets[s]->cell[i], sets[s]->share[i]};
+      }
+    }
     factor_.resize(size_ * size_);
-    for (std::size_t i = 0; i < samples(); ++i) {
-      visit(i, [&](std::size_t j, double a) {
-        visit(i, [&](std::size_t k, double b) { factor_[j * size_ + k] += a * b; });
-      });
+    for (const auto& touch : touches_) {
+      for (std::size_t s = 0; s < Sets; ++s) {
+        double* row = &factor_[touch[s].knot * size_];
+        for (std::size_t earlier = 0; earlier <= s; ++earlier) {
+          touch[earlier].add(1 - touch[s].share, row);
+          touch[earlier].add(touch[s].share, row + size_);
+        }
+      }
     }
     factorise();
   }
@@ -24,29 +49,19 @@ class AdditiveFit {
 
   Values residuals(Values values) const {
     Values heights(size_);
-    for (std::size_t i = 0; i < samples(); ++i) {
-      visit(i, [&](std::size_t j, double weight) { heights[j] += weight * values[i]; });
+    for (std::size_t i = 0; i < touches_.size(); ++i) {
+      for (const Touch& touch : touches_[i]) touch.add(values[i], heights.data());
     }
     solve(heights);
-    for (std::size_t i = 0; i < samples(); ++i) {
-      visit(i, [&](std::size_t j, double weight) { values[i] -= weight * heights[j]; });
+    for (std::size_t i = 0; i < touches_.size(); ++i) {
+      double fitted = 0;
+      for (const Touch& touch : touches_[i]) fitted += touch.height(heights.data());
+      values[i] -= fitted;
     }
     return values;
   }
 
  private:
-  std::size_t samples() const { return sets_.front()->cell.size(); }
-
-  template <class Function>
-  void visit(std::size_t i, Function function) const {
-    std::size_t offset = 0;
-    for (const Splines* set : sets_) {
-      function(offset + set->cell[i], 1 - set->share[i]);
-      function(offset + set->cell[i] + 1, set->share[i]);
-      offset += set->knots + 1;
-    }
-  }
-
   // Cholesky, with the diagonal inverted. A knot that the earlier ones determine gets 0 there.
   void factorise() {
     for (std::size_t j = 0; j < size_; ++j) {
@@ -74,13 +89,13 @@ class AdditiveFit {
     }
   }
 
-  std::vector<const Splines*> sets_;
+  std::vector<std::array<Touch, Sets>> touches_;
   std::size_t size_ = 0, rank_ = 0;
   Values factor_;
 };
 
 // Whether the slope of the effect on the cause changes along Z, beyond a curve in each.
-double one_way(const Frame& frame, const AdditiveFit& along_z, std::size_t cause,
+double one_way(const Frame& frame, const AdditiveFit<1>& along_z, std::size_t cause,
                std::size_t effect, Tester& tester) {
   const Table& table = tester.table();
   const auto scores = [&](std::size_t variable) {
@@ -90,7 +105,7 @@ double one_way(const Frame& frame, const AdditiveFit& along_z, std::size_t cause
   };
   const auto samples = static_cast<double>(frame.size());
   const Splines curve(Axis(table[cause], frame.rows), knots_for(samples / table[cause].memory));
-  const AdditiveFit both({&frame.level, &curve});
+  const AdditiveFit<2> both({&frame.level, &curve});
   const Values own = along_z.residuals(scores(cause)), left = both.residuals(scores(effect));
   if (dot(left, left) < 1e-12 * samples) return 1;
   const Values terms = product(own, left);
@@ -115,7 +130,7 @@ double p_additive(const Query& query, Tester& tester) {
   const Frame& frame = tester.frame_of(query);
   if (frame.obstacle != Obstacle::kNone) return std::nan("");
   const auto x = static_cast<std::size_t>(query.x), y = static_cast<std::size_t>(query.y);
-  const AdditiveFit along_z({&frame.level});
+  const AdditiveFit<1> along_z({&frame.level});
   return std::max(one_way(frame, along_z, x, y, tester), one_way(frame, along_z, y, x, tester));
 }
 

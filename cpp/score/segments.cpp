@@ -87,13 +87,18 @@ double grid_entropy(const double* x, const double* y, const Indices& rows, std::
   std::vector<std::size_t> cells = grid_cells(x, rows, side);
   const std::vector<std::size_t> columns = grid_cells(y, rows, side);
   for (std::size_t i = 0; i < cells.size(); ++i) cells[i] = cells[i] * side + columns[i];
-  std::sort(cells.begin(), cells.end());
   double squares = 0;
-  for (std::size_t begin = 0, end = 0; begin < cells.size(); begin = end) {
-    while (end < cells.size() && cells[end] == cells[begin]) ++end;
-    const double share = static_cast<double>(end - begin) / static_cast<double>(cells.size());
-    squares += share * share;
+  if (side * side <= 64 * cells.size()) {
+    Indices counts(side * side);
+    for (const std::size_t cell : cells) squares += 2.0 * counts[cell]++ + 1;
+  } else {
+    std::sort(cells.begin(), cells.end());
+    for (std::size_t i = 0, before = 0; i < cells.size(); ++i) {
+      before = i > 0 && cells[i] == cells[i - 1] ? before + 1 : 0;
+      squares += static_cast<double>(2 * before + 1);
+    }
   }
+  squares /= static_cast<double>(cells.size() * cells.size());
   return std::log(1 / squares) / (2 * std::log(static_cast<double>(side)));
 }
 

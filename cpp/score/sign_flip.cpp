@@ -37,14 +37,16 @@ double saddlepoint_z(const double* terms, std::size_t n, double sum, double squa
   // The saddlepoint of the largest possible sum is infinite.
   sum = std::min(sum, 0.99 * k.reach);
   // The slope is concave, so Newton's method approaches from below.
-  for (int i = 0; i < 50; ++i) {
-    const double step = (sum - k.slope) / k.curvature;
-    if (!(step > 1e-5 * t)) break;
+  double step = (sum - k.slope) / k.curvature;
+  for (int i = 0; i < 50 && step > 3e-4 * t; ++i) {
     t += step;
     k = kernel.flip_cumulants(terms, t, n);
+    step = (sum - k.slope) / k.curvature;
   }
-  const double root = std::sqrt(2 * (t * sum - k.value));
-  return root + std::log(t * std::sqrt(k.curvature) / root) / root;
+  // The last step is so short that a parabola serves for it.
+  step = std::max(step, 0.0);
+  const double root = std::sqrt(2 * (t * sum - k.value) + step * step * k.curvature);
+  return root + std::log((t + step) * std::sqrt(k.curvature) / root) / root;
 }
 
 }  // namespace

@@ -92,6 +92,7 @@ void profiles_are_cut_where_they_step() {
   const Values x{0, 0, 1, 1}, y{0, 1, 0, 1};
   CHECK_NEAR(grid_entropy(x.data(), y.data(), {0, 1, 2, 3}, 2), 1, 1e-12);
   CHECK_NEAR(grid_entropy(x.data(), x.data(), {0, 1, 2, 3}, 2), 0.5, 1e-12);
+  CHECK_NEAR(grid_entropy(x.data(), x.data(), {0, 1, 2, 3}, 32), 0.1, 1e-12);
 }
 
 // Awkward variables: a copy, near copies, ties, gaps, a constant, a category, a value of groups.
