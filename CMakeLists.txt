@@ -66,6 +66,11 @@ if(TRIM_X86_KERNELS)
   set_source_files_properties(cpp/kernels/avx2.cpp PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
   set_source_files_properties(cpp/kernels/avx512.cpp PROPERTIES COMPILE_OPTIONS
                                                                     "-mavx512f;-mavx512dq")
+  if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # There GCC aligns the stack to 16 bytes only, but spills wider vectors as if it were aligned.
+    set_property(SOURCE cpp/kernels/avx2.cpp cpp/kernels/avx512.cpp APPEND
+                 PROPERTY COMPILE_OPTIONS "-Wa,-muse-unaligned-vector-move")
+  endif()
 endif()
 
 if(TRIM_OPENMP)
