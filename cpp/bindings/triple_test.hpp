@@ -79,6 +79,7 @@ class TripleTest {
         .def("obstacle", &TripleTest::obstacle, "z"_a, "lag"_a)
         .def("test", &TripleTest::test, "triples"_a, "threads"_a)
         .def("test_given", &TripleTest::test_given, "triples"_a, "threads"_a)
+        .def("level_scores", &TripleTest::level_scores, "triples"_a, "levels"_a, "threads"_a)
         .def("additive", &TripleTest::additive, "triples"_a, "threads"_a)
         .def("describe", &TripleTest::describe_all, "triples"_a, "levels"_a, "bins"_a, "splits"_a,
              "threads"_a)
@@ -162,7 +163,8 @@ class TripleTest {
     score::Findings found = compute(
         threads, [&](Workers& workers) { return scan(table_, jobs, {keep, tail}, workers); });
     return py::make_tuple(to_array(std::move(found.stored)), to_array(std::move(found.tail)),
-                          found.tested, found.skipped, to_array(std::move(found.obstacles)));
+                          found.tested, to_array(std::move(found.skipped_each)),
+                          to_array(std::move(found.obstacles)));
   }
 
   int obstacle(std::int32_t z, std::int32_t lag) const {
@@ -181,6 +183,18 @@ class TripleTest {
     const std::vector<Query> queries = read(triples, 6);
     return by_regulator<Outcome>(
         queries, threads, [&](std::size_t i, Tester& tester) { return tester.test(queries[i]); });
+  }
+
+  py::array_t<double> level_scores(const Integers& triples, const Integers& levels,
+                                   int threads) const {
+    const std::vector<Query> queries = read(triples, 4);
+    require(static_cast<std::size_t>(levels.size()) == queries.size(),
+            "give a level for each triple");
+    return each<double>(queries.size(), threads, [&](std::size_t i, Tester& tester) {
+      if (tester.test(queries[i]).obstacle != 0) return std::nan("");
+      const auto& frame = tester.frame_of(queries[i]);
+      return score::level_score(frame.axis, frame.contrasts, tester.scores(), levels.data()[i]);
+    });
   }
 
   py::array_t<double> additive(const Integers& triples, int threads) const {

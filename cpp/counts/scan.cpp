@@ -159,6 +159,7 @@ void append(Findings& all, const Findings& part) {
   all.stored.insert(all.stored.end(), part.stored.begin(), part.stored.end());
   all.tail.insert(all.tail.end(), part.tail.begin(), part.tail.end());
   all.obstacles.insert(all.obstacles.end(), part.obstacles.begin(), part.obstacles.end());
+  all.skipped_each.resize(all.obstacles.size(), part.skipped);
   all.tested += part.tested, all.skipped += part.skipped;
 }
 

@@ -124,12 +124,12 @@ Outcome Tester::test(const Frame& frame, const Query& query, const DeviationView
                      const DeviationView& y, double level) {
   const Rates rates(simd().pair_sums(x, y, blocked(frame.size())));
   const double variance = make_terms(frame, rates, x, y);
-  const Values z = z_scores(frame, frame.tested, variance, rates.variance_x * rates.variance_y,
-                            level * (1 + 1e-9));
+  scores_ = z_scores(frame, frame.tested, variance, rates.variance_x * rates.variance_y,
+                     level * (1 + 1e-9));
   Outcome outcome = score::blank_outcome(query, frame.size(), Obstacle::kNone);
   outcome.r = rates.r;
   outcome.p = HUGE_VAL;
-  if (!z.empty()) score::conclude(frame.contrasts, z, outcome);
+  if (!scores_.empty()) score::conclude(frame.contrasts, scores_, outcome);
   return outcome;
 }
 

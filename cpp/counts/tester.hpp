@@ -34,6 +34,7 @@ class Tester {
   Outcome test(const Frame& frame, const Query& query, const DeviationView& x,
                const DeviationView& y, double level);
   Outcome test(const Query& query);
+  const Values& scores() const { return scores_; }  // of its contrasts, after that test
 
   // Valid until it is next called for another regulator.
   const Frame& frame_of(const Query& query);
@@ -70,7 +71,7 @@ class Tester {
   std::optional<Frame> frame_;
   AlignedBuffer<double> storage_;
   double* products_ = nullptr;
-  Values coefficients_, masses_;
+  Values coefficients_, masses_, scores_;
 };
 
 }  // namespace trim::counts

@@ -75,4 +75,13 @@ void orthogonalise(std::vector<Contrast>& contrasts, const Span& span) {
   contrasts = std::move(kept);
 }
 
+double level_score(const Axis& axis, const std::vector<Contrast>& contrasts, const Values& z,
+                   std::int32_t level) {
+  for (std::size_t k = 0; k < contrasts.size(); ++k) {
+    if (contrasts[k].level == level) return z[k];
+  }
+  // Two categories share one contrast.
+  return axis.distinct() == 2 && axis.values[0] == level ? -z[0] : std::nan("");
+}
+
 }  // namespace trim::score

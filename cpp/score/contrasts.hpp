@@ -21,4 +21,8 @@ std::vector<Contrast> contrasts_along(const Axis& axis, const double* masses);
 // explains are dropped, and all of them with the trend.
 void orthogonalise(std::vector<Contrast>& contrasts, const Span& span);
 
+// Of the contrasts' z-scores, that of one category against the rest; NaN if it has none.
+double level_score(const Axis& axis, const std::vector<Contrast>& contrasts, const Values& z,
+                   std::int32_t level);
+
 }  // namespace trim::score

@@ -48,6 +48,7 @@ struct Findings {
   std::vector<double> tail;  // every p-value up to the tail level, stored or not
   std::uint64_t tested = 0, skipped = 0;
   std::vector<Outcome> obstacles;  // the first skipped triple of each regulator that has one
+  std::vector<std::uint64_t> skipped_each;  // how many were skipped with each of those
 };
 
 }  // namespace trim::score

@@ -180,7 +180,10 @@ void append(Findings& all, const Findings& part) {
   all.tested += part.tested, all.skipped += part.skipped;
   for (const Outcome& first : part.obstacles) {
     const Outcome* last = all.obstacles.empty() ? nullptr : &all.obstacles.back();
-    if (!last || last->z != first.z || last->lag != first.lag) all.obstacles.push_back(first);
+    if (!last || last->z != first.z || last->lag != first.lag) {
+      all.obstacles.push_back(first), all.skipped_each.push_back(0);
+    }
+    all.skipped_each.back() += part.skipped;
   }
 }
 

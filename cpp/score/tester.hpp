@@ -28,6 +28,7 @@ class Tester {
 
   // The triple on exactly its complete samples.
   Outcome test(const Query& query);
+  const Values& scores() const { return evidence.z; }  // of its contrasts, after that test
 
   // Both are valid until the next call of any method.
   const Frame& frame_of(const Query& query);

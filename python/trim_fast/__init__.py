@@ -7,6 +7,7 @@ from trim_fast._api.examine import examine
 from trim_fast._api.information import mutual_information
 from trim_fast._api.mine import mine
 from trim_fast._api.reading import read_data, read_network
+from trim_fast._api.replicate import Replication, replicate
 from trim_fast._api.result import Result, load
 from trim_fast._base.errors import InputError, InputWarning
 from trim_fast._base.runtime import __version__, build_info
@@ -16,6 +17,7 @@ from trim_fast._model import Score, TriadicNetwork, score, simulate
 __all__ = [
     "InputError",
     "InputWarning",
+    "Replication",
     "Result",
     "Score",
     "TriadicNetwork",
@@ -28,6 +30,7 @@ __all__ = [
     "mutual_information",
     "read_data",
     "read_network",
+    "replicate",
     "score",
     "simulate",
 ]

@@ -70,13 +70,18 @@ class _TripleTest:
         keep: float,
         tail: float,
         threads: int,
-    ) -> tuple[NDArray[np.void], NDArray[np.float64], int, int, NDArray[np.void]]:
-        """The outcomes with p <= keep, every p <= tail, how many were tested and skipped, and the
-        first skipped triple of each regulator."""
+    ) -> tuple[NDArray[np.void], NDArray[np.float64], int, NDArray[np.uint64], NDArray[np.void]]:
+        """The outcomes with p <= keep, every p <= tail and how many were tested. Then, for each
+        regulator with skipped triples, their number and the first of them."""
 
     def obstacle(self, z: int, lag: int) -> int: ...
     def test(self, triples: ArrayLike, threads: int) -> NDArray[np.void]: ...
     def test_given(self, triples: ArrayLike, threads: int) -> NDArray[np.void]: ...
+    def level_scores(
+        self, triples: ArrayLike, levels: ArrayLike, threads: int
+    ) -> NDArray[np.float64]:
+        """The z-score of the given category against the rest, or NaN."""
+
     def additive(self, triples: ArrayLike, threads: int) -> NDArray[np.float64]: ...
     def describe(
         self, triples: ArrayLike, levels: ArrayLike, bins: int, splits: int, threads: int

@@ -78,3 +78,18 @@ def test_sorting_and_searching_reach_rows_that_do_not_show(visit, inflated, tmp_
     page.fill("#search", "no such gene")
     assert page.text_content("#shown") == "0 of 0 matching rows"
     assert page.locator("img[src=x]").count() == 0
+
+
+def test_choosing_a_regulator_filters_the_table(visit, inflated, tmp_path):
+    prefix = "</button><img src=x>"
+    result, path = inflated(3000, 3000, prefix), tmp_path / "report.html"
+    path.write_text(render(result), encoding="utf-8")
+    page, z = visit(path), result.regulators["z"].iloc[30]
+    page.locator("#regulators button").nth(30).click()
+    assert column(page, 4) == [z] * 3
+    assert column(page, 2) == list(result.hits.query("z == @z")["x"])
+    page.click("#chosen")
+    assert page.text_content("#shown") == "25 of 3,000 rows"
+    assert page.locator("img[src=x]").count() == 0
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 360

@@ -30,7 +30,7 @@ VARIANTS = {
     "significant": {"keep": "significant"},
     "fdr": {"keep": "significant", "fdr": 0.2},
 }
-RESULT_FILES = ["hits.graphml", "hits.tsv", "run.json", "triples.parquet"]
+RESULT_FILES = ["hits.graphml", "hits.tsv", "regulators.tsv", "run.json", "triples.parquet"]
 PATIENCE = 60  # seconds after which a process counts as hung
 
 
@@ -188,6 +188,7 @@ def contents(folder):
 def assert_same_result(result, expected):
     pd.testing.assert_frame_equal(result.triples, expected.triples, check_exact=True)
     pd.testing.assert_frame_equal(result.hits, expected.hits, check_exact=True)
+    pd.testing.assert_frame_equal(result.regulators, expected.regulators, check_exact=True)
     for name in ("counts", "settings", "notes", "warnings"):
         assert getattr(result, name) == getattr(expected, name)
 

@@ -1,7 +1,9 @@
 """Results as users hold them: saving one, and loading it again."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
+from types import ModuleType
 
 from trim_fast._base.docstrings import documented
 from trim_fast._base.errors import InputError, emit, option
@@ -20,6 +22,9 @@ class Result(ResultView):
     ----------
     triples, hits : DataFrame
         Every stored triple, and those that passed every stage, best first.
+    regulators : DataFrame
+        For each Z with a hit: edges_tested, hits, how many of them it strengthens and weakens,
+        bystanders, best_q and leading_edges.
     counts, settings : dict
         The triples after each stage, and the settings as they were chosen.
     notes, warnings : list of str
@@ -49,23 +54,30 @@ class Result(ResultView):
                 folder.discard_unfinished_run((WHOLE_RUN,))
             with folder.publishing() as staged:
                 write_triples(staged, store.tables(), store.record["fingerprint"])
-                write_summary_files(staged, store.record, store.hits())
+                record = store.record | {"regulators": store.regulator_counts()}
+                write_summary_files(staged, record, store.hits())
         if report:
             emit(self._write_report(folder.path))
 
     def _write_report(self, folder: Path, planted: TriadicNetwork | None = None) -> list[str]:
-        """Returns a warning instead of failing: the results are already safe."""
-        failures: list[str] = []
-        try:
-            from trim_fast._report import render
+        return write_report(
+            folder, lambda pages, failures: pages.render(self, planted, failures=failures)
+        )
 
-            with replacing(folder / REPORT) as path:
-                path.write_text(render(self, planted, failures=failures), encoding="utf-8")
-        except Exception as error:
-            return [f"The results are saved, but {REPORT} could not be made: {error!r}."]
-        if failures:
-            return [f"The results are saved, but {REPORT} lacks figures: {failures[0]}."]
-        return []
+
+def write_report(folder: Path, render: Callable[[ModuleType, list[str]], str]) -> list[str]:
+    """Returns a warning instead of failing: the results are already safe."""
+    failures: list[str] = []
+    try:
+        from trim_fast import _report
+
+        with replacing(folder / REPORT) as path:
+            path.write_text(render(_report, failures), encoding="utf-8")
+    except Exception as error:
+        return [f"The results are saved, but {REPORT} could not be made: {error!r}."]
+    if failures:
+        return [f"The results are saved, but {REPORT} lacks figures: {failures[0]}."]
+    return []
 
 
 def load(path: str | os.PathLike[str]) -> Result:

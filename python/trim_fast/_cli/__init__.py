@@ -13,10 +13,11 @@ from trim_fast._base.text import printable
 from trim_fast._cli.demo import demo
 from trim_fast._cli.examine import examine
 from trim_fast._cli.mine import merge, mine
+from trim_fast._cli.replicate import replicate
 from trim_fast._cli.simulate import simulate
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (demo, mine, examine, simulate, merge):
+for command in (demo, mine, examine, replicate, simulate, merge):
     app.command()(command)
 
 

@@ -41,6 +41,15 @@ class Jobs(NamedTuple):
     run: Callable[[Mapping[str, Job]], list[NDArray[Any]]]
 
 
+class Retest(NamedTuple):
+    """Hits of one table, tested on another."""
+
+    n: NDArray[np.int64]
+    effect: Floats  # by the measure that made each a hit
+    p: Floats  # one-sided in the hit's direction, if it has one; NaN where there is no test
+    obstacle: list[str | None]  # why there is none
+
+
 @dataclass(frozen=True)
 class Wording:
     """How a test's results are shown."""
@@ -51,6 +60,7 @@ class Wording:
     strength: str  # the label of its vertical axis
     control: Column  # the p-value of the second check, and that check's name
     panels: str  # explains the figure of a triple
+    effect: Column  # what ``effects`` gives, and how a retest judges it
     advice: str = ""  # for a run in which no hit has a small q
 
 
@@ -100,6 +110,21 @@ class Method(Needs, ABC):
     def first_step(self, study: Study, units: range, threads: int) -> Chunk:
         """Like ``run_chunk``, where only the evidence and the p-values are wanted."""
         return self.run_chunk(study, units, threads)
+
+    @abstractmethod
+    def strengthening(self, hits: pd.DataFrame, study: Study | None) -> Floats:
+        """1 where X and Y depend more at high Z than at low Z, -1 where less, else 0.
+
+        NaN if only the study could tell, and there is none.
+        """
+
+    @abstractmethod
+    def effects(self, hits: pd.DataFrame) -> tuple[list[str], Floats]:
+        """The measure that made each a hit, and its value in standard deviations of the null."""
+
+    @abstractmethod
+    def retest(self, study: Study, hits: pd.DataFrame, threads: int) -> Retest:
+        """The hits of another study, under the names that this one has for their variables."""
 
     def passes(self, p: ArrayLike, n: ArrayLike) -> NDArray[np.bool_]:
         """The first step, for triples of n samples."""

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from trim_fast._methods.tally import Tally
+from trim_fast._methods.tally import Floats, Tally
 from trim_fast._study.candidates import Indices
 
 Rows = NDArray[np.void]  # a test's columns, and "step": how many of its steps a triple has passed
@@ -23,6 +24,7 @@ class Chunk:
     rows: Rows  # those that are stored; q and hit are not yet set
     tally: Tally  # the p-values of all that were tested
     skipped: Indices  # the first few that could not be tested
+    skips: NDArray[np.int64]  # rows of z, lag and how many triples with them could not be tested
 
 
 def blank_rows(count: int, columns: Sequence[str], types: Mapping[str, str]) -> Rows:
@@ -38,6 +40,23 @@ def blank_rows(count: int, columns: Sequence[str], types: Mapping[str, str]) -> 
 
 def triples_of(rows: Rows) -> Indices:
     return np.column_stack([rows["x"], rows["y"], rows["z"]])
+
+
+def numbered(hits: pd.DataFrame, names: Sequence[str]) -> Indices:
+    """The rows of a result as x, y, z and lag, with the lower index as x."""
+    index = pd.Index(names)
+    x, y, z = (index.get_indexer(pd.Index(hits[role])) for role in "xyz")
+    lags = hits["lag"] if "lag" in hits else np.zeros(len(hits))
+    return np.column_stack([np.minimum(x, y), np.maximum(x, y), z, lags]).astype(np.int32)
+
+
+def strengthening(effects: "pd.Series[str]", low: ArrayLike, high: ArrayLike) -> Floats:
+    """For a signed dependence at low and high Z. One that just turns over does neither."""
+    before, after = np.abs(low), np.abs(high)
+    turns = (np.multiply(low, high) < 0) & (
+        2 * np.minimum(before, after) > np.maximum(before, after)
+    )
+    return np.where(effects.isin(EFFECTS[:2]) & ~turns, np.sign(after - before), 0.0)
 
 
 def at_best_lag(rows: Rows, strengths: NDArray[np.float64], step: int) -> Places:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from trim_fast._base.errors import InputError, listing, option
+from trim_fast._base.errors import InputError, TooLittle, listing, option
 from trim_fast._readers.matching import fold
 from trim_fast._readers.sheets import INDEX, RawSheet, read_sheet
 from trim_fast._readers.tables.codes import find_codes
@@ -115,7 +115,9 @@ def _not_found(absent: list[str], table: Table, raw: RawSheet | None) -> InputEr
         has += f"The data describes its samples by {listing(table.about, 30)}. "
     has += f"The data's variables are {listing(table.variables, 4)}."
     remedy = "" if raw else f", or give a sheet with {option('samples')}"
-    return InputError(f"There is no column {listing(absent)}. {has} Correct the name{remedy}.")
+    return TooLittle(
+        f"There is no column {listing(absent)}. {has} Correct the name{remedy}.", absent
+    )
 
 
 def _is_plain_index(raw: RawSheet, title: str) -> bool:

@@ -9,6 +9,7 @@ from functools import partial
 from types import ModuleType
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from trim_fast._base.errors import InputWarning
@@ -32,60 +33,10 @@ class Picture:
 
 
 @dataclass
-class Gallery:
-    result: ResultView
+class Easel:
     failures: list[str]
 
-    def of_run(self, best: pd.DataFrame, planted: TriadicNetwork | None) -> list[Picture]:
-        result, pictures = self.result, []
-        if 0 < result.counts["stored"] <= MOST_SCANNED:
-            pictures += self._draw(
-                "Strength against dependence",
-                "Each point is a triple. The higher it is, the more Z changes the dependence of "
-                "X and Y, compared with the null.",
-                lambda plot: plot.overview(result, planted=planted),
-            )
-            pictures += self._draw(
-                "Observed against expected p-values",
-                "Points on the diagonal are what chance gives.",
-                lambda plot: plot.p_values(result),
-            )
-        if result.counts["hits"]:
-            structure = None if planted is None else planted.to_networkx()
-            pictures += self._draw(
-                "The best hits as a network",
-                "Each arrow leads from a regulator to its edge. Possible bystanders are left out.",
-                lambda plot: plot.network(best.head(_MOST_ARROWS), edges=structure),
-            )
-        if planted is not None and planted.regulators:
-            pictures += self._draw(
-                "The planted network",
-                "The interactions that the simulation contains.",
-                lambda plot: plot.network(planted),
-            )
-            pictures += self._draw(
-                "Finding the planted triples",
-                "The ROC and precision-recall curves of the ranking by strength.",
-                partial(_curves, result, planted),
-            )
-        return pictures
-
-    def of_triples(self, rows: pd.DataFrame) -> dict[int, Picture]:
-        """By the rows' labels. Empty for a result without its data."""
-        pictures: dict[int, Picture] = {}
-        if (examine := store_of(self.result).examine) is None:
-            return pictures
-        affordable = max(1, _DRAWN_SAMPLES // self.result.counts["samples"])
-        rows = rows.head(min(_MOST_TRIPLES, affordable))
-        for number, row in zip(rows.index, rows.to_dict("records"), strict=True):
-            known = {str(name): value for name, value in row.items() if pd.notna(value)}
-            x, y, z = (shortened(known[column], 60) for column in "xyz")
-            title = f"{z} on the edge {x} \N{EN DASH} {y}"
-            for picture in self._draw(title, "", partial(_triple, partial(examine, known))):
-                pictures[number] = picture
-        return pictures
-
-    def _draw(self, title: str, caption: str, draw: Callable[[ModuleType], Any]) -> list[Picture]:
+    def draw(self, title: str, caption: str, draw: Callable[[ModuleType], Any]) -> list[Picture]:
         """One picture, or none. ``draw`` takes the plot module, whose import may fail too."""
         try:
             import matplotlib.style
@@ -104,6 +55,87 @@ class Gallery:
             return []
         png = base64.b64encode(stream.getvalue()).decode()
         return [Picture(title, caption, png, round(92 * figure.get_figwidth()))]
+
+
+@dataclass
+class Gallery(Easel):
+    result: ResultView
+
+    def of_run(self, best: pd.DataFrame, planted: TriadicNetwork | None) -> list[Picture]:
+        result, pictures = self.result, []
+        wording, low_q = store_of(result).method.wording, store_of(result).record["low_q"]
+        if 0 < result.counts["stored"] <= MOST_SCANNED:
+            pictures += self.draw(
+                "Strength against dependence",
+                "Each point is a triple. The higher it is, the more Z changes the dependence of "
+                "X and Y, compared with the null; across is that dependence itself. Crosses are "
+                f"significant but fail the second check ({wording.control.meaning}), and rings "
+                "another stage. A hit's S is low where a few values dominate.",
+                lambda plot: plot.overview(result, planted=planted),
+            )
+            pictures += self.draw(
+                "Observed against expected p-values",
+                "The p-values, each against what chance would give at its rank. Points on the "
+                "grey line are what chance gives, and points above it are an excess. Triples above "
+                "the dashed line pass the first stage.",
+                lambda plot: plot.p_values(result),
+            )
+        if result.counts["hits"]:
+            structure = None if planted is None else planted.to_networkx()
+            pictures += self.draw(
+                "Leading hits as a network",
+                "Each arrow leads from a regulator to its edge, and shows the hit's effect: "
+                "whether the profile of X and Y rises (positive) or falls as Z rises. Possible "
+                "bystanders are left out, and different regulators and edges are preferred.",
+                lambda plot: plot.network(
+                    varied(best, _MOST_ARROWS, low_q, patience=7), edges=structure
+                ),
+            )
+        if planted is not None and planted.regulators:
+            pictures += self.draw(
+                "The planted network",
+                "The interactions that the simulation contains.",
+                lambda plot: plot.network(planted),
+            )
+            pictures += self.draw(
+                "Finding the planted triples",
+                "The ROC and precision-recall curves of the ranking by strength.",
+                partial(_curves, result, planted),
+            )
+        return pictures
+
+    def of_triples(self, rows: pd.DataFrame) -> dict[int, Picture]:
+        """By the rows' labels. Empty for a result without its data."""
+        pictures: dict[int, Picture] = {}
+        if (examine := store_of(self.result).examine) is None:
+            return pictures
+        affordable = max(1, _DRAWN_SAMPLES // self.result.counts["samples"])
+        rows = varied(rows, min(_MOST_TRIPLES, affordable), store_of(self.result).record["low_q"])
+        for number, row in zip(rows.index, rows.to_dict("records"), strict=True):
+            known = {str(name): value for name, value in row.items() if pd.notna(value)}
+            x, y, z = (shortened(known[column], 60) for column in "xyz")
+            title = f"{z} on the edge {x} \N{EN DASH} {y}"
+            for picture in self.draw(title, "", partial(_triple, partial(examine, known))):
+                pictures[number] = picture
+        return pictures
+
+
+def varied(rows: pd.DataFrame, count: int, low_q: float, patience: int = 1) -> pd.DataFrame:
+    """The best rows, but passing over those that repeat a regulator or the ends of an edge.
+
+    No row that may be chance takes the place of one with a low q. A greater ``patience``
+    lets more repeats pass.
+    """
+    names, _ = pd.factorize(rows[["x", "y", "z"]].to_numpy(object).ravel())
+    x, y, z = names.reshape(-1, 3).T
+    burden, chosen = np.where(rows["q"] <= low_q, 0.0, 1e6), []
+    for _ in range(min(count, len(rows))):
+        chosen.append(at := int(np.floor(burden / patience).argmin()))
+        ends = np.isin(x, (x[at], y[at])).astype(int) + np.isin(y, (x[at], y[at]))
+        mirrored = (z == x[at]) | (z == y[at]) | (x == z[at]) | (y == z[at])
+        burden += 3 * (z == z[at]) + ends**2 + mirrored
+        burden[at] = np.inf
+    return rows.iloc[sorted(chosen)]
 
 
 def _triple(examine: Callable[[], Any], plot: ModuleType) -> Any:

@@ -1,21 +1,23 @@
-"""Fills the report's template."""
+"""The report of a run."""
 
-import base64
-import hashlib
-from importlib.resources import files
-
-import jinja2
 import pandas as pd
 
-from trim_fast._base.text import command_line, shortened
+from trim_fast._base.text import command_line
 from trim_fast._model import TriadicNetwork
 from trim_fast._options.settings import Settings
 from trim_fast._report.figures import MOST_SCANNED, Gallery
-from trim_fast._report.table import listed_rows, table_of
+from trim_fast._report.table import (
+    MOST_REGULATORS,
+    REGULATOR_COLUMNS,
+    hit_columns,
+    listed_rows,
+    table_of,
+)
+from trim_fast._report.template import design_of, filled, lags_text, shown_settings
+from trim_fast._results.files import Record
 from trim_fast._results.result import ResultView, Store, store_of
 from trim_fast._results.summary import stages, verdict
 
-_PAGE_ROWS = 25
 # Settings that examine does not take.
 _OF_RUNS = ("spanning_tree", "min_distance", "drop_outliers", "min_detected", "top", "fdr", "keep")
 
@@ -24,40 +26,49 @@ def render(
     result: ResultView, planted: TriadicNetwork | None = None, *, failures: list[str] | None = None
 ) -> str:
     """The page. It names each figure that could not be drawn, and so does ``failures``."""
-    gallery = Gallery(result, [] if failures is None else failures)
+    gallery = Gallery([] if failures is None else failures, result)
     record, rows = (store := store_of(result)).record, listed_rows(store)
-    table = table_of(rows, store.method.wording)
+    method, regulators = store.method, store.regulators()
     best = rows[rows["explained_by"].isna()]
-    run_pictures, triple_pictures = gallery.of_run(best, planted), gallery.of_triples(best)
-
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters["count"] = "{:,}".format
-    environment.filters["text"] = lambda value: shortened(str(value), 2000)
-    script = _asset("table.js")
-    return environment.from_string(_asset("page.html")).render(
+    return filled(
+        "page.html",
+        heading="Triadic interactions",
+        title=_title(record),
         record=record,
         counts=result.counts,
+        design=design_of(method.settings),
+        settings=shown_settings(method.settings),
+        inputs=record["inputs"],
         verdict=verdict(record),
         stages=stages(record),
-        table=table,
-        page_rows=_PAGE_ROWS,
-        run_pictures=run_pictures,
-        triple_pictures=triple_pictures,
+        table=table_of(rows, hit_columns(method.wording), regulators["z"].head(MOST_REGULATORS)),
+        regulators=table_of(regulators.head(MOST_REGULATORS), REGULATOR_COLUMNS),
+        regulator_count=len(regulators),
+        run_pictures=gallery.of_run(best, planted),
+        triple_pictures=gallery.of_triples(best),
         failures=gallery.failures,
         has_data=store.examine is not None,
-        panels=store.method.wording.panels,
+        panels=_panels(store, rows),
         too_large=result.counts["stored"] > MOST_SCANNED,
         command=_examine_command(store, rows) if len(rows) else "",
-        style=_asset("page.css"),
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
 
 
-def _asset(name: str) -> str:
-    return files("trim_fast._report").joinpath(name).read_text(encoding="utf-8")
+def _title(record: Record) -> str:
+    sure = record["counts"]["hits_with_low_q"]
+    if not record["counts"]["hits"]:
+        return "no hits"
+    count = f"{sure:,} hit{'s' * (sure > 1)}" if sure else "no hit"
+    return f"{count} with q <= {record['low_q']:g}"
+
+
+def _panels(store: Store, rows: pd.DataFrame) -> str:
+    text = store.method.wording.panels
+    if "level" in rows and rows["level"].notna().any():
+        text += " Where Z is a category, each of its levels is a bin and an interval."
+    if "lag" in rows:
+        text += " Last: the evidence at each lag; the other panels are at the dashed one."
+    return text
 
 
 def _examine_command(store: Store, rows: pd.DataFrame) -> str:
@@ -73,6 +84,8 @@ def _examine_command(store: Store, rows: pd.DataFrame) -> str:
     if conditions := given.pop("conditions", None):
         z = rows["z"].iloc[0]
         given["conditions"] = [c for c in conditions if z in (c, c.rpartition(":")[0])]
+    if "lags" in given:
+        given["lags"] = [lags_text(given["lags"])]
     words = ["examine"]
     for name, value in (given | data.get("options", {})).items():
         flag = name.replace("_", "-")

@@ -9,7 +9,11 @@ const headers = [...table.tHead.rows[0].cells];
 const numeric = headers.map((header) => header.classList.contains("number"));
 const collator = new Intl.Collator("en", { numeric: true });
 const page = Number(table.dataset.page);
+const chosen = document.getElementById("chosen");
+const regulators = [...document.querySelectorAll("#regulators button")];
+const z = headers.findIndex((header) => header.textContent === "z");
 
+let regulator = null;
 let ordered = rows;
 let limit = page;
 
@@ -20,7 +24,8 @@ function matches(row, words) {
 
 function draw() {
   const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
-  const found = words.length ? ordered.filter((row) => matches(row, words)) : ordered;
+  const own = regulator === null ? ordered : ordered.filter((row) => row[z] === regulator);
+  const found = words.length ? own.filter((row) => matches(row, words)) : own;
   const body = document.createElement("tbody");
   for (const row of found.slice(0, limit)) {
     const line = body.insertRow();
@@ -34,7 +39,7 @@ function draw() {
   more.hidden = found.length <= limit;
   const [shown, total] = [body.rows.length, found.length].map((n) => n.toLocaleString("en"));
   document.getElementById("shown").textContent =
-    `${shown} of ${total} ${words.length ? "matching " : ""}rows`;
+    `${shown} of ${total} ${found !== ordered ? "matching " : ""}rows`;
 }
 
 function sortBy(column) {
@@ -51,6 +56,21 @@ function sortBy(column) {
   draw();
 }
 
+function choose(name) {
+  regulator = name;
+  regulators.forEach((button) => button.setAttribute("aria-pressed", button.textContent === name));
+  chosen.hidden = name === null;
+  chosen.textContent = `Only ${name}: show all`;
+  limit = page;
+  draw();
+  chosen.scrollIntoView({ block: "center" });
+}
+
+for (const button of regulators) {
+  const name = button.textContent;
+  button.addEventListener("click", () => choose(regulator === name ? null : name));
+}
+chosen.addEventListener("click", () => choose(null));
 headers.forEach((header, column) => header.addEventListener("click", () => sortBy(column)));
 search.addEventListener("input", () => {
   limit = page;

@@ -1,5 +1,6 @@
 """The report's table: the hits or, if there are none, the strongest triples."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,36 @@ _MOST_ROWS = 30_000
 _MOST_BYTES = 4_000_000
 _NEAR_MISSES = 20
 _LONGEST_NAME = 120
+_SURELY_HELD = 1000  # rows that come before those held for the sake of their regulator
+_OF_A_REGULATOR = 10
+MOST_REGULATORS = 1000
+
+NAMING = [
+    Column("rank", "Position by strength.", "d"),
+    Column("x", "One end of the edge."),
+    Column("y", "The other end."),
+    Column("z", "The regulator."),
+    Column("lag", "The samples by which Z leads.", "d"),
+    Column("level", "The level of a condition whose correlation stands out most."),
+]
+REGULATOR_COLUMNS = [
+    Column("z", "The regulator."),
+    Column("edges_tested", "The edges on which it was tested.", ",d"),
+    Column("hits", "Those on which it is a hit, whatever their q.", ",d"),
+    Column(
+        "strengthens",
+        "Hits whose X and Y depend more at high Z, or in the level that stands out.",
+        ",d",
+    ),
+    Column(
+        "weakens",
+        "Hits whose X and Y depend less there. The others rise and fall, or just change sign.",
+        ",d",
+    ),
+    Column("bystanders", "Hits that a stronger regulator of the same edge accounts for.", ",d"),
+    Column("best_q", "The smallest q of its hits.", ".2g"),
+    Column("leading_edges", "The edges of its three strongest hits."),
+]
 
 
 @dataclass(frozen=True)
@@ -36,16 +67,20 @@ def listed_rows(store: Store) -> pd.DataFrame:
     return store.method.best_first(pa.concat_tables(strongest).to_pandas()).head(_NEAR_MISSES)
 
 
-def table_of(rows: pd.DataFrame, wording: Wording) -> Table:
-    """As many of the first rows as the page has room for."""
-    columns = [column for column in _columns(wording) if column.name in (*rows, "rank")]
-    rows = rows.head(_MOST_ROWS)
-    rows = rows.assign(rank=np.arange(1, len(rows) + 1))
+def table_of(rows: pd.DataFrame, offered: list[Column], regulators: Iterable[str] = ()) -> Table:
+    """As many of the first rows as the page has room for, and the first of these regulators."""
+    columns = [column for column in offered if column.name in (*rows, "rank")]
+    ranks = np.arange(1, len(rows) + 1)
+    leading = rows["z"].isin(list(regulators)) & (rows.groupby("z").cumcount() < _OF_A_REGULATOR)
+    urgency = np.where(leading, np.minimum(ranks, _SURELY_HELD), ranks)
+    rows = rows.assign(rank=ranks).iloc[np.argsort(urgency, kind="stable")[:_MOST_ROWS]]
     texts = (_texts(rows[column.name], column.format) for column in columns)
     cells = [list(row) for row in zip(*texts, strict=True)]
-    while len(json := htmlsafe_json_dumps(cells, separators=(",", ":"))) > _MOST_BYTES:
+    while True:
+        ordered = [cells[at] for at in np.argsort(rows["rank"].to_numpy()[: len(cells)])]
+        if len(json := htmlsafe_json_dumps(ordered, separators=(",", ":"))) <= _MOST_BYTES:
+            return Table(columns, ordered, json)
         cells = cells[: int(0.95 * len(cells) * _MOST_BYTES / len(json))]
-    return Table(columns, cells, json)
 
 
 def _texts(values: "pd.Series[float]", form: str) -> list[str]:
@@ -55,15 +90,14 @@ def _texts(values: "pd.Series[float]", form: str) -> list[str]:
     ]
 
 
-def _columns(wording: Wording) -> list[Column]:
+def hit_columns(wording: Wording) -> list[Column]:
     return [
-        Column("rank", "Position by strength.", "d"),
-        Column("x", "One end of the edge."),
-        Column("y", "The other end."),
-        Column("z", "The regulator."),
-        Column("lag", "The samples by which Z leads.", "d"),
-        Column("level", "The level of a condition that stands out."),
-        Column("effect", "How the dependence of X and Y changes as Z rises."),
+        *NAMING,
+        Column(
+            "effect",
+            "Whether the profile of X and Y rises (positive) or falls as Z rises. A "
+            "correlation keeps its sign: from -0.8 to 0 is positive, though it weakens.",
+        ),
         *wording.evidence,
         Column("q", "The p-value after Benjamini-Hochberg correction for all tests.", ".2g"),
         wording.further[0],

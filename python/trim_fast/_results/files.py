@@ -1,4 +1,4 @@
-"""The stored form of a result: run.json, triples.parquet, hits.tsv and hits.graphml."""
+"""The stored form of a result: run.json, triples.parquet, and the files made from its hits."""
 
 import hashlib
 import json
@@ -17,8 +17,9 @@ from trim_fast._base.errors import InputError
 from trim_fast._base.text import spreadsheet_text
 from trim_fast._methods import Method, method_for
 from trim_fast._options.settings import Settings
-from trim_fast._results.folder import GRAPH, HITS, RECORD, TRIPLES, Folder
+from trim_fast._results.folder import GRAPH, HITS, RECORD, REGULATORS, TRIPLES, Folder
 from trim_fast._results.graph import write_graphml
+from trim_fast._results.regulators import RECORDED, regulator_table
 
 FORMAT_VERSION = 2
 Record = dict[str, Any]
@@ -64,14 +65,20 @@ def write_triples(folder: Path, tables: Iterable[pa.Table], fingerprint: str) ->
                 writer.write_table(table)
 
 
-def write_summary_files(folder: Path, record: Record, hits: pd.DataFrame) -> None:
-    """Follows ``write_triples``."""
-    shown = hits.copy()
-    for name in _TEXT_COLUMNS:
+def write_tsv(table: pd.DataFrame, path: Path) -> None:
+    """No cell becomes a formula in a spreadsheet."""
+    shown = table.copy()
+    for name in table.select_dtypes(exclude=["number", "bool"]):
         shown[name] = shown[name].map(spreadsheet_text, na_action="ignore")
     text = shown.to_csv(sep="\t", index=False, lineterminator="\n")
     # Excel reads UTF-8 only after a byte-order mark, which plain ASCII can do without.
-    (folder / HITS).write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
+    path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
+
+
+def write_summary_files(folder: Path, record: Record, hits: pd.DataFrame) -> None:
+    """Follows ``write_triples``."""
+    write_tsv(hits, folder / HITS)
+    write_tsv(regulator_table(hits, record["regulators"]), folder / REGULATORS)
     write_graphml(hits, folder / GRAPH)
     stored = {**record, _CHECKSUM: _checksum(folder / TRIPLES)}
     (folder / RECORD).write_text(json.dumps(stored, indent=2) + "\n", encoding="utf-8")
@@ -96,6 +103,7 @@ def read_record(folder: Folder) -> Record:
             if record["format_version"] < 1:
                 raise ValueError("unknown format version")
             _check_shape(record.get("by_chance", 0), _NUMBER, "by_chance")
+            _check_regulators(record.get("regulators", {}))
             if record["counts"]["tested"]:
                 _check_shape(record["smallest_q"], _NUMBER, "smallest_q")
     except (OSError, ValueError, TypeError, KeyError, RecursionError) as error:
@@ -112,6 +120,13 @@ def read_record(folder: Folder) -> Record:
     except (OSError, ValueError) as error:
         raise _unreadable(table, error) from None
     return record
+
+
+def _check_regulators(recorded: Any) -> None:
+    _check_shape(recorded, dict, "regulators")
+    _check_shape(list(recorded.values()), [[(int, NoneType)]], "regulators")
+    if any(len(counts) != len(RECORDED) for counts in recorded.values()):
+        raise ValueError("regulators")
 
 
 def _checksum(path: Path) -> str:

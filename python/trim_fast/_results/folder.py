@@ -2,7 +2,7 @@
 
 import errno
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,14 +19,16 @@ RECORD = "run.json"
 TRIPLES = "triples.parquet"
 HITS = "hits.tsv"
 GRAPH = "hits.graphml"
+REGULATORS = "regulators.tsv"
 REPORT = "report.html"
+REPLICATION = "replication.tsv"  # in a folder of its own, with a report
 WORK = "trim-fast-unfinished"
 PLAN = "plan.json"
 DATA = "data.npz"
 WHOLE_RUN = "run"  # the job that publishes a result, unlike that of a shard
 
 # The record leaves first and enters last.
-_RESULT_FILES = (RECORD, TRIPLES, HITS, GRAPH, REPORT)
+_RESULT_FILES = (RECORD, TRIPLES, HITS, REGULATORS, GRAPH, REPORT)
 _PUBLISHER = "publisher"  # names the run whose files are in the folder, until that run has ended
 # In the order of removal: a plan without its publisher would pass for an unfinished run.
 _WORK_FILES = (PLAN, DATA, "chunk-*.npz", "job-*.npz", "shard-*.done", ".partial-*", _PUBLISHER)
@@ -58,12 +60,12 @@ class Folder:
     def result_files(self) -> list[str]:
         return [name for name in _RESULT_FILES if os.path.lexists(self.path / name)]
 
-    def check_free(self, overwrite: bool) -> None:
+    def check_free(self, overwrite: bool, also: Sequence[str] = ()) -> None:
         places = (self.work, self.path, *self.path.absolute().parents)
         nearest = next(path for path in places if path.exists())
         if not nearest.is_dir():
             raise InputError(f"{nearest} is a file, not a folder. Choose another {option('out')}.")
-        taken = self.result_files()
+        taken = [name for name in also if os.path.lexists(self.path / name)] + self.result_files()
         for name in taken:
             if (self.path / name).is_dir():
                 raise InputError(

@@ -14,6 +14,7 @@ from trim_fast._methods import Method
 from trim_fast._methods.triple import Triple
 from trim_fast._results.files import Record, StoredTriples, method_of
 from trim_fast._results.graph import hits_graph
+from trim_fast._results.regulators import Recorded, derived, regulator_table
 from trim_fast._results.summary import summary
 
 if TYPE_CHECKING:
@@ -50,6 +51,15 @@ class Store:
             self.known_hits = self.method.best_first(self.where(pc.field("hit")))
         return self.known_hits.copy()
 
+    def regulator_counts(self) -> Recorded:
+        if (recorded := self.record.get("regulators")) is None:
+            whole = self.record["counts"]["stored"] == self.record["counts"]["tested"]
+            recorded = derived(self.hits(), self.method, self.tables(["z"]) if whole else ())
+        return recorded
+
+    def regulators(self) -> pd.DataFrame:
+        return regulator_table(self.hits(), self.regulator_counts())
+
     def load_if_small(self) -> None:
         """So that the result outlives its folder."""
         if self.record["counts"]["stored"] <= _EAGER_ROWS:
@@ -71,6 +81,11 @@ class ResultView:
     def hits(self) -> pd.DataFrame:
         """The triples that passed every stage, best first."""
         return self._store.hits()
+
+    @cached_property
+    def regulators(self) -> pd.DataFrame:
+        """One row for each Z with a hit, those with the most hits first."""
+        return self._store.regulators()
 
     @property
     def settings(self) -> dict[str, Any]:

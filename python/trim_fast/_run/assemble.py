@@ -1,5 +1,6 @@
 """Joins the chunks of a run: q-values over the whole, the hits, and the record of the run."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 
@@ -14,6 +15,7 @@ from trim_fast._methods.interface import Jobs
 from trim_fast._methods.rows import Chunk, Rows, triples_of
 from trim_fast._methods.tally import Tally
 from trim_fast._results.files import FORMAT_VERSION, Record
+from trim_fast._results.regulators import counted
 from trim_fast._run.probe import excess_warning
 from trim_fast._study import Study
 
@@ -27,6 +29,7 @@ class Assembly:
     def __init__(self, study: Study, chunks: Callable[[], Iterable[Chunk]], jobs: Jobs) -> None:
         self._study, self._chunks, self._method = study, chunks, method_for(study.settings)
         self._skipped: list[list[int]] = []
+        self._skips: defaultdict[int, Counter[int]] = defaultdict(Counter)  # by z, and then by lag
         self._steps = np.zeros(len(self._method.steps) + 1, np.int64)
         self._hits = [self._method.blank_rows(0)]
         concludes, significant = self._method.concluding(study) is not None, []
@@ -34,6 +37,8 @@ class Assembly:
         def tallies() -> Iterator[Tally]:
             for chunk in chunks():
                 self._skipped = (self._skipped + chunk.skipped.tolist())[:8]
+                for z, lag, count in chunk.skips.tolist():
+                    self._skips[z][lag] += count
                 if concludes:
                     significant.append(chunk.rows[chunk.rows["step"] > 0])
                 yield chunk.tally
@@ -93,6 +98,20 @@ class Assembly:
             "smallest_q": float(self._tally.q(self._tally.values[:1])[0]) if tested else None,
             "notes": study.notes,
             "warnings": warnings,
+            "regulators": counted(
+                hits, self._edges_tested(), self._method.strengthening(hits, study)
+            ),
+            "samples": study.samples_record,
+        }
+
+    def _edges_tested(self) -> dict[str, int]:
+        """For each regulator with a hit; with lags, at the one that leaves most."""
+        study, lags = self._study, self._study.design.lags.tolist() or [0]
+        numbers = np.unique(np.concatenate(self._hits)["z"])
+        tried = study.candidates.edges_with(numbers).tolist()
+        return {
+            study.names[z]: count - min(self._skips[z][lag] for lag in lags)
+            for z, count in zip(numbers.tolist(), tried, strict=True)
         }
 
     def _completed_chunks(self) -> Iterator[Rows]:

@@ -21,7 +21,7 @@ from trim_fast._run.plan import Plan
 from trim_fast._study import Study
 from trim_fast._study.study import Arrays
 
-_CHUNK_KEYS = {"label", "rows", "skipped", "values", "counts", "rest", "leeway"}
+_CHUNK_KEYS = {"label", "rows", "skipped", "skips", "values", "counts", "rest", "leeway"}
 
 
 def _write_arrays(path: Path, arrays: dict[str, Any]) -> None:
@@ -108,7 +108,8 @@ class Workspace:
 
     def save(self, plan: Plan, number: int, chunk: Chunk) -> None:
         self.folder.check_held()
-        arrays = {"rows": chunk.rows, "skipped": chunk.skipped, **asdict(chunk.tally)}
+        arrays = {"rows": chunk.rows, "skipped": chunk.skipped, "skips": chunk.skips}
+        arrays |= asdict(chunk.tally)
         _write_arrays(self._path(number), {"label": _label(plan, number), **arrays})
 
     def chunk(self, plan: Plan, number: int) -> Chunk | None:
@@ -121,7 +122,7 @@ class Workspace:
         tally = Tally(
             arrays["values"], arrays["counts"], int(arrays["rest"]), int(arrays["leeway"])
         )
-        return Chunk(arrays["rows"], tally, arrays["skipped"])
+        return Chunk(arrays["rows"], tally, arrays["skipped"], arrays["skips"])
 
     def save_job(self, study: Study, key: str, result: NDArray[Any]) -> None:
         _write_arrays(self._job_path(study, key), {"key": key, "result": result})

@@ -62,6 +62,17 @@ class Candidates:
         blocks = range(0, len(self.edges), 256)
         return sum(int(self._allowed(self.edges[at : at + 256]).sum()) for at in blocks)
 
+    def edges_with(self, regulators: Indices) -> NDArray[np.int64]:
+        """How many edges are tried with each of these."""
+        if self.is_listed:
+            return np.bincount(self.listed[:, 2])[regulators]
+        if len(self.nodes):
+            return self.edge_count - np.isin(regulators, self.nodes) * (len(self.nodes) - 1)
+        counts = np.zeros(self.regulators.max() + 1, np.int64)
+        for at in range(0, len(self.edges) if len(regulators) else 0, 256):
+            counts[self.regulators] += self._allowed(self.edges[at : at + 256]).sum(axis=0)
+        return counts[regulators]
+
     def triples(self, start: int, stop: int) -> Indices:
         """The (x, y, z) on the edges from ``start`` up to ``stop``, sorted."""
         stop = min(stop, self.edge_count)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from trim_fast._base.errors import InputError, option
+from trim_fast._base.errors import TooLittle, option
 from trim_fast._study.design import Floats
 from trim_fast._study.samples import Column
 
@@ -46,7 +46,7 @@ def check_room(columns: Sequence[Column], factors: int, n: int) -> None:
     total = sum(terms.values())
     if total and n - total < max(_LEAST_LEFT, n / 2):
         largest = max(terms, key=terms.__getitem__)
-        raise InputError(
+        raise TooLittle(
             f"The design leaves too few samples: it takes {total:,} terms for {n:,} samples, and "
             f"{largest} takes {terms[largest]:,} of them. If that identifies single samples, leave "
             "it out; otherwise merge its levels, or adjust for less."

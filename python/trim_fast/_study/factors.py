@@ -3,7 +3,7 @@
 import numpy as np
 
 from trim_fast import _core
-from trim_fast._base.errors import InputError, option
+from trim_fast._base.errors import TooLittle, option
 from trim_fast._options.settings import Settings
 from trim_fast._readers import Table
 from trim_fast._study.covariates import splines
@@ -30,7 +30,7 @@ def hidden_factors(
     most = min(_MOST_VARIABLES, max(20 * count, _MOST_CELLS // n))
     chosen = _most_expressed(table, most) if settings.counts else picked_by_name(table, most)
     if 2 * count > len(chosen):
-        raise InputError(
+        raise TooLittle(
             f"{option('hidden_factors')} is {count:,}, which {len(chosen):,} variables cannot "
             "bear: the factors would be the variables themselves. Ask for far fewer."
         )

@@ -120,7 +120,7 @@ def _load_network(request: Request, known: Collection[str] = ()) -> Network:
     return load_network(source, request.network_options, known=known, for_tree=tree)
 
 
-def _file_record(source: object) -> dict[str, Any]:
+def file_record(source: object) -> dict[str, Any]:
     if not isinstance(source, str | os.PathLike):
         return {"path": None, "sha256": None}
     path = Path(source).expanduser()
@@ -135,7 +135,7 @@ def _file_record(source: object) -> dict[str, Any]:
 def input_records(request: Request) -> dict[str, dict[str, Any]]:
     """For run.json: each input's path, checksum and reading options."""
     sources = {"data": request.data, **request.inputs.given()}
-    records = {role: _file_record(source) for role, source in sources.items()}
+    records = {role: file_record(source) for role, source in sources.items()}
     for role, options in (("data", request.table_options), ("edges", request.network_options)):
         if role in records:
             records[role]["options"] = options.given()

@@ -6,12 +6,13 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from trim_fast._base.errors import InputError, listing, option
+from trim_fast._base.errors import InputError, TooLittle, listing, option
 from trim_fast._base.runtime import thread_count
 from trim_fast._options.request import Request
 from trim_fast._options.settings import Settings
 from trim_fast._study.counts import counts_warning
 from trim_fast._study.detection import floor_warning, seldom_detected
+from trim_fast._study.digests import digests
 from trim_fast._study.inputs import Inputs, input_records
 from trim_fast._study.lags import check_lags, spacing_warning
 from trim_fast._study.null_choice import settle_null
@@ -22,6 +23,10 @@ from trim_fast._study.study import Study
 from trim_fast._study.variables import adjusted, gathered
 
 KEEP_ALL_LIMIT = 5_000_000  # triples; above it, keep="auto" stores the significant ones only
+
+
+class NoCandidates(TooLittle):
+    """No triple is left of those that were asked for."""
 
 
 class Needs(Protocol):
@@ -73,7 +78,11 @@ def _kept(names: list[str], values: Any, kept: list[bool]) -> tuple[list[str], A
 
 
 def prepare(request: Request, needs: Needs) -> Study:
-    inputs, settings = Inputs(request), request.settings
+    return study_of(Inputs(request), request, needs)
+
+
+def study_of(inputs: Inputs, request: Request, needs: Needs) -> Study:
+    settings = request.settings
     notes, warnings, threads = inputs.notes, inputs.warnings, thread_count(request.running.threads)
     sampling = read_sampling(inputs, settings, threads)
     inputs.table = table = sampling.table
@@ -105,7 +114,7 @@ def prepare(request: Request, needs: Needs) -> Study:
             notes.append(f"Constant within groups, so tried only as Z: {listing(of_groups)}.")
     candidates = selection.candidates(names, settings.min_distance)
     if candidates.count == 0:
-        raise InputError(
+        raise NoCandidates(
             f"No candidate triples remain: {candidates.edge_count:,} edges between usable "
             f"variables, and {len(candidates.regulators):,} possible regulators, of which none "
             "qualifies. A triple needs three different variables that vary; loosen "
@@ -132,5 +141,6 @@ def prepare(request: Request, needs: Needs) -> Study:
     study = Study(
         names, values, candidates, design, settings, notes, warnings, input_records(request), levels
     )
+    study.samples_record = {"kinds": sampling.kinds, "digests": digests(table, names)}
     study.settings = needs.settled(study, threads)
     return study

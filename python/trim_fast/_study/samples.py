@@ -2,19 +2,20 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trim_fast._base.errors import InputError, listing, option
+from trim_fast._base.errors import InputError, TooLittle, listing, option
 from trim_fast._options.settings import Settings
 from trim_fast._readers import Sheet
 
 ROLES = ("adjust", "groups", "conditions", "depth")
 RARE_LEVEL = 10  # a condition's level with fewer samples is not tested
+KINDS_HINT = " Write NAME:category or NAME:number to take a column the other way."
 
 _KINDS = ("category", "number")
 _FEW_VALUES = 10  # whole numbers with no more values than this are taken for categories
@@ -71,6 +72,16 @@ def wanted_columns(settings: Settings, roles: Sequence[str] = ROLES) -> list[str
             "would be left to test. Name each column once."
         )
     return list(dict.fromkeys(names))
+
+
+def with_kinds(settings: Settings, role: str, kinds: Mapping[str, str]) -> dict[str, str]:
+    """For each of the role's columns, the entry that takes it as that kind."""
+    return {
+        name: f"{name}:{kinds[name]}" if name in kinds else entry
+        for (name, _), entry in zip(
+            _entries(settings, role), getattr(settings, role) or [], strict=True
+        )
+    }
 
 
 def read_columns(sheet: Sheet, settings: Settings, warnings: list[str]) -> Columns:
@@ -144,10 +155,11 @@ def without_rare_levels(column: Column, warnings: list[str]) -> Column:
     sizes = Counter(column.values[~np.isnan(column.values)].tolist())
     rare = sorted(code for code, size in sizes.items() if size < RARE_LEVEL)
     if len(sizes) - len(rare) < 2:
-        raise InputError(
+        raise TooLittle(
             f"The condition {column.name!r} needs two levels with at least {RARE_LEVEL} samples, "
             f"and has {len(sizes) - len(rare)} among its {len(sizes):,}. Merge rare levels, or "
-            f"write '{column.name}:number' if it is one."
+            f"write '{column.name}:number' if it is one.",
+            [column.name],
         )
     left_out = np.isin(column.values, rare)
     if rare:
@@ -167,7 +179,7 @@ def describe(columns: Columns) -> list[str]:
         if columns[role]
     ]
     if notes:
-        notes[-1] += " Write NAME:category or NAME:number to take a column the other way."
+        notes[-1] += KINDS_HINT
     for column in columns["conditions"]:
         if gaps := int(np.isnan(column.values).sum()):
             notes.append(f"The tests of {column.name!r} leave out {gaps:,} samples without it.")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from trim_fast._base.errors import InputError, option
+from trim_fast._base.errors import InputError, TooLittle, option
 from trim_fast._options.settings import Settings
 from trim_fast._readers import Table
 from trim_fast._study import samples
@@ -21,6 +21,7 @@ class Sampling:
     table: Table  # of the samples in use
     conditions: dict[str, Column]
     design: Design  # as yet of no variables
+    kinds: dict[str, str]  # how each covariate and condition was taken
 
 
 def read_sampling(inputs: Inputs, settings: Settings, threads: int) -> Sampling:
@@ -37,7 +38,7 @@ def read_sampling(inputs: Inputs, settings: Settings, threads: int) -> Sampling:
         source = f"the column {settings.depth!r}" if settings.depth else "the sum over the table"
         notes.append(f"Tested as counts. The depth is {source}.")
     if not kept.any():
-        raise InputError(f"No sample is left. {' '.join(warnings)} Check the sample sheet.")
+        raise TooLittle(f"No sample is left. {' '.join(warnings)} Check the sample sheet.")
     if not kept.all():
         labels = table.samples and [table.samples[at] for at in np.flatnonzero(kept)]
         table = replace(
@@ -74,4 +75,6 @@ def read_sampling(inputs: Inputs, settings: Settings, threads: int) -> Sampling:
         raise InputError(
             f"A condition has no place in the network. Leave out {option('min_distance')}."
         )
-    return Sampling(table, conditions, design)
+    taken = (*columns["adjust"], *columns["conditions"])
+    kinds = {column.name: "category" if column.levels else "number" for column in taken}
+    return Sampling(table, conditions, design, kinds)

@@ -20,7 +20,7 @@ from trim_fast._study.design import Design
 Arrays = dict[str, NDArray[Any]]
 _Made = TypeVar("_Made")
 _PARTS: dict[str, Any] = {"candidates": Candidates, "design": Design}
-_TEXTS = ("names", "notes", "warnings", "inputs", "level_names")
+_TEXTS = ("names", "notes", "warnings", "inputs", "level_names", "samples_record")
 _CSR = ("data", "indices", "indptr", "shape")
 _PREPARING = threading.RLock()
 
@@ -36,6 +36,7 @@ class Study:
     warnings: list[str] = field(default_factory=list)
     inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
     level_names: dict[str, list[str]] = field(default_factory=dict)  # of unordered conditions
+    samples_record: dict[str, Any] = field(default_factory=dict)  # for a later replication
     _cache: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property

@@ -7,6 +7,7 @@ pyplot does not know of: save it with ``ax.figure.savefig``.
 from trim_fast.plot._lags import lags
 from trim_fast.plot._network import network, spanning_tree
 from trim_fast.plot._ranking import precision_recall, roc
+from trim_fast.plot._replication import replication
 from trim_fast.plot._run import overview, p_values
 from trim_fast.plot._tree import decision_tree
 from trim_fast.plot._triple import joint, null_distribution, profile, triple
@@ -21,6 +22,7 @@ __all__ = [
     "p_values",
     "precision_recall",
     "profile",
+    "replication",
     "roc",
     "spanning_tree",
     "triple",

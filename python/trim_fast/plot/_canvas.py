@@ -16,7 +16,12 @@ VERMILION, PURPLE, SKY = "#D55E00", "#CC79A7", "#56B4E9"
 DARK, GREY, PALE = "#222222", "#777777", "#CCCCCC"
 SMALL = 8.5  # points
 
-_SOURCES = {"Triple": "examine", "Result": "mine or load", "Score": "score"}
+_SOURCES = {
+    "Triple": "examine",
+    "Result": "mine or load",
+    "Score": "score",
+    "Replication": "replicate",
+}
 
 with_shared_parameters = documented(
     {

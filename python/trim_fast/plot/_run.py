@@ -10,7 +10,6 @@ import pyarrow.compute as pc
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from trim_fast._methods.tally import Tally
 from trim_fast._model import TriadicNetwork
 from trim_fast._model.checks import records
 from trim_fast._results.result import ResultView, Store, store_of
@@ -51,7 +50,8 @@ def overview(result: ResultView, *, planted: Any = None, ax: Axes | None = None)
     ax = axes_for(ax, 6.4, 5)
     store, counts = store_of(result), result.counts
     wording, (passed, others) = store.method.wording, _split_by_significance(store)
-    controlled = store.method.passes_control(passed)
+    # A triple that left before the second check, for its q or its lag, has not failed it.
+    controlled = store.method.passes_control(passed) | passed[wording.control.name].isna()
 
     size = float(np.clip(14 / max(1, len(passed)) ** 0.2, 2.5, 6.5))
     removed, dropped, hits = (
@@ -109,20 +109,26 @@ def p_values(result: ResultView, *, ax: Axes | None = None) -> Axes:
     require(result, ResultView)
     ax = axes_for(ax, 4.8, 5)
     store, level = store_of(result), result.settings["p_max"]
-    tally = Tally.joined(Tally.of(t.column(0).to_numpy()) for t in store.tables([store.method.p]))
-    shares = np.cumsum(tally.counts) / max(1, result.counts["tested"])
-    points = np.unique(-np.log10([shares, tally.values]).round(3), axis=1)
-    end = 1.05 * max(points.max(initial=1), -math.log10(level))
-    ax.plot([0, end], [0, end], color=GREY, linewidth=1, label="chance")
+    p = np.sort(np.concatenate([t.column(0).to_numpy() for t in store.tables([store.method.p])]))
+    # The smallest one by one, and then in steps too fine to see.
+    ranks = np.geomspace(1, max(1, len(p)), _MOST_POINTS).round().astype(np.intp)
+    values = np.unique(p if len(p) <= _MOST_POINTS else p[ranks - 1])
+    points = -np.log10(
+        [np.searchsorted(p, values, "right") / max(1, result.counts["tested"]), values]
+    )
+    right, top = 1.05 * np.maximum(points.max(axis=1, initial=1), -math.log10(level))
+    top = max(top, right)
+    right = top if top < 1.5 * right else right
+    ax.plot([0, right], [0, right], color=GREY, linewidth=1, label="chance")
     ax.axhline(-math.log10(level), color=VERMILION, ls="--", lw=1, label=f"p = {level:.3g}")
-    if tally.total:
-        every = tally.total == result.counts["tested"]
+    if len(p):
+        every = len(p) == result.counts["tested"]
         label = "tested triples" if every else "significant triples"
         ax.plot(*points, ls="none", marker="o", ms=4, mew=0, color=BLUE, label=label)
     else:
         say_empty(ax, "No triple was stored.")
     log = "\N{MINUS SIGN}log\N{SUBSCRIPT ONE}\N{SUBSCRIPT ZERO}"
-    ax.set(xlim=(0, end), ylim=(0, end), xlabel=f"expected {log} p", ylabel=f"observed {log} p")
+    ax.set(xlim=(0, right), ylim=(0, top), xlabel=f"expected {log} p", ylabel=f"observed {log} p")
     legend_above(ax, 3)
     return ax
 
@@ -136,7 +142,8 @@ def _split_by_significance(store: Store) -> tuple[pd.DataFrame, Points]:
     method, passed, others = store.method, [], np.empty((2, 0))
     for table in store.tables():
         significant = method.passes(table[method.p].to_numpy(), table["n"].to_numpy())
-        passed.append(table.filter(significant))
+        numbers = [field.name for field in table.schema if field.type != pa.string()]
+        passed.append(table.select(numbers).filter(significant))
         others = _thinned(np.hstack([others, _points(store, table)[:, ~significant]]))
     return pa.concat_tables(passed).to_pandas(), others
 

@@ -5,17 +5,19 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from trim_fast import _core
 from trim_fast._base.errors import InputError, option
-from trim_fast._methods.interface import Column, Cost, Jobs, Method, Wording
-from trim_fast._methods.rows import Chunk, Rows
+from trim_fast._methods.interface import Column, Cost, Jobs, Method, Retest, Wording
+from trim_fast._methods.rows import Chunk, Rows, strengthening
 from trim_fast._methods.score.columns import score_rows, score_table, strengths
 from trim_fast._methods.score.core import core_of, lags_of
 from trim_fast._methods.score.counts import noise_warning
 from trim_fast._methods.score.obstacles import untestable_conditions
+from trim_fast._methods.score.retest import effects, retest
 from trim_fast._methods.score.scan import keep_level, scan, tail_level, unit_count
 from trim_fast._methods.score.steps import ADDITIVE_LEVEL, fill_every_column, run_steps, steps_of
 from trim_fast._methods.score.triple import examine
@@ -37,10 +39,7 @@ class Score(Method):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self.steps = steps_of(settings)
-        levels = [
-            Column("level", "The category whose correlation stands out most."),
-            Column("r_levels", "The correlation in each category."),
-        ]
+        levels = [Column("r_levels", "The correlation in each category.")]
         self.wording = Wording(
             evidence=[
                 Column("trend", "The z-score of a correlation that rises with Z.", ".2f"),
@@ -58,7 +57,12 @@ class Score(Method):
             control=Column("p_additive", "additive model"),
             panels="Above: X against Y in each interval of Z. Below: their correlation in each bin "
             "of Z with its 95% confidence band, once Z's effect on their levels and spreads is "
-            "removed.",
+            "removed, and the tree that chose the intervals.",
+            effect=Column(
+                "z-score",
+                "The z-score of the trend, the bend or the level, whichever made the triple a hit. "
+                "Its sign is the direction, and the new p-value is one-sided in that direction.",
+            ),
         )
 
     def check_samples(self, n: int) -> list[str]:
@@ -129,7 +133,8 @@ class Score(Method):
         found = core_of(study, 1).scan(
             regulator, some, [], [], keep_level(study), tail_level(study), 1
         )
-        return (time.perf_counter() - start) * study.test_count / max(1, found[2] + found[3])
+        done = found[2] + int(found[3].sum())
+        return (time.perf_counter() - start) * study.test_count / max(1, done)
 
     def first_step(self, study: Study, units: range, threads: int) -> Chunk:
         return scan(study, units, threads)
@@ -150,3 +155,12 @@ class Score(Method):
 
     def examine(self, study: Study, row: dict[str, Any], threads: int) -> Triple | None:
         return examine(self, study, row, threads)
+
+    def strengthening(self, hits: pd.DataFrame, study: Study | None) -> Floats:
+        return strengthening(hits["effect"], hits["r_low"].to_numpy(), hits["r_high"].to_numpy())
+
+    def effects(self, hits: pd.DataFrame) -> tuple[list[str], Floats]:
+        return effects(hits)
+
+    def retest(self, study: Study, hits: pd.DataFrame, threads: int) -> Retest:
+        return retest(study, hits, threads)

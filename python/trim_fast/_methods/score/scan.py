@@ -37,13 +37,16 @@ def scan(study: Study, units: range, threads: int) -> Chunk:
         outcomes = core.test(_listed(study, regulators), threads)
         p, skipped = outcomes["p"], outcomes[outcomes["obstacle"] != 0]
         stored, tallied, tested = outcomes[p <= keep], p[p <= tail], len(p) - len(skipped)
+        counts = np.ones(len(skipped), np.uint64)
     else:
         barred = _too_near(study, regulators[:, 0])
-        stored, tallied, tested, _, skipped = core.scan(
+        stored, tallied, tested, counts, skipped = core.scan(
             regulators, candidates.nodes, candidates.edges, barred, keep, tail, threads
         )
     rows: Rows = rows_of(stored, study.settings)
-    return Chunk(rows, Tally.of(tallied, tested - len(tallied)), triples_of(skipped[:8]))
+    tally = Tally.of(tallied, tested - len(tallied))
+    skips = np.column_stack([skipped["z"], skipped["lag"], counts.astype(np.int64)])
+    return Chunk(rows, tally, triples_of(skipped[:8]), skips)
 
 
 def _regulators(study: Study) -> Indices:

@@ -6,15 +6,17 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._methods.interface import Column, Cost, Jobs, Method, Wording
-from trim_fast._methods.rows import Chunk, Rows
+from trim_fast._methods.interface import Column, Cost, Jobs, Method, Retest, Wording
+from trim_fast._methods.rows import Chunk, Rows, strengthening
 from trim_fast._methods.tally import Floats, Tally
 from trim_fast._methods.trim.bystanders import keep_explanations_among_hits
 from trim_fast._methods.trim.columns import extremity, trim_rows
-from trim_fast._methods.trim.lagged import at_every_lag
+from trim_fast._methods.trim.hits import outer_levels, retest
+from trim_fast._methods.trim.lagged import at_every_lag, lags_of
 from trim_fast._methods.trim.needs import check_sample_count, has_floor, leeway, settle_level
 from trim_fast._methods.trim.pipeline import run_steps
 from trim_fast._methods.trim.refine import refine
@@ -63,6 +65,15 @@ class Trim(Method):
             panels="Above: X against Y in each interval of Z. Below: their dependence in each bin "
             "of Z, the statistic against its two nulls, and the tree that chose the intervals. The "
             "histograms may hold fewer draws than the p-values rest on.",
+            effect=Column(
+                self.ranking,
+                "Standard deviations from the mean of the null. "
+                + (
+                    "Its sign is the direction, and the new p-value is one-sided in that direction."
+                    if settings.statistic == "mindy"
+                    else "It has no direction: a change of any shape along Z counts."
+                ),
+            ),
             advice=" --fdr draws finer p-values for the strongest."
             * (settings.null != "shift" and not settings.fdr)
             + " --test score has more power where Z changes a correlation.",
@@ -129,10 +140,12 @@ class Trim(Method):
         run_steps(self, study, rows, threads)
         if settings.lags is not None:
             rows = rows[np.lexsort([rows[name] for name in ("lag", "z", "y", "x")])]
+        idle, counts = np.unique(triples[~tested, 2], return_counts=True)
         return Chunk(
             rows,
             Tally.of(p[tested], leeway=leeway(study, outcomes["n"][tested])),
             triples[~tested][:8] % len(study.names),
+            np.column_stack([idle % len(study.names), lags_of(study, idle), counts]),
         )
 
     def concluding(self, study: Study) -> tuple[str, bool] | None:
@@ -156,3 +169,17 @@ class Trim(Method):
         if self.p in row:  # its numbers are known, and only its figure is wanted
             draws = min(draws, max(20, _FIGURE_SAMPLES // study.n_samples))
         return examine(Trim(replace(self.settings, n_null=draws)), study, row, threads)
+
+    def strengthening(self, hits: pd.DataFrame, study: Study | None) -> Floats:
+        effects = hits["effect"]
+        if self.settings.estimator == "ksg":
+            return (effects == "positive").to_numpy(float) - (effects == "negative").to_numpy(float)
+        if study is None:  # no column holds the sign of the correlation
+            return np.full(len(hits), np.nan)
+        return strengthening(effects, *outer_levels(study, hits))
+
+    def effects(self, hits: pd.DataFrame) -> tuple[list[str], Floats]:
+        return [self.ranking] * len(hits), hits[self.ranking].to_numpy(np.float64)
+
+    def retest(self, study: Study, hits: pd.DataFrame, threads: int) -> Retest:
+        return retest(study, hits, threads)

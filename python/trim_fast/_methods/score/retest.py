@@ -1,0 +1,59 @@
+"""A hit's own contrast, and its one-sided test on another table."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from trim_fast._methods.interface import Retest
+from trim_fast._methods.rows import numbered
+from trim_fast._methods.score.core import core_of
+from trim_fast._methods.score.obstacles import reason
+from trim_fast._methods.tally import Floats
+from trim_fast._readers.matching import fold
+from trim_fast._study import Study
+
+_TREND_OVER_BEND = 3  # their shares of the false positives
+
+
+def effects(hits: pd.DataFrame) -> tuple[list[str], Floats]:
+    from scipy.special import log_ndtr
+
+    trend, bend = (hits[name].to_numpy(np.float64) for name in ("trend", "bend"))
+    bends = log_ndtr(-abs(bend)) + np.log(_TREND_OVER_BEND) < log_ndtr(-abs(trend))
+    of_level = hits["level"].notna() if "level" in hits else False
+    measures = np.where(of_level, "level", np.where(bends, "bend", "trend"))
+    return measures.tolist(), np.where(bends, bend, trend)
+
+
+def retest(study: Study, hits: pd.DataFrame, threads: int) -> Retest:
+    from scipy.special import ndtr
+
+    queries, core = numbered(hits, study.names), core_of(study, threads)
+    names, first = effects(hits)
+    measures, outcomes = np.array(names), core.test(queries, threads)
+    scores = np.where(measures == "bend", outcomes["bend"], outcomes["trend"])
+    lacks = np.full(len(hits), "Z has too few values for a bend", object)
+    if len(at := np.flatnonzero(measures == "level")):
+        at = at[np.argsort(queries[at, 2])]  # neighbours share the work on their regulator
+        wanted = list(zip(hits["z"].iloc[at], hits["level"].iloc[at], strict=True))
+        codes = {(z, name): _code(name, study.level_names[z]) for z, name in set(wanted)}
+        scores[at] = core.level_scores(queries[at], [codes[key] for key in wanted], threads)
+        lacks[at] = [
+            f"the level {name!r} of {z!r} is absent, rare or adjusted away" for z, name in wanted
+        ]
+    obstacles = [
+        reason(obstacle) if obstacle else lack if np.isnan(score) else None
+        for obstacle, lack, score in zip(outcomes["obstacle"].tolist(), lacks, scores, strict=True)
+    ]
+    p = np.maximum(ndtr(-np.sign(first) * scores), np.finfo(float).tiny)
+    return Retest(outcomes["n"].astype(np.int64), scores, p, obstacles)
+
+
+def _code(name: str, levels: Sequence[str]) -> int:
+    """The one level of that name, if need be apart from case, spaces or a ".0"; else -1."""
+    if name in levels:
+        return levels.index(name)
+    keys = [fold(level).removesuffix(".0") for level in levels]
+    key = fold(name).removesuffix(".0")
+    return keys.index(key) if keys.count(key) == 1 else -1

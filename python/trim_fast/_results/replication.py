@@ -1,0 +1,130 @@
+"""A replication as users read it, and what it shows in plain words."""
+
+import html
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from trim_fast._base.text import aligned, printable, shortened
+from trim_fast._results.files import Record
+
+LEVEL = 0.05  # of the p-value at which a hit is replicated, and of its q
+_SHOWN = 10
+
+
+class ReplicationView:
+    """All of a Replication that only reads it."""
+
+    def __init__(self, table: pd.DataFrame, record: Record) -> None:
+        self._table, self._record = table, record
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The hits in their order, each with its new test."""
+        return self._table.copy()
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The hits, tested, replicated, samples and shared_samples."""
+        return dict(self._record["counts"])
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The result's settings as they apply here, with the null as it was chosen."""
+        return dict(self._record["settings"])
+
+    @property
+    def notes(self) -> list[str]:
+        """How the inputs were read, and what was chosen."""
+        return list(self._record["notes"])
+
+    @property
+    def warnings(self) -> list[str]:
+        """What may change how the replication should be read."""
+        return list(self._record["warnings"])
+
+    def __repr__(self) -> str:
+        return summary(self, notes=False)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+def parts_of(replication: ReplicationView) -> tuple[pd.DataFrame, Record]:
+    """Whatever a user has done to its table."""
+    return replication._table, replication._record
+
+
+def _share(rows: pd.DataFrame) -> str:
+    return f"{rows['replicated'].sum():,} of {len(rows):,} ({rows['replicated'].mean():.0%})"
+
+
+def verdict(replication: ReplicationView) -> list[str]:
+    table, record = parts_of(replication)
+    if table.empty:
+        return ["The result has no hits, so there is nothing to replicate."]
+    tested = table[table["p"].notna()]
+    sentences = [f"No hit could be tested on this table (of {len(table):,})."]
+    if len(tested):
+        expected = LEVEL * len(tested)
+        chance = f"{expected:,.0f}" if expected >= 10 else f"{expected:.2g}"
+        sentences = [
+            f"Tested hits that replicate: {_share(tested)}. Chance alone would give about "
+            f"{chance} ({LEVEL:.0%}).",
+            f"Each has p <= {LEVEL:g} here. After correction for the number of tested hits, "
+            f"q <= {LEVEL:g} holds for {(tested['q'] <= LEVEL).sum():,}.",
+        ]
+        low_q = record["first"]["low_q"]
+        if 0 < len(sure := tested[tested["q_first"] <= low_q]) < len(tested):
+            sentences.append(
+                f"Replicated among those with q <= {low_q:g} in the first run: {_share(sure)}; "
+                f"among the others: {_share(tested.drop(sure.index))}."
+            )
+    if shared := record["counts"]["shared_samples"]:
+        sentences.append(
+            f"The tables seem to share samples ({shared:,}), so this is no independent test."
+        )
+    reasons = (
+        table["not_tested"].value_counts(sort=False).sort_values(ascending=False, kind="stable")
+    )
+    sentences += [f"Not tested ({n:,}): {why}." for why, n in reasons.head(_SHOWN).items()]
+    if len(reasons) > _SHOWN:
+        sentences.append(f"Not tested for other reasons: {reasons.iloc[_SHOWN:].sum():,}.")
+    return sentences
+
+
+def outcomes(table: pd.DataFrame) -> "pd.Series[str]":
+    return table["replicated"].map({True: "yes", False: "no"}).where(table["p"].notna(), "untested")
+
+
+def _lines(table: pd.DataFrame) -> list[str]:
+    formats = {"effect_first": ".2f", "effect_new": ".2f", "p": ".2g", "q": ".2g"}
+    named = [name for name in ("x", "y", "z", "lag", "level") if name in table]
+    columns = [*named, "measure", *formats, "replicated"]
+    cells = [
+        [
+            "" if pd.isna(value) else shortened(format(value, formats.get(name, "")), 32)
+            for name, value in zip(columns, row, strict=True)
+        ]
+        for row in table.assign(replicated=outcomes(table))[columns].itertuples(index=False)
+    ]
+    return aligned([columns, *cells])
+
+
+def summary(replication: ReplicationView, *, notes: bool) -> str:
+    table, record = parts_of(replication)
+    best = table.head(_SHOWN)
+    parts = {
+        "Input": record["notes"] if notes else [],
+        f"Best hits of the first run ({len(best)} of {len(table):,})": _lines(best)
+        if len(best)
+        else [],
+        "Warnings": record["warnings"],
+    }
+    sections = [
+        [title, *(f"  {line}" for line in lines)] for title, lines in parts.items() if lines
+    ]
+    return "\n\n".join(
+        "\n".join(map(printable, lines)) for lines in [*sections, verdict(replication)]
+    )
