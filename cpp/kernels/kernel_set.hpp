@@ -3,6 +3,7 @@
 
 #include "all_pairs.hpp"
 #include "curves.hpp"
+#include "draws.hpp"
 #include "fourier.hpp"
 #include "rates.hpp"
 #include "screen.hpp"
@@ -20,7 +21,12 @@ constexpr Kernels kernel_set(const char* name, std::uint32_t all_pairs_limit) {
       all_pairs_limit,
       all_pairs<float>,
       all_pairs<double>,
+      all_pairs_checked,
       leaf_radii,
+      shuffle,
+      mix,
+      count_below<float>,
+      count_below<double>,
       {dot, add_scaled, overlap, terms, weigh, flip_cumulants, residuals, screen, power_spectrum},
       {combine, contrast, accumulate, newton, collect, deviations, pair_sums, pair_terms}};
 }

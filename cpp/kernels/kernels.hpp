@@ -13,17 +13,22 @@
 
 namespace trim {
 
-// One bin in each vector lane: point i of bin l is at x[i * lanes + l].
+template <class T>
+struct alignas(2 * sizeof(T)) Point {
+  T x, y;
+};
+
+// One bin in each vector lane: point i of bin l is points[i * lanes + l].
 template <class T>
 struct BinBatch {
-  T* x;  // overwritten
-  T* y;
-  T* scratch;  // (k + 2) * size * lanes values; all three aligned to kVectorAlignment
+  const Point<T>* points;
+  T* scratch;  // (k + 8) * size * lanes values, aligned to kVectorAlignment
   std::uint32_t size;
   std::uint32_t k;
   T jitter_x;  // a bin that varies no more than its jitter is constant
   T jitter_y;
-  const double* digamma;  // digamma[c] = psi(c + 1)
+  const double* digamma;        // digamma[c] = psi(c + 1)
+  const double* digamma_pairs;  // null, or digamma[a] + digamma[b] at a * size + b
 };
 
 struct TreeNode {
@@ -52,10 +57,21 @@ struct Kernels {
   // Per lane, the sum of psi(nx + 1) + psi(ny + 1) over the bin; NaN if the bin is constant.
   void (*all_pairs32)(const BinBatch<float>&, double* sums);
   void (*all_pairs64)(const BinBatch<double>&, double* sums);
+  // For points rounded from float64: the sum of all_pairs64, or NaN if rounding could change it.
+  void (*all_pairs_checked)(const BinBatch<float>&, double* sums);
   // The max-norm distance to the k-th neighbour, for the leaf that starts at point `begin`.
   // `scratch` holds k * lanes64 values.
   void (*leaf_radii)(const TreeView&, std::uint32_t begin, std::uint32_t k, double* scratch,
                      double* radii);
+  // What Stream(key).permutation writes. `places` is working memory for n + 16 values.
+  void (*shuffle)(std::uint64_t key, std::uint32_t n, std::uint32_t* places, std::uint32_t* order);
+  // From three rows of n values: x by the first three weights, and y by the other three.
+  void (*mix)(const double* rows, std::size_t n, const double* weights, Point<float>* points);
+  // For each of m bars, how many of n values are less.
+  void (*count_below32)(const float* values, std::size_t n, const float* bars, std::size_t m,
+                        std::uint32_t* counts);
+  void (*count_below64)(const double* values, std::size_t n, const double* bars, std::size_t m,
+                        std::uint32_t* counts);
   ScoreKernels score;
   CountKernels counts;
 };

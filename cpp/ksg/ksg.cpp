@@ -152,10 +152,15 @@ const double* Digamma::table(std::uint32_t count) {
   return values_.data();
 }
 
-double Digamma::information(double sum, std::uint32_t n, std::uint32_t k) const {
+void Digamma::information(const double* sums, std::size_t count, std::uint32_t n, std::uint32_t k,
+                          double* estimates) const {
+  const double most = values_[n - 1] + values_[k - 1], size = n;
+  for (std::size_t i = 0; i < count; ++i) {
+    const double estimate = most - sums[i] / size;
+    estimates[i] = estimate > 0 ? estimate : 0;
+  }
   // Two standardised points are equally far apart on both axes, so only rounding would decide.
-  if (std::isnan(sum) || n == 2) return 0;
-  return std::max(0.0, values_[n - 1] + values_[k - 1] - sum / n);
+  if (n == 2) std::fill_n(estimates, count, 0.0);
 }
 
 double TreeKsg::estimate(Axis x, Axis y, const std::uint32_t* members, std::uint32_t n,
@@ -180,7 +185,10 @@ double TreeKsg::estimate_sorted(const std::vector<Ranked>& x, const std::vector<
   const double* digamma = digamma_.table(n);
   const double sum_x = marginal_sum(x, by_x, digamma, line_);
   workers.checkpoint();
-  return digamma_.information(sum_x + marginal_sum(y, by_y, digamma, line_), n, k);
+  const double sum = sum_x + marginal_sum(y, by_y, digamma, line_);
+  double estimate = 0;
+  digamma_.information(&sum, 1, n, k, &estimate);
+  return estimate;
 }
 
 double mutual_information(const double* x, const double* y, std::uint32_t n, std::uint32_t k,

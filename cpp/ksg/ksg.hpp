@@ -17,8 +17,9 @@ class Digamma {
   // The table, with at least `count` entries; entry c is psi(c + 1).
   const double* table(std::uint32_t count);
 
-  // The estimate from the sum of psi(nx + 1) + psi(ny + 1); a sum of NaN marks a constant variable.
-  double information(double sum, std::uint32_t n, std::uint32_t k) const;
+  // The estimates from sums of psi(nx + 1) + psi(ny + 1); a sum of NaN marks a constant variable.
+  void information(const double* sums, std::size_t count, std::uint32_t n, std::uint32_t k,
+                   double* estimates) const;
 
  private:
   std::vector<double> values_;

@@ -55,17 +55,13 @@ Edge::Edge(const Variable& x, const Variable& y, const std::vector<const Variabl
   pairs_.jitter_y = y.jitter;
 
   if (!method.float_suffices(n, std::max(x.float_collision_rate, y.float_collision_rate))) return;
-  const auto narrow = [&](const Variable& variable, std::vector<float>& values) {
-    values.resize(n);
-    for (std::uint32_t i = 0; i < n; ++i) {
-      const Ranked item{variable.conditioned[row(i)], row(i)};
-      const bool tied = variable.jitter > 0;
-      values[i] =
-          static_cast<float>(tied ? jittered(item, variable.key, kFloatJitter) : item.value);
-    }
+  const auto narrow = [](const Variable& variable, std::uint32_t at) {
+    const Ranked item{variable.conditioned[at], at};
+    const bool tied = variable.jitter > 0;
+    return static_cast<float>(tied ? jittered(item, variable.key, kFloatJitter) : item.value);
   };
-  narrow(x, pairs_.x32);
-  narrow(y, pairs_.y32);
+  pairs_.narrow.resize(n);
+  for (std::uint32_t i = 0; i < n; ++i) pairs_.narrow[i] = {narrow(x, row(i)), narrow(y, row(i))};
 }
 
 const std::uint32_t* Edge::order(const Variable& variable,

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "base/random.hpp"
+#include "kernels/dispatch.hpp"
 
 namespace trim {
 namespace {
@@ -50,7 +51,10 @@ std::uint64_t Resampler::capacity() const { return shifts_.empty() ? UINT64_MAX 
 void Resampler::deal(std::uint64_t draw, std::uint32_t* order,
                      std::vector<std::uint32_t>& scratch) const {
   if (!strata_.empty()) return deal_within_strata(draw, order, scratch);
-  if (null_ == Null::kPermutation) return Stream(subkey(key_, draw)).permutation(order, size_);
+  if (null_ == Null::kPermutation) {
+    scratch.resize(size_ + std::size_t{16});
+    return kernels().shuffle(subkey(key_, draw), size_, scratch.data(), order);
+  }
   const std::uint32_t shift = shifts_[draw] + 1, n = size_;
   const std::uint32_t* by_z = z_order_.data();
   for (std::size_t i = 0; i < n; ++i) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <type_traits>
 
 #include "kernels/dispatch.hpp"
 #include "ksg/conditioning.hpp"
@@ -14,7 +13,6 @@ namespace {
 // Fixed rather than tuned per instruction set, since the precision shows in the null draws.
 constexpr std::uint32_t kLargestFloatBin = 256;
 constexpr double kTwinsPerSample = 0.02;
-constexpr std::uint32_t kMaxLanes = kVectorAlignment / sizeof(float);
 
 std::uint32_t tail_size(std::uint32_t n) { return static_cast<std::uint32_t>(35ULL * n / 100); }
 
@@ -37,66 +35,37 @@ bool Method::float_suffices(std::uint32_t n, double collision_rate) const {
          collision_rate * size <= kTwinsPerSample;
 }
 
-template <class T>
-void Profiler::open(Queue<T>& queue, std::uint32_t size, std::uint32_t lanes,
-                    void (*kernel)(const BinBatch<T>&, double*)) {
-  const std::size_t axis = std::size_t{size} * lanes;
-  T* memory = queue.memory.reserve(axis * (method_.k + 4));
-  std::fill_n(memory, 2 * axis, T{0});  // lanes that stay empty are constant bins
-  const double widening = std::is_same_v<T, float> ? kFloatJitter / kJitter : 1;
-  queue.batch = {memory,
-                 memory + axis,
-                 memory + 2 * axis,
-                 size,
-                 method_.k,
-                 static_cast<T>(widening * pairs_->jitter_x),
-                 static_cast<T>(widening * pairs_->jitter_y),
-                 nullptr};
-  queue.lanes = lanes;
-  queue.kernel = kernel;
-}
-
-template <class T>
-void Profiler::push(Queue<T>& queue, const T* x, const T* y, const std::uint32_t* members,
-                    double* result) {
-  const std::size_t lanes = queue.lanes, size = queue.batch.size;
-  T* to_x = queue.batch.x + queue.results.size();
-  T* to_y = queue.batch.y + queue.results.size();
-  for (std::size_t i = 0; i < size; ++i) {
-    to_x[i * lanes] = x[members[i]];
-    to_y[i * lanes] = y[members[i]];
+Statistics profile_statistics(const double* values, std::uint32_t bins) {
+  double mean = 0, low = values[0], high = values[0], squares = 0;
+  for (std::uint32_t i = 0; i < bins; ++i) {
+    mean += values[i];
+    low = std::min(low, values[i]);
+    high = std::max(high, values[i]);
   }
-  queue.results.push_back(result);
-  if (queue.results.size() == lanes) flush(queue);
+  mean /= bins;
+  for (std::uint32_t i = 0; i < bins; ++i) squares += (values[i] - mean) * (values[i] - mean);
+  return {std::sqrt(squares / bins), std::max(high - mean, mean - low), high - low, 0};
 }
 
-template <class T>
-void Profiler::flush(Queue<T>& queue) {
-  if (queue.results.empty()) return;
-  double sums[kMaxLanes];
-  queue.batch.digamma = digamma_.table(queue.batch.size);
-  queue.kernel(queue.batch, sums);
-  for (std::size_t lane = 0; lane < queue.results.size(); ++lane) {
-    *queue.results[lane] = digamma_.information(sums[lane], queue.batch.size, method_.k);
-  }
-  queue.results.clear();
-}
-
-void Profiler::prepare(BinKind& kind, std::uint32_t size, Precision precision) {
+void Profiler::prepare(BinKind& kind, std::uint32_t size, Precision precision, std::size_t count) {
   const Kernels& set = kernels();
+  const Axis x{pairs_->x.data(), pairs_->jitter_x}, y{pairs_->y.data(), pairs_->jitter_y};
   kind.size = size;
-  kind.floats.results.clear();
-  kind.doubles.results.clear();
   if (method_.estimator == Estimator::kCopula) {
     kind.route = BinKind::kCopula;
   } else if (search_ != Search::kTree && precision == Precision::kNullDraw &&
-             !pairs_->x32.empty() && size <= kLargestFloatBin) {
+             !pairs_->narrow.empty() && size <= kLargestFloatBin) {
     kind.route = BinKind::kFloat;
-    open(kind.floats, size, set.lanes32, set.all_pairs32);
+    constexpr double kWidening = kFloatJitter / kJitter;
+    kind.floats.open(set.all_pairs32, size, method_.k, kWidening * x.jitter, kWidening * y.jitter);
+  } else if (search_ == Search::kFastest && precision == Precision::kExact &&
+             CheckedBins::pays(size, count)) {
+    kind.route = BinKind::kChecked;
+    kind.checked.open(x, y, pairs_->size(), size, method_.k);
   } else if (search_ == Search::kAllPairs ||
              (search_ == Search::kFastest && size <= set.all_pairs_limit)) {
     kind.route = BinKind::kDouble;
-    open(kind.doubles, size, set.lanes64, set.all_pairs64);
+    kind.doubles.open(set.all_pairs64, size, method_.k, x.jitter, y.jitter);
   } else {
     kind.route = BinKind::kTree;
   }
@@ -110,8 +79,8 @@ void Profiler::start(const Pairs& pairs, const Method& method, Precision precisi
   stride_ = bins_ + (method.statistic == kMindy ? 2 : 0);
   added_ = 0;
   values_.resize(count * stride_);
-  prepare(bin_, pairs.size() / bins_, precision);
-  if (method.statistic == kMindy) prepare(tail_, tail_size(pairs.size()), precision);
+  prepare(bin_, pairs.size() / bins_, precision, count * bins_);
+  if (method.statistic == kMindy) prepare(tail_, tail_size(pairs.size()), precision, 2 * count);
 }
 
 void Profiler::add_bin(BinKind& kind, const std::uint32_t* order, std::uint32_t first,
@@ -124,16 +93,25 @@ void Profiler::add_bin(BinKind& kind, const std::uint32_t* order, std::uint32_t 
                                    pairs.quantiles.data() + first, kind.size);
       break;
     case BinKind::kFloat:
-      push(kind.floats, pairs.x32.data(), pairs.y32.data(), members, result);
+      kind.floats.push(pairs.narrow.data(), members, result);
       break;
     case BinKind::kDouble:
-      push(kind.doubles, pairs.x.data(), pairs.y.data(), members, result);
+      kind.doubles.push(Columns{pairs.x.data(), pairs.y.data()}, members, result);
+      break;
+    case BinKind::kChecked:
+      kind.checked.push(members, result);
       break;
     case BinKind::kTree:
       *result = tree_.estimate({pairs.x.data(), pairs.jitter_x}, {pairs.y.data(), pairs.jitter_y},
                                members, kind.size, method_.k, *workers_);
       break;
   }
+}
+
+void Profiler::flush(BinKind& kind) {
+  if (kind.route == BinKind::kFloat) kind.floats.flush();
+  if (kind.route == BinKind::kDouble) kind.doubles.flush();
+  if (kind.route == BinKind::kChecked) kind.checked.flush();
 }
 
 void Profiler::add(const std::uint32_t* order) {
@@ -149,10 +127,8 @@ void Profiler::add(const std::uint32_t* order) {
 }
 
 void Profiler::finish() {
-  for (BinKind* kind : {&bin_, &tail_}) {
-    flush(kind->floats);
-    flush(kind->doubles);
-  }
+  flush(bin_);
+  if (method_.statistic == kMindy) flush(tail_);
 }
 
 double Profiler::mean_information(std::size_t index) const {
@@ -166,22 +142,14 @@ double Profiler::mean_information(std::size_t index) const {
 
 Statistics Profiler::statistics(std::size_t index) const {
   const double* values = profile(index);
-  double mean = 0, low = values[0], high = values[0], squares = 0;
-  for (std::uint32_t i = 0; i < bins_; ++i) {
-    mean += values[i];
-    low = std::min(low, values[i]);
-    high = std::max(high, values[i]);
-  }
-  mean /= bins_;
-  for (std::uint32_t i = 0; i < bins_; ++i) squares += (values[i] - mean) * (values[i] - mean);
-  double mindy = 0;
+  Statistics found = profile_statistics(values, bins_);
   if (method_.statistic == kMindy) {
     const double bottom = values[bins_], top = values[bins_ + 1];
-    mindy = method_.estimator == Estimator::kCopula
-                ? gaussian_information(top) - gaussian_information(bottom)
-                : top - bottom;
+    found[kMindy] = method_.estimator == Estimator::kCopula
+                        ? gaussian_information(top) - gaussian_information(bottom)
+                        : top - bottom;
   }
-  return {std::sqrt(squares / bins_), std::max(high - mean, mean - low), high - low, mindy};
+  return found;
 }
 
 double Profiler::information(const Pairs& pairs, const Method& method) {

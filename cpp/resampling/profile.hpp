@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "base/aligned.hpp"
 #include "base/parallel.hpp"
+#include "ksg/bin_queue.hpp"
 #include "ksg/ksg.hpp"
 
 namespace trim {
@@ -33,11 +33,14 @@ struct Method {
 struct Pairs {
   std::vector<double> x, y;  // conditioned values, or normal scores for the copula
   double jitter_x = 0, jitter_y = 0;
-  std::vector<float> x32, y32;    // present if null draws may use float32
-  std::vector<double> quantiles;  // the copula's sorted scores of any Z
+  std::vector<Point<float>> narrow;  // present if null draws may use float32
+  std::vector<double> quantiles;     // the copula's sorted scores of any Z
 
   std::uint32_t size() const { return static_cast<std::uint32_t>(x.size()); }
 };
+
+// All but MINDy, which is left 0.
+Statistics profile_statistics(const double* values, std::uint32_t bins);
 
 enum class Precision { kExact, kNullDraw };
 enum class Search { kFastest, kAllPairs, kTree };
@@ -49,7 +52,8 @@ class Profiler {
   explicit Profiler(Workers& workers, Search search = Search::kFastest)
       : workers_(&workers), search_(search) {}
 
-  // Starts a batch of at most `count` profiles. The values in `pairs` may change between add()s.
+  // Starts a batch of at most `count` profiles. Only for null draws may the values in `pairs`
+  // change between add()s.
   void start(const Pairs& pairs, const Method& method, Precision precision, std::size_t count);
   // Adds the profile for an ordering of all the pairs.
   void add(const std::uint32_t* order);
@@ -65,31 +69,17 @@ class Profiler {
   double information(const Pairs& pairs, const Method& method);
 
  private:
-  // Bins of one size that wait for a full vector.
-  template <class T>
-  struct Queue {
-    AlignedBuffer<T> memory;
-    BinBatch<T> batch{};
-    std::uint32_t lanes = 0;
-    void (*kernel)(const BinBatch<T>&, double*) = nullptr;
-    std::vector<double*> results;
-  };
   struct BinKind {
     std::uint32_t size = 0;
-    enum { kCopula, kFloat, kDouble, kTree } route = kTree;
-    Queue<float> floats;
-    Queue<double> doubles;
+    enum { kCopula, kFloat, kDouble, kChecked, kTree } route = kTree;
+    BinQueue<float> floats;
+    BinQueue<double> doubles;
+    CheckedBins checked;
   };
 
-  void prepare(BinKind& kind, std::uint32_t size, Precision precision);
+  void prepare(BinKind& kind, std::uint32_t size, Precision precision, std::size_t count);
   void add_bin(BinKind& kind, const std::uint32_t* order, std::uint32_t first, double* result);
-  template <class T>
-  void open(Queue<T>& queue, std::uint32_t size, std::uint32_t lanes,
-            void (*kernel)(const BinBatch<T>&, double*));
-  template <class T>
-  void push(Queue<T>& queue, const T* x, const T* y, const std::uint32_t* members, double* result);
-  template <class T>
-  void flush(Queue<T>& queue);
+  static void flush(BinKind& kind);
 
   Workers* workers_;
   Search search_;
@@ -99,7 +89,6 @@ class Profiler {
   std::size_t stride_ = 0, added_ = 0;
   std::vector<double> values_;  // per profile: its bins, then MINDy's bottom and top
   BinKind bin_, tail_;
-  Digamma digamma_;
   TreeKsg tree_;
 };
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <map>
 
+#include "kernels/dispatch.hpp"
 #include "resampling/edge.hpp"
 
 namespace trim {
@@ -38,12 +39,27 @@ struct Task {
 struct alignas(kVectorAlignment) Desk {
   explicit Desk(Workers& workers) : profiler(workers) {}
   Profiler profiler;
-  std::vector<std::uint32_t> order, scratch;
-  std::vector<double> values;
+  std::vector<std::uint32_t> order, scratch, below;
+  std::vector<double> values, bars;
 };
 
 double extremity(std::size_t statistic, double value) {
   return statistic == kMindy ? std::abs(value) : value;
+}
+
+// May sort `values`, which is faster only if both lists are long.
+void count_below(std::vector<double>& values, const std::vector<double>& bars,
+                 std::vector<std::uint32_t>& counts) {
+  counts.resize(bars.size());
+  if (std::min(values.size(), bars.size()) <= 2 * kLeastDraws) {
+    return kernels().count_below64(values.data(), values.size(), bars.data(), bars.size(),
+                                   counts.data());
+  }
+  std::sort(values.begin(), values.end());
+  for (std::size_t i = 0; i < bars.size(); ++i) {
+    const auto first = std::lower_bound(values.begin(), values.end(), bars[i]);
+    counts[i] = static_cast<std::uint32_t>(first - values.begin());
+  }
 }
 
 class Scanner {
@@ -243,28 +259,29 @@ class Scanner {
   void score(NullStream& stream, Desk& desk) {
     const std::uint64_t draws = outcomes_[stream.active[0]].draws + stream.draws.size();
     const std::size_t statistics = options_.method.statistic == kMindy ? kStatisticCount : kMindy;
-    const bool worth_sorting = stream.active.size() > 32;
-    std::vector<double>& values = desk.values;
+    std::vector<double>&values = desk.values, &bars = desk.bars;
+    values.resize(stream.draws.size());
+    bars.resize(stream.active.size());
     for (std::size_t s = 0; s < statistics; ++s) {
-      values.clear();
-      for (const Statistics& drawn : stream.draws) {
-        stream.sum[s] += drawn[s];
-        stream.squares[s] += drawn[s] * drawn[s];
-        values.push_back(extremity(s, drawn[s]));
+      double sum = stream.sum[s], squares = stream.squares[s];
+      for (std::size_t i = 0; i < values.size(); ++i) {
+        const double drawn = stream.draws[i][s];
+        sum += drawn, squares += drawn * drawn;
+        values[i] = extremity(s, drawn);
       }
-      if (worth_sorting) std::sort(values.begin(), values.end());
-      const double mean = stream.sum[s] / static_cast<double>(draws);
-      const double variance = stream.squares[s] / static_cast<double>(draws) - mean * mean;
-      for (const std::size_t index : stream.active) {
-        Outcome& outcome = outcomes_[index];
-        const double bar = extremity(s, outcome.observed[s]) - kTieTolerance;
-        const auto reached =
-            worth_sorting
-                ? values.end() - std::lower_bound(values.begin(), values.end(), bar)
-                : std::count_if(values.begin(), values.end(), [bar](double v) { return v >= bar; });
-        outcome.exceedances[s] += static_cast<std::uint64_t>(reached);
+      stream.sum[s] = sum, stream.squares[s] = squares;
+      for (std::size_t i = 0; i < bars.size(); ++i) {
+        bars[i] = extremity(s, outcomes_[stream.active[i]].observed[s]) - kTieTolerance;
+      }
+      count_below(values, bars, desk.below);
+      const double mean = sum / static_cast<double>(draws);
+      const double sd =
+          std::sqrt(std::max(0.0, squares / static_cast<double>(draws) - mean * mean));
+      for (std::size_t i = 0; i < bars.size(); ++i) {
+        Outcome& outcome = outcomes_[stream.active[i]];
+        outcome.exceedances[s] += values.size() - desk.below[i];
         outcome.null_mean[s] = mean;
-        outcome.null_sd[s] = std::sqrt(std::max(0.0, variance));
+        outcome.null_sd[s] = sd;
       }
     }
     for (const std::size_t index : stream.active) {

@@ -98,8 +98,9 @@ void float_draws_are_the_same_everywhere_and_rarely_differ_from_double() {
   const std::uint32_t bins = 5001;
   const Method method{Estimator::kKsg, kSigma, bins, 3};
   Pairs pairs = random_pairs(30 * bins, false, stream);
-  for (const double value : pairs.x) pairs.x32.push_back(static_cast<float>(value));
-  for (const double value : pairs.y) pairs.y32.push_back(static_cast<float>(value));
+  for (std::size_t i = 0; i < pairs.size(); ++i) {
+    pairs.narrow.push_back({static_cast<float>(pairs.x[i]), static_cast<float>(pairs.y[i])});
+  }
   const std::vector<double> exact = profile(pairs, method, Search::kAllPairs);
   const std::vector<double> single = profile(pairs, method, Search::kFastest, Precision::kNullDraw);
   int different = 0;
@@ -109,6 +110,80 @@ void float_draws_are_the_same_everywhere_and_rarely_differ_from_double() {
     use_kernels(set->name);
     CHECK(profile(pairs, method, Search::kFastest, Precision::kNullDraw) == single);
   }
+}
+
+// Values on which float32 errs: near a grid, far from 0, tiny, huge, tied or with an outlier.
+double awkward_value(int shape, Stream& stream) {
+  const double u = stream.uniform(), grid = stream.below(400);
+  const double shapes[] = {u,
+                           grid + 1e-5 * u,
+                           grid / 400 + kJitter * u,
+                           300 + u,
+                           1e5 + u,
+                           1e-22 * u,
+                           1e19 * u,
+                           1e90 * u,
+                           grid < 8 ? 1e4 * u : u,
+                           grid < 8 ? kJitter * u : u,
+                           7 + kJitter * u};
+  return shapes[shape];
+}
+
+// Bins of one shape are too few to make CheckedBins give up on float32.
+void checked_floats_give_the_bits_of_double() {
+  constexpr int kShapes = 11;
+  constexpr std::uint32_t kBins = 19;
+  Stream stream(5);
+  int float_errors = 0;
+  for (int round = 0; round < 4 * kShapes * kShapes; ++round) {
+    const std::uint32_t size = 10 + stream.below(55), k = round % 5 == 0 ? 1 + stream.below(6) : 3;
+    Pairs pairs;
+    pairs.jitter_x = pairs.jitter_y = kJitter;
+    for (std::uint32_t i = 0; i < size * kBins; ++i) {
+      pairs.x.push_back(awkward_value(round % kShapes, stream));
+      pairs.y.push_back(awkward_value(round / kShapes % kShapes, stream));
+    }
+    const Method method{Estimator::kKsg, kSigma, kBins, k};
+    const std::vector<double> exact = profile(pairs, method, Search::kAllPairs);
+    std::vector<std::uint32_t> order(pairs.size());
+    std::iota(order.begin(), order.end(), 0U);
+    for (const Kernels* set : available_kernels()) {
+      use_kernels(set->name);
+      CheckedBins bins;
+      bins.open({pairs.x.data(), kJitter}, {pairs.y.data(), kJitter}, pairs.size(), size, k);
+      std::vector<double> found(kBins, -1);
+      for (std::size_t i = 0; i < kBins; ++i) bins.push(order.data() + i * size, &found[i]);
+      bins.flush();
+      CHECK(found == exact);
+    }
+    if (round % kShapes > 3 || round / kShapes % kShapes > 3) continue;
+    for (std::size_t i = 0; i < pairs.size(); ++i) {
+      pairs.narrow.push_back({static_cast<float>(pairs.x[i]), static_cast<float>(pairs.y[i])});
+    }
+    pairs.jitter_x = pairs.jitter_y = 0;
+    float_errors += profile(pairs, method, Search::kFastest, Precision::kNullDraw) != exact;
+  }
+  CHECK(float_errors > 20);  // so the check had something to catch
+}
+
+void the_check_passes_most_smooth_bins() {
+  Stream stream(6);
+  std::vector<Point<float>> points(30);
+  std::vector<std::uint32_t> order(points.size());
+  std::iota(order.begin(), order.end(), 0U);
+  BinQueue<float> queue;
+  queue.open(kernels().all_pairs_checked, 30, 3, 0, 0);
+  int doubtful = 0;
+  for (int bin = 0; bin < 500; ++bin) {
+    for (Point<float>& point : points) {
+      point = {static_cast<float>(stream.uniform()), static_cast<float>(stream.uniform())};
+    }
+    double estimate = 0;
+    queue.push(points.data(), order.data(), &estimate);
+    queue.flush();
+    doubtful += queue.gave_nan(0);
+  }
+  CHECK(doubtful < 25);
 }
 
 void a_constant_bin_gives_zero_despite_jitter() {
@@ -158,6 +233,8 @@ void normal_quantiles_invert_the_distribution_function() {
 int main() {
   every_route_equals_brute_force();
   float_draws_are_the_same_everywhere_and_rarely_differ_from_double();
+  checked_floats_give_the_bits_of_double();
+  the_check_passes_most_smooth_bins();
   a_constant_bin_gives_zero_despite_jitter();
   the_sort_is_stable_on_awkward_values();
   normal_quantiles_invert_the_distribution_function();

@@ -121,7 +121,7 @@ void float_leaves_the_null_unchanged() {
     }
     const Dataset data(values.data(), {"x", "y"}, n, 0, workers);
     const Edge edge(data[0], data[1], {}, method);
-    CHECK(edge.pairs().x32.empty() == (shape >= kOutlier));
+    CHECK(edge.pairs().narrow.empty() == (shape >= kOutlier));
     Profiler exact(workers), single(workers);
     exact.start(edge.pairs(), method, Precision::kExact, draws);
     single.start(edge.pairs(), method, Precision::kNullDraw, draws);
