@@ -4,6 +4,8 @@ Each section is a function whose arguments give smaller sizes for a trial.
 """
 
 import tempfile
+from functools import partial
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -85,6 +87,25 @@ def dask(edges=8000):
     }
 
 
+def exhaustive_slice(folder, one_in=200, threads=THREADS):
+    """The exhaustive search on one pair of genes in 200, scaled up; the best of three."""
+    data = pd.read_csv(folder / "aml/expression.tsv", sep="\t", index_col=0).T
+    pairs = list(combinations(data.columns, 2))
+    options = {"regulators": list(data.columns), "n_null": 1000, "keep": "significant"}
+    search = partial(tf.mine, data, pairs[::one_in], threads=threads, quiet=True, **options)
+    rounds = [(baseline(), *timed(search)) for _ in range(3)]
+    baselines, results, times = zip(*rounds, strict=True)
+    tested, b = results[0].counts["tested"], min(baselines)
+    whole = min(times) * len(pairs) * (data.shape[1] - 2) / tested
+    yield {
+        "triples": tested,
+        "seconds": min(times),
+        "B (ms)": 1e3 * b,
+        "whole (s)": whole,
+        "whole in B": whole / b,
+    }
+
+
 def exhaustive(folder, *flags):
     """All triples of the 639 AML genes. Aim: 75,000 B and under 2,000 MB."""
     b = baseline()
@@ -108,4 +129,4 @@ def exhaustive(folder, *flags):
 
 
 if __name__ == "__main__":
-    main(__doc__, [edges, wide, dask], [exhaustive])
+    main(__doc__, [edges, wide, dask], [exhaustive_slice, exhaustive])

@@ -67,13 +67,25 @@ def kernel():
     values = np.random.default_rng(0).normal(size=(2002, 150))
     dataset = _core.Dataset(values, list(map(str, range(len(values)))), 0, 1)
     triples = np.array([(0, 1, z) for z in range(2, len(values))], np.int32)
-    method = _core.Method("ksg", "sigma", 5, 3)
-    for name, chosen, draws in (("profile", triples, 0), ("permutation draw", triples[:1], 10_000)):
-        call = partial(
-            _core.scan, dataset, chosen, method, "permutation", 0, draws, False, False, 1
-        )
+    normals = np.random.default_rng(1).normal(size=(2000, 3, 150))
+    normals[:, 0].sort(axis=1)
+    mixing = np.array([[[0.6, 0.8, 0], [0, 0.6, 0.8]]])
+    ksg, copula = (_core.Method(name, "sigma", 5, 3) for name in ("ksg", "copula"))
+
+    def scan(chosen, draws):
+        return partial(_core.scan, dataset, chosen, ksg, "permutation", 0, draws, False, False, 1)
+
+    def gaussian(method):
+        return partial(_core.surrogate_statistics, normals, mixing, method, 1)
+
+    for name, call, count in (
+        ("profile", scan(triples, 0), len(triples)),
+        ("permutation draw", scan(triples[:1], 10_000), 10_000),
+        ("Gaussian draw", gaussian(ksg), len(normals)),
+        ("Gaussian draw, copula", gaussian(copula), len(normals)),
+    ):
         b, seconds = best_times([five_estimates(), call], 9)
-        seconds /= draws or len(chosen)
+        seconds /= count
         yield {
             "work": name,
             "microseconds": 1e6 * seconds,

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import isotonic_regression
 from sklearn.tree import DecisionTreeRegressor
 
-from trim_fast._methods.segments import Segments, segment
+from trim_fast._methods.segments import Segments, entropic_score, segment
 
 
 @pytest.mark.parametrize("splits", [1, 2, 3, 6])
@@ -31,3 +31,23 @@ def test_the_effect_is_that_of_a_close_isotonic_fit():
         assert Segments([0, *np.cumsum(widths)], list(levels)).effect == expected
         seen.add(expected)
     assert len(seen) == 3
+
+
+@pytest.mark.parametrize(("change", "effect"), [(-1, "positive"), (1, "non-monotonic")])
+@pytest.mark.parametrize("size", [1e-12, 1e-3])
+def test_the_effect_turns_where_a_reversal_costs_a_tenth(change, effect, size):
+    # For the levels 0, 1 + d and 1 - d that is where 2 d^2 = (2 / 3 + 2 d^2) / 10.
+    d = 27**-0.5 + change * size
+    assert Segments([0, 1, 2, 3], [0, 1 + d, 1 - d]).effect == effect
+
+
+@pytest.mark.parametrize("scale", [1, 0.1, 3e-300, 0])
+def test_the_entropic_score_is_that_of_numpys_histogram(scale):
+    rng = np.random.default_rng(0)
+    for bins in (3, 5, 10):
+        pairs = rng.integers(0, 31, size=(2, 30 * bins)) * scale  # many lie on a cell's edge
+        shares = [
+            np.histogram2d(*part, bins)[0] / part.shape[1] for part in np.split(pairs, [60], 1)
+        ]
+        expected = -sum(np.log((share**2).sum()) for share in shares) / (2 * np.log(bins**2))
+        assert entropic_score(pairs, Segments([0, 2, bins], [0, 1])) == pytest.approx(expected)

@@ -2,7 +2,7 @@
 
 import bisect
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 _NEGLIGIBLE_REVERSAL = 0.1  # as a share of the variation between the intervals
+_LEAST_VARIANCE = float(np.finfo(float).eps)
 
 
 @dataclass(frozen=True)
@@ -21,15 +22,12 @@ class Segments:
     @property
     def effect(self) -> str:
         """The tree spends a spare cut on noise, so a small reversal does not count."""
-        from scipy.optimize import isotonic_regression
-
         if len(self.levels) == 1:
             return "flat"
         levels, widths = np.array(self.levels), np.diff(self.bounds)
-        variation = widths @ (levels - np.average(levels, weights=widths)) ** 2
-        for effect, rising in (("positive", True), ("negative", False)):
-            fit = isotonic_regression(levels, weights=widths, increasing=rising).x
-            if widths @ (levels - fit) ** 2 <= _NEGLIGIBLE_REVERSAL * variation:
+        variation = widths @ (levels - (levels * widths).sum() / widths.sum()) ** 2
+        for effect, sign in (("positive", 1), ("negative", -1)):
+            if _nearly_monotonic(levels, widths, sign, _NEGLIGIBLE_REVERSAL * variation):
                 return effect
         return "non-monotonic"
 
@@ -47,9 +45,27 @@ class Segments:
         return pd.DataFrame({**bins, **ends, "level": self.levels})
 
 
+def _nearly_monotonic(levels: Floats, widths: NDArray[np.intp], sign: int, limit: float) -> bool:
+    """Whether an isotonic fit, rising if ``sign`` is 1, has a squared error within the limit.
+
+    Evening out two reversed levels costs no more than the fit, and just as much if no others are
+    reversed. That settles most cases, and spares a quarter of a second for importing the library.
+    """
+    pairs = combinations(zip(levels.tolist(), widths.tolist(), strict=True), 2)
+    costs = [(a - b) ** 2 * u * v / (u + v) for (a, u), (b, v) in pairs if sign * (a - b) > 0]
+    excess, rounding = max(costs, default=0) - limit, 1e-6 * limit + 1e-15
+    if excess > rounding or (len(costs) < 2 and excess < -rounding):
+        return bool(excess < 0)
+
+    from scipy.optimize import isotonic_regression
+
+    fit = isotonic_regression(levels, weights=widths, increasing=sign > 0).x
+    return bool(widths @ (levels - fit) ** 2 <= limit)
+
+
 def best_cut(levels: Floats, widths: NDArray[np.intp] | int = 1) -> tuple[float, int]:
     """The largest fall in squared error from one cut, and how many levels lie before that cut."""
-    sums, sizes = np.cumsum(levels * widths), np.cumsum(np.broadcast_to(widths, levels.shape))
+    sums, sizes = (levels * widths).cumsum(), np.full(len(levels), widths).cumsum()
     left, n = sums[:-1], sizes[:-1]
     explained = left**2 / n + (sums[-1] - left) ** 2 / (sizes[-1] - n)
     best = int(explained.argmax())
@@ -63,13 +79,20 @@ def segment(profile: Floats, splits: int) -> Segments:
     """
     bounds = [0, len(profile)]
     for _ in range(splits):
-        uneven = [(a, b) for a, b in pairwise(bounds) if profile[a:b].var() > np.finfo(float).eps]
+        uneven = [(a, b) for a, b in pairwise(bounds) if _is_uneven(profile[a:b])]
         if not uneven:
             break
         offers = [(*best_cut(profile[a:b]), a) for a, b in uneven]
         _, offset, start = max(offers, key=lambda offer: offer[0])
         bisect.insort(bounds, start + offset)
     return Segments(bounds, [float(profile[a:b].mean()) for a, b in pairwise(bounds)])
+
+
+def _is_uneven(levels: Floats) -> bool:
+    """A clear step between the ends spares the variance, which is at least step ** 2 / (2 n)."""
+    if (levels[0] - levels[-1]) ** 2 > 4 * len(levels) * _LEAST_VARIANCE:
+        return True
+    return len(levels) > 1 and bool(levels.var() > _LEAST_VARIANCE)
 
 
 def entropic_score(pairs: Floats, segments: Segments) -> float:
@@ -88,5 +111,9 @@ def entropic_score(pairs: Floats, segments: Segments) -> float:
 
 def _grid_cells(values: Floats, bins: int) -> NDArray[np.intp]:
     halves = values / 2  # exact, and their range cannot overflow
-    inner_edges = np.linspace(halves.min(), halves.max(), bins + 1)[1:-1]
-    return np.searchsorted(inner_edges, halves, side="right")
+    low, high = halves.min(), halves.max()
+    if step := (high - low) / bins:  # as linspace computes them, in a fifth of its time
+        inner_edges = np.arange(1, bins) * step + low
+    else:
+        inner_edges = np.linspace(low, high, bins + 1)[1:-1]
+    return inner_edges.searchsorted(halves, side="right")

@@ -136,7 +136,7 @@ class Trim(Method):
         outcomes, _ = scan(study, triples, range(settings.n_null), threads)
         tested, p = outcomes["tested"], chosen_p(outcomes, settings)
         stored = tested & (self.passes(p, outcomes["n"]) | (settings.keep == "all"))
-        rows = scored_rows(study, triples[stored], outcomes[stored])
+        rows = scored_rows(study, triples[stored], outcomes.compress(stored))
         run_steps(self, study, rows, threads)
         if settings.lags is not None:
             rows = rows[np.lexsort([rows[name] for name in ("lag", "z", "y", "x")])]

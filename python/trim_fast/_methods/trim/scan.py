@@ -17,6 +17,8 @@ from trim_fast._study.candidates import Indices
 Outcomes = NDArray[np.void]
 Trace = dict[str, NDArray[Any]]
 
+_CACHED_ROWS = 2000  # filled together, as each column is a pass over all their memory
+
 
 def binning(settings: Settings) -> _core.Method:
     bins = 0 if settings.bins == "auto" else settings.bins
@@ -64,8 +66,15 @@ def chosen_p(outcomes: Outcomes, settings: Settings) -> NDArray[np.float64]:
 
 
 def scored_rows(study: Study, triples: Indices, outcomes: Outcomes) -> Rows:
+    rows = trim_rows(len(triples), study.settings)
+    for start in range(0, len(rows), _CACHED_ROWS):
+        part = slice(start, start + _CACHED_ROWS)
+        _fill(rows[part], study, triples[part], outcomes[part])
+    return rows
+
+
+def _fill(rows: Rows, study: Study, triples: Indices, outcomes: Outcomes) -> None:
     settings = study.settings
-    rows = trim_rows(len(triples), settings)
     rows["x"], rows["y"], rows["z"] = triples.T % len(study.names)
     if settings.lags is not None:
         rows["lag"] = lags_of(study, triples[:, 2])
@@ -82,4 +91,3 @@ def scored_rows(study: Study, triples: Indices, outcomes: Outcomes) -> Rows:
         spread = outcomes["null_sd"][:, column]
         spread = np.where(spread > 1e-9, spread, np.abs(excess) / np.sqrt(draws + 1.0))
         rows[f"theta_{name}"] = excess / np.where(spread > 0, spread, 1)
-    return rows
