@@ -191,20 +191,33 @@ def replication(folder):
 
 
 def adjusted_replication(folder):
-    """All edges, 60 random regulators: of the best 200, the share that holds in other tumours."""
-    discovery, validation = _tumours(folder)
-    for seed in range(2):
-        regulators = np.random.default_rng(seed).choice(discovery.columns, 60, replace=False)
-        row = {"seed": seed}
-        for adjust in (["cohort"], ["cohort", "subtype"]):
-            design = {"samples": folder / "breast/samples.tsv", "adjust": adjust}
-            found = mined(discovery, regulators=regulators, **design, **RANKED)
-            best = _best(found.triples, "p_score", 200)
-            again = mined(validation, triples=best[["x", "y", "z"]], **design).triples
-            by_trend = 3 * stats.norm.sf(best["bend"].abs()) >= stats.norm.sf(best["trend"].abs())
-            first, second = (t["trend"].where(by_trend, t["bend"]) for t in (best, again))
-            row[" and ".join(adjust)] = (np.sign(first) * second >= stats.norm.isf(0.05)).mean()
-        yield row
+    """All edges, 60 regulators: of the best 200, the share that holds in other tumours.
+
+    A few regulators fill the list, so it is given for 200 random choices, from one scan of all.
+    """
+    tables = _tumours(folder)
+    sheet = pd.read_csv(folder / "breast/samples.tsv", sep="\t", index_col=0, na_filter=False)
+    genes, rng = np.arange(tables[0].shape[1]), np.random.default_rng(0)
+    choices = [genes[::8], *(rng.choice(genes, 60, replace=False) for _ in range(200))]
+    for adjust, level in ((["cohort"], 1e-9), (["cohort", "subtype"], 1e-6)):
+        discovery, validation = (
+            compiled(t.to_numpy().T, covariates=pd.get_dummies(sheet.loc[t.index, adjust]).T)
+            for t in tables
+        )
+        found = discovery.scan(np.column_stack([genes, 0 * genes]), genes, [], [], level, 0, 0)[0]
+        again = validation.test(np.column_stack([found[c] for c in ("x", "y", "z", "lag")]), 0)
+        by_trend = 3 * stats.norm.sf(abs(found["bend"])) >= stats.norm.sf(abs(found["trend"]))
+        first, second = (np.where(by_trend, t["trend"], t["bend"]) for t in (found, again))
+        order = np.argsort(found["p"])
+        holds = (np.sign(first) * second >= stats.norm.isf(0.05))[order]
+        best = [holds[np.isin(found["z"][order], chosen)][:200] for chosen in choices]
+        evenly, *shares = (part.mean() for part in best)
+        yield {
+            "adjusted for": " and ".join(adjust),
+            "shortest list": min(map(len, best)),
+            "every 8th gene": evenly,
+            **{f"{q}th percentile": np.percentile(shares, q) for q in (10, 25, 50, 90)},
+        }
 
 
 if __name__ == "__main__":

@@ -28,13 +28,17 @@ def mined(*inputs, **options):
     return tf.mine(*inputs, test="score", quiet=True, **options)
 
 
-def compiled(values, *, groups=(), levels=0, conditions=0, series=False):
+def compiled(values, *, covariates=(), groups=(), levels=0, conditions=0, series=False):
     """The core on variables x samples, of which the last few are conditions with these levels."""
     names = [str(number) for number in range(len(values))]
     as_given = np.arange(len(values)) >= len(values) - conditions
-    if len(groups):
-        values = np.where(as_given[:, None], values, _core.adjust(values, names, 0, (), groups, 1))
-    return _core.ScoreTest(values, names, 0, (), groups, as_given * levels, as_given, series, 1)
+    if len(covariates) or len(groups):
+        values = np.where(
+            as_given[:, None], values, _core.adjust(values, names, 0, covariates, groups, 1)
+        )
+    return _core.ScoreTest(
+        values, names, 0, covariates, groups, as_given * levels, as_given, series, 1
+    )
 
 
 def side_by_side(x, y, z, *, condition=False, **options):
