@@ -1,3 +1,5 @@
+import errno
+import os
 import sys
 from pathlib import Path
 
@@ -52,6 +54,22 @@ def test_it_saves_a_table_and_a_report_and_replaces_them_only_if_asked(run):
     assert run("first", "new.csv", "--out", "again", *quietly) == (0, "")
     assert contents("again") == {"replication.tsv": saved["replication.tsv"]}
     assert run("first", "new.csv", "--out", "again")[0] == 2
+
+
+def test_a_table_that_cannot_be_replaced_keeps_its_report(run, monkeypatch):
+    def refusing(source, target, replace=os.replace):
+        if Path("again/replication.tsv") in (Path(source), Path(target)):
+            raise PermissionError(errno.EACCES, "It is being used by another process")
+        replace(source, target)
+
+    Path("again").mkdir()
+    old = {"replication.tsv": b"old", "report.html": b"older"}
+    for name, content in old.items():
+        Path("again", name).write_bytes(content)
+    monkeypatch.setattr(os, "replace", refusing)
+    code, output = run("first", "new.csv", "--out", "again", "--overwrite")
+    assert (code, contents("again")) == (1, old)
+    assert "Cannot replace" in output
 
 
 def test_it_leaves_a_result_alone(run):

@@ -2,18 +2,16 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 from trim_fast._api.result import Result, load, write_report
 from trim_fast._base.docstrings import documented
 from trim_fast._base.errors import InputError, emit, option
-from trim_fast._base.files import replacing
 from trim_fast._options.reading import Axis, Decimal, Duplicates
 from trim_fast._options.request import PARAMETERS, Request
 from trim_fast._options.settings import Null, Settings
 from trim_fast._results.files import write_tsv
-from trim_fast._results.folder import REPLICATION, REPORT, Folder
+from trim_fast._results.folder import REPLICATION, REPORT, WHOLE_RUN, Folder
 from trim_fast._results.replication import ReplicationView
 from trim_fast._results.result import store_of
 from trim_fast._run import replicate as retesting
@@ -51,31 +49,25 @@ class Replication(ReplicationView):
 
     def _save(self, out: str | os.PathLike[str], overwrite: bool, report: bool) -> list[str]:
         folder = _free_folder(out, overwrite)
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            with replacing(folder / REPLICATION) as path:
-                write_tsv(self._table, path)
-                (folder / REPORT).unlink(missing_ok=True)
-        except PermissionError as error:
-            raise InputError(
-                f"Cannot write to {folder}: {error.strerror}. Choose another folder."
-            ) from None
+        with folder.claim(WHOLE_RUN, overwrite), folder.publishing() as staged:
+            write_tsv(self._table, staged / REPLICATION)
         if not report:
             return []
         return write_report(
-            folder, lambda pages, failures: pages.render_replication(self, failures)
+            folder.path, lambda pages, failures: pages.render_replication(self, failures)
         )
 
 
-def _free_folder(out: str | os.PathLike[str], overwrite: bool) -> Path:
+def _free_folder(out: str | os.PathLike[str], overwrite: bool) -> Folder:
     folder = Folder(out)
-    if folder.work.exists() or set(folder.result_files()) - {REPORT}:
+    folder.recover()
+    if folder.has_unfinished_run or set(folder.result_files()) - {REPORT}:
         raise InputError(
             f"{folder.path} holds a run, whose report a replication would replace. Choose another "
             f"{option('out')}, such as {folder.path / 'replication'}."
         )
     folder.check_free(overwrite, also=[REPLICATION])
-    return folder.path
+    return folder
 
 
 def carry_out(result: Result | str | os.PathLike[str], request: Request, warn: Warn) -> Replication:
