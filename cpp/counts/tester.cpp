@@ -8,6 +8,14 @@
 #include "score/sign_flip.hpp"
 
 namespace trim::counts {
+namespace {
+
+// Sparse counts have few large terms, and cells that happen to hold none look too steady by their
+// own signs. So a z-score is at most this multiple of the one from the variance of all terms. The
+// margin leaves room for the saddlepoint, and the tail in question is the thin one.
+constexpr double kBeyondPooled = 1.1;
+
+}  // namespace
 
 Rates::Rates(const PairSums& sums)
     : variance_x(std::max(sums.xx, std::sqrt(2 * sums.noise_x)) / sums.weight),
@@ -96,9 +104,7 @@ Values Tester::z_scores(const Frame& frame, const Basis& tested, double variance
   Equations& equations = fitter.equations;
   equations.build(tested, weights, nullptr, first + frame.contrasts.back().bend);
 
-  // Leaves the products, and returns their moments and the most that the z-score can be. Sparse
-  // counts have few large terms, and cells that happen to hold none would look too steady by their
-  // own signs. So no sum is taken as steadier than the terms of all cells make it.
+  // Leaves the products, and returns their moments and the most that the z-score can be.
   const auto weigh = [&](std::size_t k) -> std::pair<Moments, double> {
     const std::size_t row = first + k;
     double left = equations.remainder(row, frame.contrasts[k].bend ? row : first, coefficients_);
@@ -106,7 +112,7 @@ Values Tester::z_scores(const Frame& frame, const Basis& tested, double variance
     if (frame.by_group) left = pooled_weight(frame, tested);
     Moments moments = simd().contrast(tested.view(), coefficients_.data(), terms, products_);
     if (frame.by_group) moments = sum_groups(frame, products_);
-    return {moments, std::abs(moments.sum) / std::sqrt(variance * left)};
+    return {moments, kBeyondPooled * std::abs(moments.sum) / std::sqrt(variance * left)};
   };
   bool promising = level >= 1;
   for (std::size_t k = 0; k < count && !promising; ++k) {
