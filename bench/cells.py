@@ -8,13 +8,13 @@ from synthetic import correlated
 SPREAD = 0.7  # the standard deviation of a log rate
 
 
-def side_by_side(logs, means, rng, depths=0.4):
+def side_by_side(logs, means, rng):
     """Counts of many triples at once, from the log rates of X, Y and Z: 3 x triples x cells.
 
-    ``depths`` is the spread of the log depth. Returns the table, the triples and a sheet.
+    Returns the table, the triples, and a sheet with the depths.
     """
     _, count, n = logs.shape
-    depth = np.exp(rng.normal(0, depths, n))
+    depth = np.exp(rng.normal(0, 0.4, n))
     rates = np.exp(logs) * depth
     rates *= np.reshape(means, (3, 1, 1)) / rates.mean(-1, keepdims=True)
     names = [f"{role}{number}" for role in "xyz" for number in range(count)]
@@ -23,14 +23,14 @@ def side_by_side(logs, means, rng, depths=0.4):
     return data, triples, pd.DataFrame({"depth": depth}, data.index)
 
 
-def regulated(count, n=3774, seed=0, *, mean=0.5, mean_z=2, r=(0, 0.8), lift=0.0, depths=0.4):
+def regulated(count, n=3774, seed=0, *, mean=0.5, mean_z=2, r=(0, 0.8), lift=0.0):
     """The log rates of X and Y have one correlation below Z's median and one above, and both
     gain ``lift`` times Z."""
     rng = np.random.default_rng(seed)
     x, z, noise = rng.normal(size=(3, count, n))
     y = correlated(x, noise, np.where(z > 0, r[1], r[0]))
     logs = np.array([SPREAD * x + lift * z, SPREAD * y + lift * z, SPREAD * z])
-    return side_by_side(logs, (mean, mean, mean_z), rng, depths)
+    return side_by_side(logs, (mean, mean, mean_z), rng)
 
 
 def conditioned(count, treated, seed=0, *, mean=0.5, r=(0, 0.8), lift=0.0, donors=None, unlike=0.3):

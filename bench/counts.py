@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 import trim_fast as tf
-from cells import blood_cells, conditioned, like_blood, random_edges, regulated
+from cells import SPREAD, blood_cells, conditioned, like_blood, random_edges, regulated
 from common import COMMAND, baseline, main, run_process, timed
 
 SEED = 100  # and on; the model was tuned on smaller ones
@@ -30,15 +30,17 @@ def share(p):
 
 
 def null(folder, seeds=5):
-    """Counts drawn from the blood cells, with no modulation: 1,000 edges x 10 regulators a seed."""
+    """Counts drawn from the blood cells, with no modulation: 2,000 edges x 10 regulators a seed."""
     counts, sheet = blood_cells(folder)
     labels, factors = {"adjust": ["celltype"]}, {"hidden_factors": 5}
-    rising = np.random.default_rng(SEED).uniform(0, 0.6, counts.shape[1])
+    rng, given = np.random.default_rng(SEED), {"depth": "total_umi"}
+    rising, mixed = rng.uniform(0, 0.6, counts.shape[1]), rng.normal(0, 0.3, counts.shape[1])
     for name, loadings, options in (
         ("independent", 0, labels),
-        ("one factor, loadings 0 to 0.6", rising, labels),
-        ("one factor, loadings 0 to 0.6", rising, labels | {"depth": "total_umi"}),
         ("independent", 0, factors),
+        ("one factor, loadings 0 to 0.6", rising, labels),
+        ("one factor, loadings of sd 0.3", mixed, labels | given),
+        ("one factor, loadings of sd 0.3", mixed, labels),
     ):
         p, runs_with_hits = [], 0
         for seed in range(SEED, SEED + seeds):
@@ -46,7 +48,7 @@ def null(folder, seeds=5):
             genes = rng.permutation(counts.columns).tolist()
             result = tf.mine(
                 like_blood(counts, sheet, seed, loadings),
-                random_edges(genes[10:210], 1000, rng),
+                random_edges(genes[10:410], 2000, rng),
                 regulators=genes[:10],
                 samples=sheet,
                 counts=True,
@@ -64,21 +66,21 @@ def null(folder, seeds=5):
         }
 
 
-def power(count=600):
+def power(count=300):
     """The % of triples with p <= 0.01 in 3,774 cells, by the count model and by ranks."""
-    level = {"r": (0.7, 0.7), "lift": 0.7}
+    level, skew = {"r": (0.7, 0.7), "lift": 0.7}, np.exp(SPREAD**2 / 2)
     for name, case in (
         ("Z raises the levels, mean 0.5", level),
         ("Z raises the levels, mean 2", level | {"mean": 2}),
         ("switch from 0 to 0.8, mean 0.5", {}),
-        ("the same, depths equal", {"depths": 0}),
+        ("the same, median 0.5 and Z at median 2", {"mean": 0.5 * skew, "mean_z": 2 * skew}),
         ("switch from 0 to 0.8, mean 2", {"mean": 2}),
         ("the same, Z at mean 0.2", {"mean": 2, "mean_z": 0.2}),
     ):
         made = regulated(count, seed=SEED, **case)
         found = counted(made)
         significant = found[found["p_score"] <= 0.01]
-        ranks = listed(made, test="score", adjust=["depth"] if case.get("depths") != 0 else None)
+        ranks = listed(made, test="score", adjust=["depth"])
         yield {
             "case": name,
             "counts": share(found["p_score"]),
@@ -87,7 +89,7 @@ def power(count=600):
         }
 
 
-def conditions(count=600):
+def conditions(count=400):
     """The % of triples with p <= 0.01 for a condition: rare, on sparse genes, and of donors."""
     rare, donors = np.arange(2000) < 100, np.arange(1200) // 40
     same, by_donor = {"r": (0.4, 0.4), "lift": 0.5}, {"groups": "donor"}
@@ -117,11 +119,11 @@ def by_memento(data, triples, sheet):
     )
     with warnings.catch_warnings(action="ignore"):
         pairs = [triple[:2] for triple in triples]
-        found = memento.binary_test_2d(cells, pairs, 0.07, "treated", num_cpus=1, verbose=0)
+        found = memento.binary_test_2d(cells, pairs, 0.07, "treated", 1, num_boot=1000, verbose=0)
     return found["corr_pval"].dropna()
 
 
-def memento(count=100):
+def memento(count=150):
     """Two arms of 1,000 cells: the % of pairs with p <= 0.05 and 0.01, and CPU time a pair."""
     treated = np.arange(2000) < 1000
     methods = {

@@ -128,8 +128,8 @@ def test_a_bystander_is_marked():
 
 
 def test_a_gene_of_mere_noise_is_skipped_as_an_end_but_not_as_z():
-    data, _, sheet = regulated(1, 500, mean=3, depths=0)
-    data["steady"] = np.random.default_rng(0).binomial(4, 0.5, len(data))
+    data, _, sheet = regulated(1, 500, mean=3)
+    data["steady"] = np.rint(3 * sheet["depth"])
     triples = [("x0", "steady", "z0"), ("x0", "y0", "steady")]
     options = {"samples": sheet, "counts": True, "depth": "depth", "quiet": True}
     result = tf.mine(data, triples=triples, **options)
