@@ -136,7 +136,7 @@ double clock_rate(Report& report) {
 
 void vector_rate(Report& report) {
   // What the all-pairs kernel spends on a pair of points when k is 3.
-  const double operations = std::string(kernels().name) == "avx512" ? 22.5 : 27;
+  const double operations = std::string(kernels().name) == "avx512" ? 22.5 : 24.5;
   const double cycles_per_us = clock_rate(report);
   report.add("rate", "clock, from a dependent chain (x86 only)", cycles_per_us / 1e3, "GHz");
   for (const std::uint32_t n : {30U, 100U}) {

@@ -33,11 +33,6 @@ struct Workbench {
 template <class T>
 struct Spread {
   T mean[kLanes<T>], deviation[kLanes<T>];
-
-  bool constant(std::size_t lane, T jitter) const {
-    const T size = mean[lane] < 0 ? -mean[lane] : mean[lane];
-    return deviation[lane] <= jitter * (size > 1 ? size : 1);
-  }
 };
 
 inline float square_root(float v) { return sqrtf(v); }
@@ -188,6 +183,19 @@ void sum_digammas(const BinBatch<T>& batch, const Workbench<T>& bench, double* s
 }
 
 template <class T>
+void mark_constant(const Spread<T>& spread, T jitter, double* sums) {
+  const auto floor = jitter * greater(broadcast(T{1}), absolute(load(spread.mean)));
+  T floors[kLanes<T>];
+  memcpy(floors, &floor, sizeof floor);
+  int constants = 0;
+  for (std::size_t lane = 0; lane < kLanes<T>; ++lane)
+    constants += spread.deviation[lane] <= floors[lane];
+  for (std::size_t lane = 0; constants > 0 && lane < kLanes<T>; ++lane) {
+    if (spread.deviation[lane] <= floors[lane]) sums[lane] = static_cast<double>(NAN);
+  }
+}
+
+template <class T>
 void all_pairs(const BinBatch<T>& batch, double* sums) {
   const Workbench<T> bench(batch);
   Spread<T> x, y;
@@ -196,10 +204,8 @@ void all_pairs(const BinBatch<T>& batch, double* sums) {
   count_marginal<false>(bench.x, bench.radius, bench.outer, batch.size, bench.count_x);
   count_marginal<false>(bench.y, bench.radius, bench.outer, batch.size, bench.count_y);
   sum_digammas(batch, bench, sums);
-  for (std::size_t lane = 0; lane < kLanes<T>; ++lane) {
-    const bool constant = x.constant(lane, batch.jitter_x) || y.constant(lane, batch.jitter_y);
-    sums[lane] = constant ? static_cast<double>(NAN) : sums[lane];
-  }
+  mark_constant(x, batch.jitter_x, sums);
+  mark_constant(y, batch.jitter_y, sums);
 }
 
 // Bounds the values of a lane, before centring, in standard deviations. Infinite if the squares

@@ -8,18 +8,14 @@
 namespace trim {
 namespace {
 
-// Leaves each point's k smallest distances in best[i * k ...]. FixedK of 0 reads k at run time;
-// any other value keeps the lists of the current points in registers. Points go two at a time,
-// which halves the loads and stores of their partners.
-template <std::uint32_t FixedK, class T, class V>
-void nearest_distances(const V* x, const V* y, std::uint32_t size, std::size_t any_k, V* best) {
-  const std::uint32_t k = FixedK != 0 ? FixedK : static_cast<std::uint32_t>(any_k);
+// Leaves each point's k smallest distances in best[i * k ...]. Points go two at a time, which
+// halves the loads of their partners.
+template <class T, class V>
+void nearest_distances(const V* x, const V* y, std::size_t size, std::uint32_t k, V* best) {
   const V infinity = broadcast(static_cast<T>(INFINITY));
   for (std::uint32_t rank = 0; rank < k; ++rank) best[rank] = infinity;
   for (std::size_t i = size % 2; i < size; i += 2) {
-    V registers[FixedK != 0 ? 3 * FixedK : 1];
-    V* of_a = FixedK != 0 ? registers : best + i * k;
-    V* of_b = of_a + k;
+    V *of_a = best + i * k, *of_b = of_a + k;
     const V xa = x[i], ya = y[i], xb = x[i + 1], yb = y[i + 1];
     of_a[0] = of_b[0] = norm(xa - xb, ya - yb);
     for (std::uint32_t rank = 1; rank < k; ++rank) of_a[rank] = of_b[rank] = infinity;
@@ -28,13 +24,9 @@ void nearest_distances(const V* x, const V* y, std::uint32_t size, std::size_t a
       const V to_b = norm(xb - x[j], yb - y[j]);
       keep_smallest(of_a, k, to_a);
       keep_smallest(of_b, k, to_b);
-      V* of_j = FixedK != 0 ? of_b + k : best + j * k;
-      for (std::uint32_t rank = 0; rank < FixedK; ++rank) of_j[rank] = best[j * k + rank];
-      keep_smallest(of_j, k, to_a);
-      keep_smallest(of_j, k, to_b);
-      for (std::uint32_t rank = 0; rank < FixedK; ++rank) best[j * k + rank] = of_j[rank];
+      keep_smallest(best + j * k, k, to_a);
+      keep_smallest(best + j * k, k, to_b);
     }
-    for (std::uint32_t rank = 0; rank < 2 * FixedK; ++rank) best[i * k + rank] = of_a[rank];
   }
 }
 
@@ -63,7 +55,7 @@ struct Tournament {
   }
 };
 
-// Four points at a time meet two partners at a time, which needs 32 registers to pay.
+// Four points at a time meet two partners at a time.
 template <class T, class V>
 void third_distances(const V* x, const V* y, std::size_t size, Tournament<V>* of, V* radius) {
   const V infinity = broadcast(static_cast<T>(INFINITY));
@@ -111,16 +103,12 @@ void third_distances(const V* x, const V* y, std::size_t size, Tournament<V>* of
 
 // `scratch` holds k + 2 vectors a point.
 template <class T, class V>
-void kth_distances(const V* x, const V* y, std::uint32_t size, std::size_t k, V* scratch,
+void kth_distances(const V* x, const V* y, std::size_t size, std::uint32_t k, V* scratch,
                    V* radius) {
-  if (k == 3 && TRIM_VECTOR_BYTES == 64) {
+  if (k == 3) {
     return third_distances<T>(x, y, size, reinterpret_cast<Tournament<V>*>(scratch), radius);
   }
-  if (k == 3) {
-    nearest_distances<3, T>(x, y, size, k, scratch);
-  } else {
-    nearest_distances<0, T>(x, y, size, k, scratch);
-  }
+  nearest_distances<T>(x, y, size, k, scratch);
   for (std::size_t i = 0; i < size; ++i) radius[i] = scratch[i * k + k - 1];
 }
 
