@@ -116,4 +116,4 @@ def _grid_cells(values: Floats, bins: int) -> NDArray[np.intp]:
         inner_edges = np.arange(1, bins) * step + low
     else:
         inner_edges = np.linspace(low, high, bins + 1)[1:-1]
-    return inner_edges.searchsorted(halves, side="right")
+    return np.searchsorted(inner_edges, halves, side="right")
