@@ -23,7 +23,7 @@ def share(data, triples, test, **options):
     if test == "score":
         p = tf.mine(data, triples=triples, test=test, quiet=True, **options).triples["p_score"]
     else:
-        p = first_stage(data, triples=triples, n_null=500, **TESTS[test], **options)["p_sigma"]
+        p = first_stage(data, triples=triples, n_null=200, **TESTS[test], **options)["p_sigma"]
     return (p <= 0.01).mean()
 
 
@@ -42,13 +42,13 @@ def batches():
 
 
 def other_subject(folder):
-    """fMRI with Z from another subject, by --groups: share of 2,000 triples with p <= 0.01."""
+    """fMRI with Z from another subject, by --groups: share of 1,500 triples with p <= 0.01."""
     bold = tf.read_data(folder / "fmri/bold.tsv.gz", samples_in="rows")
     others = pd.DataFrame(np.roll(bold.to_numpy(), 1200, axis=0), bold.index).add_prefix("other")
     rng = np.random.default_rng(11)
     triples = {
         (*rng.choice(bold.columns, 2, replace=False), rng.choice(others.columns))
-        for _ in range(2000)
+        for _ in range(1500)
     }
     design = {"samples": folder / "fmri/samples.tsv", "groups": "subject"}
     for test in TESTS:
@@ -93,13 +93,15 @@ def real_null_choice(folder):
 
 
 def delays():
-    """25 planted triples that act 10 samples late, in each of 3 seeds."""
+    """25 planted triples that act 10 samples late, in 3 seeds; the paper's test on the first."""
     for seed in range(100, 103):
         net, series = delayed_model(seed)
-        for test in ("score", "KSG"):
+        for test in ("score", "KSG") if seed == 100 else ("score",):
             # The shift null is slow, so the paper's test gets only the planted triples.
             triples = None if test == "score" else [row[:3] for row in net.regulators]
-            options = {"edges": net.edges, "fdr": 0.05} if test == "score" else {"n_null": 1000}
+            options = {"edges": net.edges, "fdr": 0.05}
+            if test != "score":
+                options = {"n_null": 200, "p_max": 0.005}
             row = {"seed": seed, "test": test}
             for name, lags in (("no lags", None), ("lags 0:20", range(21))):
                 hits = tf.mine(

@@ -52,9 +52,7 @@ def examples(text):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if examples(PAGES[page])], ids=lambda page: page.name
 )
-def test_the_examples_run_and_print_what_is_shown(page, tmp_path, request):
-    if page.name == "tutorial.md":
-        shutil.copytree(request.getfixturevalue("real_data") / "aml", tmp_path / "aml")
+def test_the_examples_run_and_print_what_is_shown(page, tmp_path):
     printed = ""
     for words in examples(PAGES[page]):
         done = subprocess.run(
