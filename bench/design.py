@@ -13,6 +13,7 @@ from synthetic import autoregressive, first_stage, planted_sign
 from trim_fast._model.presets import PRESETS
 from trim_fast._options.settings import Settings
 from trim_fast._readers import TableOptions, load_table
+from trim_fast._study.design import Design
 from trim_fast._study.null_choice import settle_null
 
 TESTS = {"KSG": {}, "copula": {"estimator": "copula"}, "score": {"test": "score"}}
@@ -57,7 +58,9 @@ def other_subject(folder):
 
 def chosen_null(data):
     table = load_table(data, TableOptions())
-    return settle_null(table, table.variables, np.empty(0, np.int32), Settings(), [], []).null
+    none = np.empty(0, np.int32)
+    design = Design(none, none > 0, np.empty((0, len(data))), none, np.empty(0))
+    return settle_null(table, table.variables, design, Settings(), [], []).null
 
 
 def null_choice():

@@ -92,3 +92,30 @@ def test_the_error_names_the_layer_that_holds_counts():
     raw = counts(0.5).to_numpy()
     with pytest.raises(tf.InputError, match=r"Counts are in 'umi'.*--layer"):
         tf.mine(anndata.AnnData(np.log1p(raw), layers={"umi": raw, "scaled": raw / 7}), counts=True)
+
+
+def test_ratings_are_not_taken_for_counts():
+    rng = np.random.default_rng(0)
+    ratings = np.rint(3 + rng.normal(size=(200, 1)) + rng.normal(0, 0.5, (200, 12))).clip(1, 5)
+    result = tf.mine(pd.DataFrame(ratings), triples=[(0, 1, 2)], n_null=200, quiet=True)
+    assert not any("--counts" in warning for warning in result.warnings)
+
+
+def test_a_logarithm_as_the_depth_draws_a_warning():
+    data = counts(0.5)
+    for depth, warned in ((data.sum(axis=1) / 7, False), (np.log(data.sum(axis=1)), True)):
+        options = {"samples": depth.to_frame("size"), "depth": "size", "triples": [("0", "1", "2")]}
+        result = tf.mine(data, counts=True, quiet=True, **options)
+        assert any("logarithm" in warning for warning in result.warnings) == warned
+
+
+@pytest.mark.parametrize("factors", [0, 3])
+def test_a_condition_that_moves_and_orders_the_table_is_still_found(factors):
+    rng = np.random.default_rng(0)
+    age, values = np.linspace(-1.7, 1.7, 300), rng.normal(size=(300, 60))
+    values[:, 1] += values[:, 0] * (age > 0)
+    data = pd.DataFrame(values + np.outer(age, rng.normal(1, 0.3, 60))).rename(columns=str)
+    result = tf.mine(
+        data.assign(age=age), [("0", "1")], conditions="age", hidden_factors=factors, quiet=True
+    )
+    assert (result.settings["null"], len(result.hits)) == ("permutation", 1)

@@ -54,3 +54,16 @@ def test_the_choice_is_made_within_groups_however_they_interleave(coefficient, n
     mixed = data.iloc[np.argsort(np.arange(1200) % size, kind="stable")]
     result = tf.mine(mixed, triples=[("0", "1", "2")], groups="subject", n_null=50, quiet=True)
     assert result.settings["null"] == null
+
+
+def test_blocks_in_a_small_table_are_doubted_and_lags_overrule_them():
+    data, options = sorted_groups(200, 4, 3, 3), {"triples": [("0", "1", "2")], "test": "score"}
+    assert "slow time series" in " ".join(tf.mine(data, quiet=True, **options).warnings)
+    assert tf.mine(data, lags=[0, 1], quiet=True, **options).settings["null"] == "shift"
+
+
+def test_many_small_batches_that_are_adjusted_for_make_no_series():
+    data, batch = autoregressive(300, 12, 0), np.arange(300) // 3
+    data += 2 * autoregressive(100, 12, 0, seed=1).to_numpy()[batch]
+    result = tf.mine(data.assign(batch=batch), adjust="batch", test="score", quiet=True)
+    assert result.settings["null"] == "permutation"

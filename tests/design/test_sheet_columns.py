@@ -41,15 +41,17 @@ def test_neither_the_order_of_the_sheet_nor_its_source_matters(test):
     [
         ("dose", NUMBER % 4, "dose", "a category (4 levels"),
         ("dose", NUMBER % 4, "dose:number", "a number"),
-        ("age", NUMBER % 30, "age", "a number"),
-        ("age", NUMBER % 30, "age:category", "a category (30 levels: '0', '1', '2', '3'"),
+        ("donor_age", 20 + NUMBER % 30, "donor_age", "a number"),
+        ("age", 8 + NUMBER % 30, "age:category", "a category (30 levels: '8', '9', '10', '11'"),
+        ("donorID", 100 + NUMBER % 20, "donorID", "a category (20 levels"),
+        ("litter", NUMBER % 20, "litter", "a category (20 levels"),
         ("batch_id", NUMBER % 20, "batch_id", "a category (20 levels"),
         ("drug", np.array(["None", "NA", "x"])[NUMBER % 3], "drug", "a category (3 levels"),
     ],
 )
 def test_the_summary_says_how_a_column_was_taken(name, values, entry, taken):
     result = mine(SHEET.assign(**{name: values}), adjust=[entry])
-    assert f"{name!r} as {taken}" in told(result)
+    assert f"{name!r} as {taken}" in repr(result)
     assert result.counts["samples"] == 120
 
 
@@ -119,3 +121,37 @@ def test_the_design_is_recorded_and_tells_runs_apart(tmp_path):
         records[0]["settings"]["adjust"] == tf.load(tmp_path / "0").settings["adjust"] == ["batch"]
     )
     assert records[0]["fingerprint"] != records[1]["fingerprint"]
+
+
+def test_a_stray_sample_in_a_condition_of_whole_groups_is_refused():
+    sheet = SHEET.assign(donor=NUMBER // 12, genotype=np.where(NUMBER < 61, "AA", "AB"))
+    options = {"groups": "donor", "conditions": "genotype", "triples": [("x0", "y0", "genotype")]}
+    with pytest.raises(tf.InputError, match="but for 1 samples in '5'"):
+        mine(sheet, **options)
+    assert "only their 10 values" in told(mine(sheet.assign(genotype=NUMBER < 60), **options))
+
+
+def test_a_condition_may_be_listed_as_a_regulator_but_not_as_an_end():
+    options = {"conditions": ["batch"], "edges": [("x0", "y0")], "regulators": ["batch"]}
+    result = mine(triples=None, **options)
+    assert (list(result.triples["z"]), result.warnings) == (["batch"], [])
+    triples = [("x0", "y0", "batch"), ("x0", "batch", "z0")]
+    assert "can only be z" in told(mine(conditions=["batch"], triples=triples))
+
+
+def test_examine_tests_the_z_that_it_is_given(tmp_path):
+    x, y, z = DATA["x0"], DATA["y0"], SHEET["batch"]
+    other = SHEET.assign(batch=np.roll(z, 1), site=NUMBER % 2)
+    found = [
+        tf.examine(x, y, z, samples=s, adjust="site").p_score for s in (other, other[["site"]])
+    ]
+    assert found[0] == found[1]
+    other.to_csv(tmp_path / "sheet.csv")
+    with pytest.raises(tf.InputError, match="another name"):
+        tf.examine(x, y, z, samples=tmp_path / "sheet.csv", adjust="site")
+
+
+@pytest.mark.parametrize("kind", ["category", str, object])
+def test_examine_takes_numbers_as_numbers_however_they_are_stored(kind):
+    x, y, z = DATA["x0"], DATA["y0"], DATA["z0"].round()
+    assert tf.examine(x, y, z.astype(kind), n_null=50).sigma == tf.examine(x, y, z, n_null=50).sigma

@@ -14,6 +14,7 @@ from trim_fast._base.errors import InputError, emit, option
 from trim_fast._methods.triple import Triple
 from trim_fast._options.request import PARAMETERS, Request
 from trim_fast._options.settings import Estimator, Null, Settings, Statistic, Test
+from trim_fast._readers.samples import sheet_titles
 
 
 @documented(PARAMETERS)
@@ -59,7 +60,9 @@ def examine(
     Triple
         With ``lags``, at its best lag.
     """
-    options = {k: v for k, v in locals().items() if k not in ("x", "y", "z", "names")}
+    options: dict[str, Any] = {
+        k: v for k, v in locals().items() if k not in ("x", "y", "z", "names")
+    }
     if names is None:
         own = [v.name if isinstance(v, pd.Series) else None for v in (x, y, z)]
         names = "xyz" if None in own or len(set(map(str, own))) < 3 else [str(name) for name in own]
@@ -70,27 +73,37 @@ def examine(
         raise InputError(
             f"Three variables do not tell the depth of their counts. Give {option('depth')}."
         )
-    levels = _as_categories(z)
+    levels = _as_categories(z, test)
     vectors = paired(x=x, y=y, z=z if levels is None else _like(z, levels.codes))
     data = pd.DataFrame(dict(zip(labels, vectors, strict=True)))
     if levels is not None:
         data[labels[2]], options["conditions"] = levels, [f"{labels[2]}:category"]
+        if isinstance(samples, pd.DataFrame):
+            options["samples"] = samples.drop(columns=labels[2], errors="ignore")
+        elif samples is not None and labels[2] in sheet_titles(samples):
+            raise InputError(
+                f"{samples} has a column {labels[2]!r} too. Give z another name, with names."
+            )
     if samples is not None or lags is not None:
         data.index = next((v.index for v in (x, y, z) if isinstance(v, pd.Series)), data.index)
     driver = Driver(Request.of(data, triples=[labels], **options), emit)
     return driver.examine(driver.study())
 
 
-def _as_categories(values: Any) -> "pd.Categorical | None":
-    """None for numbers, however they are stored."""
+def _as_categories(values: Any, test: Test | None) -> "pd.Categorical | None":
+    """None for numbers, however stored, unless they are categories given to the score test."""
     if np.ndim(values) != 1:
         return None
-    series = pd.Series(values)
-    if not isinstance(series.dtype, pd.CategoricalDtype) and not any(
-        isinstance(value, str) for value in (series if series.dtype.kind == "O" else ())
-    ):
+    if (series := pd.Series(values)).dtype.kind != "O":
         return None
-    return pd.Categorical(series.astype(object))
+    cells = series.astype(object)
+    text = any(
+        isinstance(c, str)
+        for c in cells[pd.to_numeric(cells, errors="coerce").isna()]
+        if str(c).lower() != "nan"
+    )
+    declared = test == "score" and isinstance(series.dtype, pd.CategoricalDtype)
+    return pd.Categorical(cells) if text or declared else None
 
 
 def _like(values: Any, codes: ArrayLike) -> ArrayLike:

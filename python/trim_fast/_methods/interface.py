@@ -61,6 +61,7 @@ class Wording:
     control: Column  # the p-value of the second check, and that check's name
     panels: str  # explains the figure of a triple
     effect: Column  # what ``effects`` gives, and how a retest judges it
+    skipped: str = "for too few complete samples"  # why a triple may have no test
     advice: str = ""  # for a run in which no hit has a small q
 
 

@@ -36,6 +36,10 @@ def sheet_labels(source: Any) -> list[str]:
     return sorted({cell for cells in labels for cell in cells if cell})
 
 
+def sheet_titles(source: Any) -> list[str]:
+    return list(read_sheet(source, []).columns)
+
+
 def load_sheet(table: Table, source: Any | None, wanted: Sequence[str]) -> Sheet:
     """Each wanted column: from the sheet, else from the table's annotation, else a variable."""
     sheet, wanted = Sheet(), list(dict.fromkeys(wanted))

@@ -6,6 +6,7 @@ from trim_fast._base.text import aligned, printable, shortened
 from trim_fast._methods.interface import Column
 from trim_fast._results.files import Record, method_of
 
+_DESIGN = ("adjust", "hidden_factors", "groups", "conditions", "counts")  # told of in the notes
 _BEST_SHOWN = 10
 _BYSTANDERS_SHOWN = 5
 _LONGEST_NAME = 32
@@ -31,10 +32,12 @@ def _headline(record: Record) -> list[str]:
         removed = f"the stage '{rows[last][0]}' removed the last {rows[last - 1][1]:,}"
         return [f"No hits {among}: {removed}.", *filter(None, [advice.strip()])]
     if not sure:
+        least = record["smallest_q"]  # may be that of a triple which a later stage removed
+        smallest = f" (the smallest q is {least:.2g})" * (least > record["low_q"])
         return [
             f"No hit {among} keeps {level} after correction for the number of tests.",
-            f"The {_counted(hits, 'hit')} without that correction may be chance (the smallest q is "
-            f"{record['smallest_q']:.2g}): read them as leads, not findings.{advice}",
+            f"The {_counted(hits, 'hit')} without that correction may be chance{smallest}: "
+            f"read them as leads, not findings.{advice}",
         ]
     keep = "keeps" if sure == 1 else "keep"
     first = (
@@ -63,7 +66,7 @@ def verdict(record: Record) -> list[str]:
     """A few sentences: the hits, what chance would give, and how far to trust them."""
     counts, tested = record["counts"], record["counts"]["tested"]
     if not tested:
-        return ["No hits: no triple had enough complete samples to be tested."]
+        return ["No hits: no triple could be tested; the warnings say why."]
     sentences = [*_headline(record), _against_chance(record)]
     if counts["stored"] < tested:
         sentences.append(
@@ -92,6 +95,7 @@ def _hit_lines(hits: pd.DataFrame, evidence: list[Column], last: str) -> list[st
 
 
 def summary(record: Record, hits: pd.DataFrame, *, notes: bool) -> str:
+    notes = notes or any(record["settings"].get(name) for name in _DESIGN)
     sections = [["Input", *(f"  {note}" for note in record["notes"])]] if notes else []
     counts = [(f"{count:,}", label) for label, count in stages(record)]
     sections.append(

@@ -72,7 +72,7 @@ class Assembly:
         if skipped:
             examples = listing(" ".join(study.names[i] for i in triple) for triple in self._skipped)
             warnings.append(
-                f"Skipped for too few complete samples ({skipped:,} triples), such as {examples}."
+                f"Skipped {self._method.wording.skipped} ({skipped:,} triples), such as {examples}."
             )
         low_q = study.settings.fdr or _LOW_Q
         return {

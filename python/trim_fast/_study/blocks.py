@@ -55,7 +55,7 @@ def _gradual(values: Floats, starts: list[int]) -> bool:
                 shown += (c - b) @ (d - a)
                 whole += (d - a) @ (d - a) - error * len(judges)
                 noise += (d - a) @ (d - a) * 2 / near
-    return bool(shown + 2 * np.sqrt(noise) < _LEAST_SHARPNESS * whole)
+    return bool(shown + np.sqrt(noise) < _LEAST_SHARPNESS * whole)
 
 
 def _mean_square(values: Floats, block: NDArray[np.intp], lags: tuple[int, ...]) -> float:

@@ -52,7 +52,7 @@ def check_counts(table: Table, settings: Settings) -> None:
         )
 
 
-def depths(table: Table, given: list[Column]) -> Floats:
+def depths(table: Table, given: list[Column], warnings: list[str]) -> Floats:
     """Over the whole table, unless a column gives them."""
     if not given:
         return _sums(table.values)
@@ -61,6 +61,13 @@ def depths(table: Table, given: list[Column]) -> Floats:
             f"The depth {given[0].name!r} is negative at sample {negative.argmax() + 1:,}. Give "
             "each sample's total count, not its logarithm."
         )
+    both = np.array([given[0].values, _sums(table.values)])
+    own, summed = np.log(both[:, (both > 0).all(axis=0)])
+    if len(own) > 1 and own.std() < 0.25 * summed.std() and summed.std() > 2 * _UNEQUAL:
+        warnings.append(
+            f"The depth {given[0].name!r} varies far less than the table's own sums. It must be "
+            "proportional to each sample's total count, and not its logarithm."
+        )
     return given[0].values
 
 
@@ -68,6 +75,9 @@ def counts_warning(table: Table) -> list[str]:
     """For counts in which two halves of the variables rise and fall together."""
     if len(table.variables) < _LEAST_VARIABLES or _first_other(table) is not None:
         return []
+    totals = _sums(table.values.T)
+    if totals.max() < 3 * totals.min() and totals.min() > 0.5 * table.n_samples:
+        return []  # ratings and rounded measurements share a scale, and are seldom 0
     depth = _sums(table.values)
     half = _sums(table.values[np.argsort(table.variables)[::2]])
     if min(half.std(), (depth - half).std()) == 0 or depth.std() < _UNEQUAL * depth.mean():

@@ -1,6 +1,7 @@
 """Turns columns of the sample sheet into rows to regress on, if the samples can bear them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,15 @@ def covariate_rows(columns: Sequence[Column], n: int) -> Floats:
         for column in sorted(columns, key=lambda column: column.name)
     ]
     return np.concatenate([np.empty((0, n)), *rows])
+
+
+def condition_rows(conditions: Iterable[Column], n: int) -> Floats:
+    """As for covariates, with a gap taken as a middling value."""
+    filled = [
+        c if c.levels else replace(c, values=np.nan_to_num(c.values, nan=np.nanmedian(c.values)))
+        for c in conditions
+    ]
+    return covariate_rows(filled, n)
 
 
 def check_room(columns: Sequence[Column], factors: int, n: int) -> None:

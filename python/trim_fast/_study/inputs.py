@@ -49,7 +49,11 @@ class Inputs:
 
         self.graph = None if network is None else self._matched_graph(network)
         self.lists = {
-            role: set(self._match(names, f"--{role}").values()) if names else set()
+            role: set(
+                self._match(names, f"--{role}", self.conditions * (role == "regulators")).values()
+            )
+            if names
+            else set()
             for role, names in lists.items()
         }
         self.triples = None if triples is None else self._matched_triples(triples)

@@ -11,6 +11,7 @@ from trim_fast._base.runtime import thread_count
 from trim_fast._options.request import Request
 from trim_fast._options.settings import Settings
 from trim_fast._study.counts import counts_warning
+from trim_fast._study.covariates import condition_rows
 from trim_fast._study.detection import floor_warning, seldom_detected
 from trim_fast._study.digests import digests
 from trim_fast._study.inputs import Inputs, input_records
@@ -109,23 +110,32 @@ def study_of(inputs: Inputs, request: Request, needs: Needs) -> Study:
     selection.drop(set(compress(names, ~usable)))
     names, values = _kept(names, values, usable.tolist())
     if only_z := set(compress(names, design.as_given)):
+        if ends := only_z & {name for triple in inputs.triples or () for name in triple[:2]}:
+            warnings.append(
+                f"Left out the triples that have {listing(sorted(ends))} as x or y: it can "
+                "only be z."
+            )
         selection.drop_ends(only_z)
         if of_groups := sorted(only_z - set(sampling.conditions)):
             notes.append(f"Constant within groups, so tried only as Z: {listing(of_groups)}.")
     candidates = selection.candidates(names, settings.min_distance)
     if candidates.count == 0:
         raise NoCandidates(
-            f"No candidate triples remain: {candidates.edge_count:,} edges between usable "
+            f"No candidate triples remain. {' '.join(warnings)} There are "
+            f"{candidates.edge_count:,} edges between usable "
             f"variables, and {len(candidates.regulators):,} possible regulators, of which none "
             "qualifies. A triple needs three different variables that vary; loosen "
-            "--min-distance, --focus, --regulators, --exclude or --drop-outliers. "
-            + " ".join(warnings)
+            "--min-distance, --focus, --regulators, --exclude or --drop-outliers."
         )
     if not settings.counts:
         warnings += counts_warning(table) or (
             floor_warning(table, names) if settings.test == "score" else []
         )
-    settings = settle_null(table, names, design.groups, settings, notes, warnings)
+    # Samples are often listed in the order of a condition, which makes them no series.
+    known = [design.covariates, condition_rows(sampling.conditions.values(), table.n_samples)]
+    settings = settle_null(
+        table, names, replace(design, covariates=np.concatenate(known)), settings, notes, warnings
+    )
     if settings.keep == "auto":
         large = (
             candidates.count * max(1, len(design.lags)) > KEEP_ALL_LIMIT

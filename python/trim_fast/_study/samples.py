@@ -20,9 +20,9 @@ KINDS_HINT = " Write NAME:category or NAME:number to take a column the other way
 _KINDS = ("category", "number")
 _FEW_VALUES = 10  # whole numbers with no more values than this are taken for categories
 _LIKE_MISSING = {"na", "nan", "n/a", "#n/a", "#na", "<na>", "null"}
-_CATEGORY_TITLE = re.compile(
-    r"(^|[^a-z])(batch|plate|lane|chip|run|site|cent(er|re)|cohort|cluster|donor|subject|patient|id)"
-    r"($|[^a-z])"
+_CATEGORY_TITLE = re.compile(  # by its last word, but for a "number" after that
+    r"(^|[^a-z])(batch|plate|lane|chip|run|site|cent(er|re)|cohort|cluster|donor|subject|patient"
+    r"|mouse|animal|individual|id)[^a-z]*(id|no|nr|number|code)?$"
 )
 
 
@@ -88,14 +88,14 @@ def read_columns(sheet: Sheet, settings: Settings, warnings: list[str]) -> Colum
     fixed = {"groups": "category", "depth": "number"}
     return {
         role: [
-            _column(sheet, name, fixed.get(role, kind), warnings)
+            _column(sheet, name, role, fixed.get(role, kind), warnings)
             for name, kind in _entries(settings, role)
         ]
         for role in ROLES
     }
 
 
-def _column(sheet: Sheet, name: str, kind: str | None, warnings: list[str]) -> Column:
+def _column(sheet: Sheet, name: str, role: str, kind: str | None, warnings: list[str]) -> Column:
     cells = pd.Series(sheet.columns[name].cells, dtype=object)
     numbers = pd.to_numeric(cells, errors="coerce").to_numpy(float)
     doubtful = cells.str.lower().isin(_LIKE_MISSING).to_numpy()
@@ -111,7 +111,7 @@ def _column(sheet: Sheet, name: str, kind: str | None, warnings: list[str]) -> C
         )
     if kind == "number" or (
         kind is None
-        and not (text.any() or sheet.columns[name].is_text or _look_like_codes(name, numbers))
+        and not (text.any() or sheet.columns[name].is_text or _look_like_codes(name, numbers, role))
     ):
         return Column(name, numbers)
     if text.any() and doubtful.any():
@@ -125,10 +125,13 @@ def _column(sheet: Sheet, name: str, kind: str | None, warnings: list[str]) -> C
     return Column(name, codes.to_numpy(float), levels)
 
 
-def _look_like_codes(name: str, numbers: NDArray[np.float64]) -> bool:
+def _look_like_codes(name: str, numbers: NDArray[np.float64], role: str) -> bool:
     values = np.unique(numbers[~np.isnan(numbers)])
-    titled = _CATEGORY_TITLE.search(name.lower()) is not None
-    return bool((values % 1 == 0).all()) and (len(values) <= _FEW_VALUES or titled)
+    titled = _CATEGORY_TITLE.search(re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower()) is not None
+    # A batch taken for a number would be left in; a number taken for a batch only costs samples.
+    counted = values[0] in (0, 1) and np.ptp(values) == len(values) - 1 <= len(numbers) / 4
+    few = len(values) <= _FEW_VALUES
+    return bool((values % 1 == 0).all() and (few or titled or (counted and role == "adjust")))
 
 
 def complete_samples(
@@ -169,6 +172,19 @@ def without_rare_levels(column: Column, warnings: list[str]) -> Column:
         )
     values = np.where(left_out, np.nan, column.values)
     return replace(column, values=values).among(np.ones(len(values), bool))
+
+
+def check_within_groups(condition: Column, groups: Column) -> None:
+    """A few stray samples would make a property of whole groups a test of just those samples."""
+    frame = pd.DataFrame({"group": groups.values, "value": condition.values}).dropna()
+    sizes = frame.value_counts().groupby("group")
+    stray = sizes.sum() - sizes.max()
+    if 0 < stray.sum() < RARE_LEVEL:
+        mixed = listing(groups.levels[int(code)] for code in stray.index[stray > 0])
+        raise InputError(
+            f"The condition {condition.name!r} is constant within each {groups.name!r}, but for "
+            f"{stray.sum()} samples in {mixed}. Correct those, or empty their cells."
+        )
 
 
 def describe(columns: Columns) -> list[str]:

@@ -9,7 +9,7 @@ from trim_fast._options.settings import Settings
 from trim_fast._readers import Table
 from trim_fast._study import samples
 from trim_fast._study.counts import check_counts, depths
-from trim_fast._study.covariates import check_room, covariate_rows
+from trim_fast._study.covariates import check_room, condition_rows, covariate_rows
 from trim_fast._study.design import Design
 from trim_fast._study.factors import hidden_factors
 from trim_fast._study.inputs import Inputs
@@ -31,7 +31,7 @@ def read_sampling(inputs: Inputs, settings: Settings, threads: int) -> Sampling:
     depth = np.empty(0)
     if settings.counts:
         check_counts(table, settings)
-        depth = depths(table, columns["depth"])
+        depth = depths(table, columns["depth"], warnings)
         if empty := int((depth == 0).sum()):
             warnings.append(f"{empty:,} samples have a depth of 0, and are left out.")
         depth = depth[kept := kept & (depth > 0)]
@@ -67,10 +67,14 @@ def read_sampling(inputs: Inputs, settings: Settings, threads: int) -> Sampling:
         depth=depth,
         lags=np.array(settings.lags or (), np.int32),
     )
-    if settings.hidden_factors:
-        factors = hidden_factors(table, design, settings, threads, notes, warnings)
-        design = replace(design, covariates=np.concatenate([design.covariates, factors]))
     conditions = {c.name: samples.without_rare_levels(c, warnings) for c in columns["conditions"]}
+    for condition in conditions.values() if grouping else ():
+        samples.check_within_groups(condition, grouping[0])
+    tested = condition_rows(conditions.values(), n)
+    if settings.hidden_factors:  # a factor that followed a condition would hide its effect
+        known = replace(design, covariates=np.concatenate([design.covariates, tested]))
+        factors = hidden_factors(table, known, settings, threads, notes, warnings)
+        design = replace(design, covariates=np.concatenate([design.covariates, factors]))
     if conditions and settings.min_distance:
         raise InputError(
             f"A condition has no place in the network. Leave out {option('min_distance')}."

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._base.errors import listing
+from trim_fast._base.errors import listing, option
 from trim_fast._options.settings import Settings
 from trim_fast._readers.tables.grid import is_sparse
 from trim_fast._study.design import Codes, Design, Floats
@@ -78,6 +78,12 @@ def adjusted(
                 of_groups,
                 f"as constant within groups, which makes each group one observation; there are too "
                 f"few groups ({count}, and at least {least} are needed)",
+            )
+        elif of_groups.any() and 2.0 ** (2 - count) > settings.level:
+            warnings.append(
+                f"A Z that is constant within groups has only their {count} values, too few to be "
+                f"sure of reaching p <= {settings.level:g} however strong it is. Raise "
+                f"{option('p_max')}, or give more groups."
             )
     as_given |= of_groups
     if design.adjusts and not settings.counts:

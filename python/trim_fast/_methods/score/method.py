@@ -54,6 +54,7 @@ class Score(Method):
             ],
             dependence=Column("r", "correlation of X and Y given Z"),
             strength="-log10 p_score",
+            skipped="for too few complete samples, or as X, Y or Z cannot be tested",
             control=Column("p_additive", "additive model"),
             panels="Above: X against Y in each interval of Z. Below: their correlation in each bin "
             "of Z with its 95% confidence band, once Z's effect on their levels and spreads is "

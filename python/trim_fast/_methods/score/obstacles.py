@@ -18,7 +18,8 @@ def reason(obstacle: int) -> str:
         CONSTANT: "a variable has only one value in the complete samples",
         FEW_GROUPS: "Z is constant within each group, so the groups are its samples, and at least "
         f"{_core.SCORE_LEAST_GROUPS} are needed",
-        EXPLAINED: f"the covariates explain Z wholly. Leave them out of {option('adjust')}",
+        EXPLAINED: "the covariates explain Z wholly. If one of them names donors or subjects, give "
+        f"it with --groups; otherwise leave it out of {option('adjust')}",
         TOO_STEADY: "along the series, Z changes too seldom or too regularly to be told from its "
         f"rotations. If the samples are independent, set {option('null')} to permutation",
         ONLY_NOISE: "X or Y has no variance beyond counting noise",
