@@ -2,6 +2,7 @@ import html
 import re
 import shlex
 import sys
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -104,3 +105,16 @@ def test_the_overview_blames_the_second_check_only_for_what_it_removed():
     result = tf.mine(data, test="score", p_max=0.1, fdr=0.001, quiet=True)
     labels = tf.plot.overview(result).get_legend_handles_labels()[1]
     assert labels[1:] == [f"removed later ({result.counts['significant']})"]
+
+
+def test_long_names_of_adjusted_variables_and_levels_do_not_collide(modulated):
+    x, y, z = modulated(900)
+    levels = [f"$a$ level {n} of a long name" for n in (z > 0) * 3 + np.arange(900) % 3]
+    design = {"samples": pd.DataFrame({"site": np.arange(900) % 2}), "adjust": ["site"]}
+    figure = tf.plot.triple(tf.examine(x, y, levels, names=[c * 30 for c in "ABC"], **design))
+    figure.draw_without_rendering()
+    texts = [t for ax in figure.axes for t in (ax.xaxis.label, ax.yaxis.label, ax.title)]
+    texts += [*figure.texts, *figure.axes[-1].get_xticklabels()]
+    boxes = [text.get_window_extent() for text in texts if text.get_text()]
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+    assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())

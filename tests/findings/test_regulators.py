@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from cohorts import cohort, mine
+from cohorts import cohort, correlated, mine
 
 import trim_fast as tf
 
@@ -18,8 +18,8 @@ def test_a_negative_correlation_that_fades_weakens(test):
     result = mine(cohort(0, 600), **TESTS[test])
     table = result.regulators
     assert table.drop(columns=["best_q", "leading_edges"]).to_numpy().tolist() == [
-        ["z", 3, 2, 1, 1, 0],
-        ["w", 3, 1, 0, 0, 0],
+        ["z", 3, 2, 1, 1, 0, 0],
+        ["w", 3, 1, 0, 0, 0, 0],
     ]
     own = result.hits[result.hits["z"] == "z"]
     assert table.loc[0, "best_q"] == own["q"].min()
@@ -66,7 +66,7 @@ def test_the_table_is_saved_safely_and_loads(tmp_path):
 
 def test_without_hits_it_has_its_columns_and_no_row(tmp_path):
     table = mine(cohort(0), test="score", min_s=0.99, out=tmp_path, report=False).regulators
-    assert table.shape == (0, 8)
+    assert table.shape == (0, 9)
     assert (tmp_path / "regulators.tsv").read_text().split() == list(table.columns)
 
 
@@ -86,3 +86,11 @@ def test_format_1_gives_what_its_rows_tell(tmp_path):
     (tmp_path / "run.json").write_text(json.dumps(record | {"regulators": {"a": [1]}}))
     with pytest.raises(tf.InputError, match="damaged"):
         tf.load(tmp_path)
+
+
+@pytest.mark.parametrize("test", ["copula", "score"])
+def test_a_correlation_that_turns_over_reverses(test):
+    rng = np.random.default_rng(0)
+    a, b = correlated(np.where((z := rng.normal(size=600)) > 0, 0.7, -0.7), rng)
+    table = mine(pd.DataFrame({"a": a, "b": b, "z": z}), [("a", "b")], **TESTS[test]).regulators
+    assert table[["strengthens", "weakens", "reverses"]].to_numpy().tolist() == [[0, 0, 1]]

@@ -52,7 +52,7 @@ def test_sigma_has_no_direction_but_mindy_has():
     ],
 )
 def test_chance_hits_replicate_at_the_level(options):
-    noise = np.random.default_rng(2).normal(size=(2, 90, 50))
+    noise = np.random.default_rng(2).normal(size=(2, 60, 45))
     old, new = (pd.DataFrame(values).add_prefix("g") for values in noise)
     table = tf.replicate(mine(old, None, p_max=1, top=1, **options), new).table
     assert len(table) > 700

@@ -23,8 +23,8 @@ class Result(ResultView):
     triples, hits : DataFrame
         Every stored triple, and those that passed every stage, best first.
     regulators : DataFrame
-        For each Z with a hit: edges_tested, hits, how many of them it strengthens and weakens,
-        bystanders, best_q and leading_edges.
+        For each Z with a hit: edges_tested, hits, how many of them it strengthens, weakens and
+        reverses, bystanders, best_q and leading_edges.
     counts, settings : dict
         The triples after each stage, and the settings as they were chosen.
     notes, warnings : list of str

@@ -113,10 +113,10 @@ class Method(Needs, ABC):
         return self.run_chunk(study, units, threads)
 
     @abstractmethod
-    def strengthening(self, hits: pd.DataFrame, study: Study | None) -> Floats:
-        """1 where X and Y depend more at high Z than at low Z, -1 where less, else 0.
+    def changes(self, hits: pd.DataFrame, study: Study | None) -> list[str] | None:
+        """Whether a rising Z "strengthens", "weakens" or "reverses" each dependence; else "".
 
-        NaN if only the study could tell, and there is none.
+        None if only the study could tell, and there is none.
         """
 
     @abstractmethod

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
-from trim_fast._methods.tally import Floats, Tally
+from trim_fast._methods.tally import Tally
 from trim_fast._study.candidates import Indices
 
 Rows = NDArray[np.void]  # a test's columns, and "step": how many of its steps a triple has passed
@@ -50,13 +50,16 @@ def numbered(hits: pd.DataFrame, names: Sequence[str]) -> Indices:
     return np.column_stack([np.minimum(x, y), np.maximum(x, y), z, lags]).astype(np.int32)
 
 
-def strengthening(effects: "pd.Series[str]", low: ArrayLike, high: ArrayLike) -> Floats:
-    """For a signed dependence at low and high Z. One that just turns over does neither."""
+def changes(effects: "pd.Series[str]", low: ArrayLike, high: ArrayLike) -> list[str]:
+    """For a signed dependence at low and high Z. It reverses if it is sizeable on both sides."""
     before, after = np.abs(low), np.abs(high)
-    turns = (np.multiply(low, high) < 0) & (
-        2 * np.minimum(before, after) > np.maximum(before, after)
-    )
-    return np.where(effects.isin(EFFECTS[:2]) & ~turns, np.sign(after - before), 0.0)
+    alike = 2 * np.minimum(before, after) > np.maximum(before, after)
+    cases = [
+        ~effects.isin(EFFECTS[:2]).to_numpy(),
+        alike & (np.multiply(low, high) < 0),
+        after > before,
+    ]
+    return list(np.select(cases, ["", "reverses", "strengthens"], "weakens").tolist())
 
 
 def at_best_lag(rows: Rows, strengths: NDArray[np.float64], step: int) -> Places:

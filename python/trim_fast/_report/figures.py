@@ -88,7 +88,7 @@ class Gallery(Easel):
                 "whether the profile of X and Y rises (positive) or falls as Z rises. Possible "
                 "bystanders are left out, and different regulators and edges are preferred.",
                 lambda plot: plot.network(
-                    varied(best, _MOST_ARROWS, low_q, patience=7), edges=structure
+                    _untangled(varied(best, _MOST_ARROWS, low_q, patience=7)), edges=structure
                 ),
             )
         if planted is not None and planted.regulators:
@@ -136,6 +136,13 @@ def varied(rows: pd.DataFrame, count: int, low_q: float, patience: int = 1) -> p
         burden += 3 * (z == z[at]) + ends**2 + mirrored
         burden[at] = np.inf
     return rows.iloc[sorted(chosen)]
+
+
+def _untangled(rows: pd.DataFrame) -> pd.DataFrame:
+    """Without the last rows, while there are too many arrows among too few variables."""
+    while len(rows) > max(5, 0.7 * len(set(rows[["x", "y", "z"]].to_numpy(object).ravel()))):
+        rows = rows.iloc[:-1]
+    return rows
 
 
 def _triple(examine: Callable[[], Any], plot: ModuleType) -> Any:

@@ -63,7 +63,14 @@ def _title(record: Record) -> str:
 
 
 def _panels(store: Store, rows: pd.DataFrame) -> str:
-    text = store.method.wording.panels
+    text, settings = store.method.wording.panels, store.method.settings
+    if settings.counts:
+        text += (
+            " The points are counts as normal scores, adjusted for depth and the design. The "
+            "correlations are those of the rates, without the counting noise that the points show."
+        )
+    elif settings.adjust or settings.hidden_factors or settings.groups:
+        text += " Measurements are shown as normal scores, adjusted for the design."
     if "level" in rows and rows["level"].notna().any():
         text += " Where Z is a category, each of its levels is a bin and an interval."
     if "lag" in rows:

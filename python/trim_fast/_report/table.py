@@ -38,9 +38,10 @@ REGULATOR_COLUMNS = [
         "Hits whose X and Y depend more at high Z, or in the level that stands out.",
         ",d",
     ),
+    Column("weakens", "Hits whose X and Y depend less there.", ",d"),
     Column(
-        "weakens",
-        "Hits whose X and Y depend less there. The others rise and fall, or just change sign.",
+        "reverses",
+        "Hits whose correlation changes sign, and keeps its size within a factor of two.",
         ",d",
     ),
     Column("bystanders", "Hits that a stronger regulator of the same edge accounts for.", ",d"),

@@ -11,6 +11,7 @@ import jinja2
 
 from trim_fast._base.text import shortened
 from trim_fast._options.settings import Settings
+from trim_fast._study.samples import wanted_columns
 
 _PAGE_ROWS = 25
 
@@ -56,7 +57,9 @@ def shown_settings(settings: Settings, without: Collection[str] = ()) -> dict[st
         if unset or name in without or declared.only not in (None, settings.test):
             continue
         if isinstance(value, list):
-            value = lags_text(value) if name == "lags" else ", ".join(value)
+            value = (
+                lags_text(value) if name == "lags" else ", ".join(wanted_columns(settings, [name]))
+            )
         shown[name] = (
             "yes" if value is True else f"{value:.3g}" if isinstance(value, float) else str(value)
         )
@@ -65,12 +68,13 @@ def shown_settings(settings: Settings, without: Collection[str] = ()) -> dict[st
 
 def design_of(settings: Settings) -> str:
     """In a sentence or two."""
+    conditions = ", ".join(wanted_columns(settings, ["conditions"]))
     parts = [
         (settings.counts, "The values are taken as raw counts."),
-        (settings.adjust, f"Adjusted for {', '.join(settings.adjust or ())}."),
+        (settings.adjust, f"Adjusted for {', '.join(wanted_columns(settings, ['adjust']))}."),
         (settings.hidden_factors, f"Hidden factors removed: {settings.hidden_factors}."),
         (settings.groups, f"Tested within groups by {settings.groups}."),
-        (settings.conditions, f"Conditions as Z: {', '.join(settings.conditions or ())}."),
+        (settings.conditions, f"Conditions as Z: {conditions}."),
         (settings.lags, f"Lags of Z: {lags_text([*(settings.lags or ())])}."),
     ]
     return " ".join([f"Test: {settings.test}.", *(text for given, text in parts if given)])

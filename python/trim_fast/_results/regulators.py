@@ -1,38 +1,36 @@
 """The hits by regulator: how many each has, among how many edges, and of which kind."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from trim_fast._methods import Method
-from trim_fast._methods.tally import Floats
 
-RECORDED = ["edges_tested", "strengthens", "weakens"]  # what the stored rows may not tell
+_CHANGES = ["strengthens", "weakens", "reverses"]
+RECORDED = ["edges_tested", *_CHANGES]  # what the stored rows may not tell
+_COLUMNS = ["z", "edges_tested", "hits", *_CHANGES, "bystanders", "best_q"]
 _LEADING = 3
-_COLUMNS = ["z", "edges_tested", "hits", "strengthens", "weakens", "bystanders", "best_q"]
 
 Recorded = dict[str, list[int | None]]  # by regulator
 
 
-def counted(hits: pd.DataFrame, tested: Mapping[str, int], signs: Floats) -> Recorded:
-    """``signs`` is what the method's ``strengthening`` gives."""
-    sums = pd.DataFrame({"up": signs > 0, "down": signs < 0}).groupby(hits["z"].to_numpy()).sum()
-    known = not np.isnan(signs).any()
+def counted(hits: pd.DataFrame, tested: Mapping[str, int], changes: list[str] | None) -> Recorded:
+    found = Counter(zip(hits["z"].tolist(), changes, strict=True)) if changes else None
     return {
-        z: [tested.get(z), *(kinds if known else (None, None))]
-        for z, kinds in zip(sums.index, sums.to_numpy().tolist(), strict=True)
+        z: [tested.get(z), *(found[z, change] if found else None for change in _CHANGES)]
+        for z in sorted(hits["z"].unique())
     }
 
 
 def derived(hits: pd.DataFrame, method: Method, tables: Iterable[pa.Table]) -> Recorded:
     """For format 1, which has no lags. ``tables`` holds the z of all tested triples, or none."""
-    tested: dict[str, int] = {}
+    tested: Counter[str] = Counter()
     for table in tables:
         for entry in table["z"].value_counts().to_pylist():
-            tested[entry["values"]] = tested.get(entry["values"], 0) + entry["counts"]
-    return counted(hits, tested, method.strengthening(hits, None))
+            tested[entry["values"]] += entry["counts"]
+    return counted(hits, tested, method.changes(hits, None))
 
 
 def regulator_table(hits: pd.DataFrame, recorded: Recorded) -> pd.DataFrame:

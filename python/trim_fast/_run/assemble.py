@@ -98,9 +98,7 @@ class Assembly:
             "smallest_q": float(self._tally.q(self._tally.values[:1])[0]) if tested else None,
             "notes": study.notes,
             "warnings": warnings,
-            "regulators": counted(
-                hits, self._edges_tested(), self._method.strengthening(hits, study)
-            ),
+            "regulators": counted(hits, self._edges_tested(), self._method.changes(hits, study)),
             "samples": study.samples_record,
         }
 

@@ -1,6 +1,7 @@
 """The figure of one triple, and its panels."""
 
 import math
+import textwrap
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
@@ -92,7 +93,8 @@ def triple(triple: Triple, *, figure: Figure | None = None) -> Figure:
         * triple.adjusted
     )
     place: dict[str, Any] = {"y": 1 - 0.1 / figure.get_figheight()} if margins else {}
-    literal(figure.suptitle(title, fontsize=11.5, linespacing=1.4, **place))
+    size = min(11.5, 120 * figure.get_figwidth() / max(map(len, title.splitlines())))
+    literal(figure.suptitle(title, fontsize=size, linespacing=1.4, **place))
     return figure
 
 
@@ -165,9 +167,14 @@ def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
         level = described.level.format(triple.intervals["level"].iloc[number])
         title = f"{name}{gap}{spans[number]}\n{len(part):,} samples, {level}"
         literal(ax.set_title(title, fontsize=9.5))
-        literal(ax.set_xlabel(f"{short(triple.x)} (X{adjusted})"))
-        literal(ax.set_ylabel(f"{short(triple.y)} (Y{adjusted})"))
+        literal(ax.set_xlabel(_with_role(triple.x, f"X{adjusted}")))
+        literal(ax.set_ylabel(_with_role(triple.y, f"Y{adjusted}")))
     return panels
+
+
+def _with_role(name: str, role: str) -> str:
+    gap = "\n" if len(short(name)) + len(role) > 25 else " "
+    return f"{short(name)}{gap}({role})"
 
 
 @with_shared_parameters
@@ -230,12 +237,16 @@ def _by_category(triple: Triple, ax: Axes) -> Axes:
         ax.plot([at, at], [low, high], color=PALE, linewidth=7, solid_capstyle="butt", label=label)
         ax.plot(at, value, marker="o", color=colour(at))
     names = [*map(short, described.categories)]
-    crowded = len(names) * max(map(len, names)) > 110
-    ax.set_xticks(
-        range(len(names)),
-        [shortened(n, 8) for n in names] if crowded else names,
-        rotation=90 * (len(names) > 14),
-    )
+    room, upright = 110 // len(names), len(names) > 14
+    ticks = [
+        shortened(name, 8)
+        if upright
+        else textwrap.fill(
+            shortened(name, 2 * room), room, max_lines=2, placeholder="\N{HORIZONTAL ELLIPSIS}"
+        )
+        for name in names
+    ]
+    ax.set_xticks(range(len(names)), ticks, rotation=90 * upright)
     for text in ax.get_xticklabels():
         literal(text)
     ax.set(xlim=(-0.5, len(names) - 0.5), ylabel=described.quantity)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from trim_fast import _core
 from trim_fast._base.errors import InputError, option
 from trim_fast._methods.interface import Column, Cost, Jobs, Method, Retest, Wording
-from trim_fast._methods.rows import Chunk, Rows, strengthening
+from trim_fast._methods.rows import Chunk, Rows, changes
 from trim_fast._methods.score.columns import score_rows, score_table, strengths
 from trim_fast._methods.score.core import core_of, lags_of
 from trim_fast._methods.score.counts import noise_warning
@@ -40,16 +40,20 @@ class Score(Method):
         super().__init__(settings)
         self.steps = steps_of(settings)
         levels = [Column("r_levels", "The correlation in each category.")]
+        of_level, of_rest = (
+            f"; for a category, in {which}." if settings.conditions else "."
+            for which in ("its level", "the other levels")
+        )
         self.wording = Wording(
             evidence=[
-                Column("trend", "The z-score of a correlation that rises with Z.", ".2f"),
+                Column("trend", "The z-score of a correlation that rises with Z" + of_level, ".2f"),
                 Column("bend", "The z-score of one that is higher at both ends of Z.", ".2f"),
                 Column("p_score", "The p-value of the trend and the bend together.", ".2g"),
             ],
             further=[
                 Column("p_additive", "The p-value against a mere curve between X and Y.", ".2g"),
-                Column("r_low", "The correlation in the first interval of Z.", ".2f"),
-                Column("r_high", "The correlation in the last interval of Z.", ".2f"),
+                Column("r_low", "The correlation in the first interval of Z" + of_rest, ".2f"),
+                Column("r_high", "The correlation in the last interval of Z" + of_level, ".2f"),
                 *levels * bool(settings.conditions),
             ],
             dependence=Column("r", "correlation of X and Y given Z"),
@@ -157,8 +161,8 @@ class Score(Method):
     def examine(self, study: Study, row: dict[str, Any], threads: int) -> Triple | None:
         return examine(self, study, row, threads)
 
-    def strengthening(self, hits: pd.DataFrame, study: Study | None) -> Floats:
-        return strengthening(hits["effect"], hits["r_low"].to_numpy(), hits["r_high"].to_numpy())
+    def changes(self, hits: pd.DataFrame, study: Study | None) -> list[str] | None:
+        return changes(hits["effect"], hits["r_low"].to_numpy(), hits["r_high"].to_numpy())
 
     def effects(self, hits: pd.DataFrame) -> tuple[list[str], Floats]:
         return effects(hits)

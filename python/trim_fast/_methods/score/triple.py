@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from trim_fast import _core
 from trim_fast._base.errors import InputError
+from trim_fast._base.text import shortened
 from trim_fast._methods.interface import Method
 from trim_fast._methods.score.columns import rows_of
 from trim_fast._methods.score.core import bins_of, core_of
@@ -39,7 +40,10 @@ class ScoreTriple(Triple):
         scores = f"trend {self.trend:.2f}" + f", bend {self.bend:.2f}" * (not np.isnan(self.bend))
         along = f"r {self.r_low:.2f} at low Z, {self.r_high:.2f} at high Z"
         if self.categories:
-            scores, along = f"{self.level} stands out: z {self.trend:.2f}", f"r {self.r_levels}"
+            scores, along = (
+                f"{shortened(str(self.level), 24)} stands out: z {self.trend:.2f}",
+                f"r {self.r_levels}",
+            )
         return Description(
             lines=[
                 f"{self.n:,} samples; correlation given Z {self.r:.3f}",

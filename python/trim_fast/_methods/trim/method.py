@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from trim_fast import _core
 from trim_fast._methods.interface import Column, Cost, Jobs, Method, Retest, Wording
-from trim_fast._methods.rows import Chunk, Rows, strengthening
+from trim_fast._methods.rows import Chunk, Rows, changes
 from trim_fast._methods.tally import Floats, Tally
 from trim_fast._methods.trim.bystanders import keep_explanations_among_hits
 from trim_fast._methods.trim.columns import extremity, trim_rows
@@ -170,13 +170,14 @@ class Trim(Method):
             draws = min(draws, max(20, _FIGURE_SAMPLES // study.n_samples))
         return examine(Trim(replace(self.settings, n_null=draws)), study, row, threads)
 
-    def strengthening(self, hits: pd.DataFrame, study: Study | None) -> Floats:
+    def changes(self, hits: pd.DataFrame, study: Study | None) -> list[str] | None:
         effects = hits["effect"]
         if self.settings.estimator == "ksg":
-            return (effects == "positive").to_numpy(float) - (effects == "negative").to_numpy(float)
+            words = {"positive": "strengthens", "negative": "weakens"}
+            return [words.get(effect, "") for effect in effects]
         if study is None:  # no column holds the sign of the correlation
-            return np.full(len(hits), np.nan)
-        return strengthening(effects, *outer_levels(study, hits))
+            return None
+        return changes(effects, *outer_levels(study, hits))
 
     def effects(self, hits: pd.DataFrame) -> tuple[list[str], Floats]:
         return [self.ranking] * len(hits), hits[self.ranking].to_numpy(np.float64)
