@@ -59,3 +59,10 @@ def test_format_1_has_only_its_file_to_go_by(tmp_path):
     moved = path.rename(tmp_path / "moved.csv")
     assert tf.replicate(out, moved).counts["shared_samples"] == 400
     assert "Could not check" in tf.replicate(out, new).notes[-1]
+
+
+def test_other_columns_of_the_same_file_are_other_samples(tmp_path):
+    pd.concat([cohort(0), cohort(1)]).T.to_csv(path := tmp_path / "both.csv")
+    result = mine(path, test="score", sample_columns="cohort0*")
+    for pattern, count in (("cohort1*", 0), ("cohort*", 400)):
+        assert tf.replicate(result, path, sample_columns=pattern).counts["shared_samples"] == count

@@ -19,12 +19,8 @@ from trim_fast._study.second import Second
 
 def shared_samples(record: Record, second: Second, source: dict[str, Any]) -> int:
     """How many there are. Says so in the notes or the warnings."""
-    table, first = second.table, record["inputs"].get("data", {})
-    if (
-        source["sha256"] is not None
-        and source["sha256"] == first.get("sha256")
-        and (source["options"].get("sheet") == first.get("options", {}).get("sheet"))
-    ):
+    table = second.table
+    if _is_same_table(record["inputs"].get("data", {}), source):
         second.warnings.append(
             "This is the very file that the hits were found in, so it shares all its samples, and "
             "this is no replication."
@@ -70,12 +66,19 @@ def shared_samples(record: Record, second: Second, source: dict[str, Any]) -> in
     return int((by_label | by_content).sum())
 
 
+def _is_same_table(first: dict[str, Any], new: dict[str, Any]) -> bool:
+    """One file may hold several tables."""
+    parts = ("sheet", "layer", "sample_columns")
+    same_part = all(first.get("options", {}).get(p) == new["options"].get(p) for p in parts)
+    return same_part and new["sha256"] is not None and new["sha256"] == first.get("sha256")
+
+
 def _digests_of(record: Record, second: Second) -> Iterator[Digests]:
     """Those that the run recorded; then, if it is still there, those of its file."""
     if "samples" in record:
         yield record["samples"].get("digests")
     first = record["inputs"].get("data", {})
-    with suppress(InputError, OSError):
+    with suppress(InputError, OSError, TypeError):
         if first.get("path") and file_record(first["path"])["sha256"] == first.get("sha256"):
             options = TableOptions(**first.get("options", {}))
             table = load_table(first["path"], options, names=second.names, by_labels=True)

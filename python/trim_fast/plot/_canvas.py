@@ -4,6 +4,7 @@ import io
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from trim_fast._base.docstrings import documented
 from trim_fast._base.errors import InputError
@@ -78,6 +79,9 @@ def legend_above(ax: Axes, columns: int) -> None:
         )
         for text in legend.get_texts():
             literal(text)
+        for handle in legend.legend_handles:  # crowded points are too small to show their colour
+            if isinstance(handle, Line2D):
+                handle.set(markersize=max(handle.get_markersize(), 5), alpha=1)
 
 
 def say_empty(ax: Axes, message: str) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import Formatter, MaxNLocator
 
 from trim_fast._base.errors import InputError
@@ -167,14 +168,16 @@ def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
         level = described.level.format(triple.intervals["level"].iloc[number])
         title = f"{name}{gap}{spans[number]}\n{len(part):,} samples, {level}"
         literal(ax.set_title(title, fontsize=9.5))
-        literal(ax.set_xlabel(_with_role(triple.x, f"X{adjusted}")))
-        literal(ax.set_ylabel(_with_role(triple.y, f"Y{adjusted}")))
+        _fitted(ax.set_xlabel(f"{short(triple.x)} (X{adjusted})"))
+        _fitted(ax.set_ylabel(f"{short(triple.y)} (Y{adjusted})"))
     return panels
 
 
-def _with_role(name: str, role: str) -> str:
-    gap = "\n" if len(short(name)) + len(role) > 25 else " "
-    return f"{short(name)}{gap}({role})"
+def _fitted(label: Text) -> None:
+    """Smaller, if it would reach into the next panel."""
+    if len(label.get_text()) > 28:
+        label.set_fontsize(7.5)
+    literal(label)
 
 
 @with_shared_parameters
