@@ -86,7 +86,7 @@ def test_many_distinct_p_values_are_thinned_but_the_smallest_stay(modulated):
     p = np.append(np.random.default_rng(0).random(200_000), 1e-200)
     record["counts"]["tested"] = len(p)
     ax = tf.plot.p_values(tf.Result(Store(record, pa.table({"p_score": p}))))
-    expected, observed = ax.lines[-1].get_data()
+    expected, observed = ax.lines[-1].get_xydata()[::-1].T
     assert len(observed) <= 3000
     np.testing.assert_allclose(observed[:100], -np.log10(np.sort(p)[:100]))
     np.testing.assert_allclose(expected[200:], observed[200:], atol=0.1)

@@ -112,7 +112,7 @@ def p_values(result: ResultView, *, ax: Axes | None = None) -> Axes:
     p = np.sort(np.concatenate([t.column(0).to_numpy() for t in store.tables([store.method.p])]))
     # The smallest one by one, and then in steps too fine to see.
     ranks = np.geomspace(1, max(1, len(p)), _MOST_POINTS).round().astype(np.intp)
-    values = np.unique(p if len(p) <= _MOST_POINTS else p[ranks - 1])
+    values = np.unique(p if len(p) <= _MOST_POINTS else p[ranks - 1])[::-1]
     points = -np.log10(
         [np.searchsorted(p, values, "right") / max(1, result.counts["tested"]), values]
     )
