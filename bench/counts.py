@@ -171,13 +171,13 @@ def speed(folder, regulators=100):
 
 
 def write_sparse_cells(path, cells, genes=20_000):
-    """Overdispersed counts, of which about one in twenty is not zero."""
+    """Overdispersed counts, of which about one in twenty is not zero. The largest come first."""
     from anndata import AnnData
 
     rng = np.random.default_rng(SEED)
     means, depth = np.exp(rng.normal(-3.6, 1.2, genes)), np.exp(rng.normal(0, 0.4, cells))
     shares, columns = depth.cumsum() / depth.sum(), []
-    for mean in means:
+    for mean in np.sort(means)[::-1]:
         # Bursts of counts land in cells by their depth, which makes a negative binomial.
         odds = mean / (1 + mean)
         bursts = np.sort(rng.random(rng.poisson(cells * np.log1p(mean))))
@@ -195,7 +195,8 @@ def write_sparse_cells(path, cells, genes=20_000):
 def scale(sizes=(10_000, 100_000), regulators=20):
     """The whole command on 20,000 sparse genes, with 2,000 edges x 20 regulators."""
     rng = np.random.default_rng(SEED)
-    genes = [f"g{i}" for i in rng.permutation(20_000)]
+    # With few cells, sparser genes would be skipped as noise, and the sizes differ in their work.
+    genes = [f"g{i}" for i in rng.permutation(4000 + regulators)]
     with tempfile.TemporaryDirectory() as name:
         data, edges, chosen = (Path(name, file) for file in ("x.h5ad", "edges.tsv", "z.txt"))
         edges.write_text("".join(f"{genes[i]}\t{genes[2000 + i]}\n" for i in range(2000)))
