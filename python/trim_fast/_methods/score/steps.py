@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trim_fast._methods.rows import Places, Rows, at_best_lag, ranked_on_edges
+from trim_fast._methods.rows import EFFECTS, Places, Rows, at_best_lag, ranked_on_edges
 from trim_fast._methods.score.columns import squared_z, strengths
 from trim_fast._methods.score.core import bins_of, column_or, core_of, queries_of
 from trim_fast._methods.score.obstacles import EXPLAINED
@@ -12,6 +12,7 @@ from trim_fast._study import Study
 from trim_fast._study.candidates import Indices
 
 ADDITIVE_LEVEL = 0.05
+_NO_BEND = 2.0  # as a z-score
 _BYSTANDER_LEVEL = 0.01
 # With strong evidence, even the little that splines leave of the stronger Z is significant.
 _EXPLAINED_SHARE = 0.8  # of the squared z-score
@@ -77,6 +78,12 @@ def _add_description(study: Study, rows: Rows, at: Places, threads: int) -> None
     )
     for name in found.dtype.names or ():
         rows[name][at] = found[name]
+    # The tree spends a spare cut on noise. Without a bend, a detour on the way is no reversal.
+    trend, rise = due["trend"], found["r_high"] - found["r_low"]
+    steady = (np.abs(due["bend"]) < _NO_BEND) & (np.abs(trend) > _NO_BEND) & (trend * rise > 0)
+    rows["effect"][at[steady]] = np.where(
+        trend[steady] > 0, *map(EFFECTS.index, ("positive", "negative"))
+    )
 
 
 def _explainers(study: Study, hits: Rows, rank: Places, threads: int) -> Indices:
