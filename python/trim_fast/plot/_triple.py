@@ -167,7 +167,7 @@ def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
                 axis.set_major_formatter(_SelfContained())
         level = described.level.format(triple.intervals["level"].iloc[number])
         title = f"{name}{gap}{spans[number]}\n{len(part):,} samples, {level}"
-        literal(ax.set_title(title, fontsize=9.5))
+        literal(ax.set_title(title, fontsize=9.5 if len(name) < 26 else 8.5))
         _fitted(ax.set_xlabel(f"{short(triple.x)} (X{adjusted})"))
         _fitted(ax.set_ylabel(f"{short(triple.y)} (Y{adjusted})"))
     return panels
