@@ -47,7 +47,7 @@ def _mine_files(variables, samples, edge_counts, regulators, *flags):
 
 
 def edges(fewer=2000):
-    """Ten times the edges, with --keep significant. Aim: 11 times the time, 1.3 the memory."""
+    """Ten times the edges, with --keep significant."""
     flags = ("--n-null", 1000, "--keep", "significant", "--no-report")
     small, large = _mine_files(600, 150, (fewer, 10 * fewer), 600, *flags)
     yield {"run": "small", **small}
@@ -56,12 +56,12 @@ def edges(fewer=2000):
 
 
 def wide(genes=20_000, samples=1000, edges=10_000, regulators=100):
-    """20,000 genes x 1,000 samples, 10,000 edges and 100 regulators. Aim: under 2,000 MB."""
+    """20,000 genes x 1,000 samples, 10,000 edges and 100 regulators."""
     yield from _mine_files(genes, samples, (edges,), regulators)
 
 
 def dask(edges=8000):
-    """Two one-thread workers on this machine against two threads. Aim: 1.25, from 60 s up."""
+    """Two one-thread workers on this machine against two threads."""
     from distributed import Client, LocalCluster
 
     data, pairs, regulators, _ = planted(edges, 500, 20)
@@ -107,7 +107,7 @@ def exhaustive_slice(folder, one_in=200, threads=THREADS):
 
 
 def exhaustive(folder, *flags):
-    """All triples of the 639 AML genes. Aim: 75,000 B and under 2,000 MB."""
+    """All triples of the 639 AML genes."""
     b = baseline()
     with tempfile.TemporaryDirectory() as out:
         seconds, megabytes = run_process(

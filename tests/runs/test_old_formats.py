@@ -4,11 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from run_tools import assert_same_result
+from run_tools import arguments, assert_same_result, interrupt, refused
 
 import trim_fast as tf
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1"
+FORMAT_2 = FORMAT_1.with_name("format-2")
 BEST_HIT = {
     **{"x": "b", "y": "c", "z": "a", "n": 120},
     **{"mi": 0.7327249510110656, "cmi": 0.8755661045115026},
@@ -47,3 +48,29 @@ def test_format_1_can_be_saved_again(report, out):
     tf.load(FORMAT_1).save(out, report=report)
     assert (out / "report.html").exists() == report
     assert_same_result(tf.load(out), tf.load(FORMAT_1))
+
+
+def test_format_2_loads_with_its_values_and_can_be_saved_again(out):
+    result = tf.load(FORMAT_2)
+    p = [8.841608003655118e-13, 0.8062840923030568, 0.7240630656757233, 0.5172771761406593]
+    assert result.triples["p_score"].tolist() == p
+    hit = {"x": "a", "y": "b", "z": "arm", "level": "placebo", "trend": -7.147432330873056}
+    assert result.hits.iloc[0].to_dict().items() >= hit.items()
+    assert result.hits["r_levels"].tolist() == ["drug: 0.90; placebo: 0.01"]
+    assert result.regulators[["z", "edges_tested", "weakens"]].to_numpy().tolist() == [
+        ["arm", 2, 1]
+    ]
+    settings = {"test": "score", "adjust": ["batch"], "conditions": ["arm"], "fdr": 0.05}
+    assert all(result.settings[name] == value for name, value in settings.items())
+    result.save(out, report=False)
+    assert_same_result(tf.load(out), result)
+
+
+def test_an_unfinished_run_of_an_earlier_release_is_refused_by_its_version(
+    data_file, out, monkeypatch
+):
+    with monkeypatch.context() as patch:
+        patch.setattr("trim_fast._study.study.__version__", "0.1.0")
+        interrupt(arguments(data_file, out, seed=1))
+    message = refused(*arguments(data_file, out))
+    assert f"an unfinished run with version 0.1.0 (not {tf.__version__}). " in message
