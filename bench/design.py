@@ -37,8 +37,12 @@ def batches():
             "test": test,
             "innocent": share(data, triples, test),
             "innocent, adjusted": share(data, triples, test, **adjust),
-            "true, no batch": share(*batched(2000, seed=11, batch=False, switch=0.5)[:2], test),
-            "true, adjusted": share(*batched(2000, seed=11, switch=0.5)[:2], test, **adjust),
+        } | {
+            f"+{switch}, {name}": share(
+                *batched(2000, seed=11, batch=on, switch=switch)[:2], test, **how
+            )
+            for switch in (0.5, 0.7)
+            for name, on, how in (("no batch", False, {}), ("adjusted", True, adjust))
         }
 
 
