@@ -39,6 +39,7 @@ def test_two_arms_at_one_depth_match_the_closed_form():
     assert found.trend == pytest.approx(terms.sum() / np.linalg.norm(terms), abs=0.05)
 
 
+@pytest.mark.slow
 def test_a_gene_as_z_is_its_quantile_in_the_negative_binomial():
     z = np.random.default_rng(0).negative_binomial(2, 0.4, 20_000)
     data, _, sheet = regulated(1, len(z))
@@ -47,6 +48,7 @@ def test_a_gene_as_z_is_its_quantile_in_the_negative_binomial():
     assert found.sort_index().to_numpy() == pytest.approx(stats.norm.ppf(middle), abs=0.08)
 
 
+@pytest.mark.slow
 def test_correlations_are_those_of_the_rates():
     treated = np.arange(4000) < 2000
     found = mined(conditioned(20, treated, mean=0.7, r=(0, 0.8)), conditions=["arm"])
@@ -62,6 +64,7 @@ def test_correlations_stay_within_one_where_noise_dominates():
     assert found.abs().to_numpy().max() == 1
 
 
+@pytest.mark.slow
 def test_raised_levels_are_no_modulation():
     made = regulated(100, 1500, mean=2, r=(0.7, 0.7), lift=0.7)
     assert (mined(made)["p_score"] <= 0.01).mean() <= 0.05
@@ -70,12 +73,14 @@ def test_raised_levels_are_no_modulation():
     ).mean() > 0.2
 
 
+@pytest.mark.slow
 def test_a_switch_in_sparse_counts_is_a_hit():
     found = mined(regulated(6, 20_000, mean=0.4))
     assert found["hit"].all()
     assert (found["effect"] == "positive").all()
 
 
+@pytest.mark.slow
 def test_a_rare_level_without_joint_counts_is_not_significant():
     """Its terms are many, small and of one sign, which random signs alone would find unusual."""
     made = conditioned(200, np.arange(2000) < 100, mean=0.1, r=(0.4, 0.4), lift=0.5)
@@ -85,6 +90,7 @@ def test_a_rare_level_without_joint_counts_is_not_significant():
     assert (p <= 0.01).mean() <= 0.03
 
 
+@pytest.mark.slow
 def test_donors_are_the_units_of_their_own_condition():
     donors = np.arange(1200) // 40
     alike = conditioned(120, donors < 15, mean=5, r=(0.4, 0.4), donors=donors, unlike=0.6)
@@ -94,6 +100,7 @@ def test_donors_are_the_units_of_their_own_condition():
     assert (mined(unlike, conditions=["arm"], groups="donor")["p_score"] < 0.001).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"adjust": ["kind"]}, {"groups": "kind"}])
 def test_a_type_that_changes_the_correlation_is_not_blamed_on_its_marker(options):
     rng = np.random.default_rng(0)

@@ -22,6 +22,7 @@ def test_hidden_factors_stand_in_for_an_unknown_batch():
     assert share(data, triples, "score", hidden_factors=1) <= 0.04
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", TESTS)
 def test_groups_clear_a_z_that_differs_between_subjects(test):
     data, triples, sheet = subjects(200, seed=1)

@@ -64,6 +64,7 @@ def test_no_lag_crosses_a_group(test):
     assert [list(r["hit"]) for r in rows] == [[False, True]] * 2
 
 
+@pytest.mark.slow
 @each_test
 def test_chunks_threads_and_keep_change_nothing(test, monkeypatch, tmp_path):
     options = {"lags": range(6), "quiet": True, "report": False, **OPTIONS[test]}

@@ -107,6 +107,7 @@ def test_the_overview_blames_the_second_check_only_for_what_it_removed():
     assert labels[1:] == [f"removed later ({result.counts['significant']})"]
 
 
+@pytest.mark.slow
 def test_long_names_of_adjusted_variables_and_levels_do_not_collide(modulated):
     x, y, z = modulated(900)
     levels = [f"$a$ level {n} of a long name" for n in (z > 0) * 3 + np.arange(900) % 3]

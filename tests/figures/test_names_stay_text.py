@@ -91,6 +91,7 @@ def test_in_file_names(run, tmp_path):
     assert output.endswith(f"\n\nFigure: {figure.name}\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "start"), [("a.svg", b"<?xml"), ("a.PDF", b"%PDF")])
 def test_examine_saves_vector_formats_and_keeps_what_exists(run, tmp_path, name, start):
     words = ("examine", "data.tsv", *ODD[:3], "--out", name)

@@ -113,6 +113,7 @@ def test_nothing_overlaps_for_values_far_from_zero(modulated):
     assert_legible(plot.triple(tf.examine(*(1e9 + v for v in modulated(150)), n_null=1000)))
 
 
+@pytest.mark.slow
 def test_a_flat_profile_has_one_interval():
     x, z = np.random.default_rng(0).normal(size=(2, 150))
     with pytest.warns(tf.InputWarning, match="copies"):
@@ -191,6 +192,7 @@ def test_network_draws_an_arrow_from_each_regulator_to_its_edge(net):
     assert_legible(ax.figure)
 
 
+@pytest.mark.slow
 def test_network_of_hits(result, inflated):
     assert len(plot.network(result, most=1).patches) == 1
     assert "extra" in [t.get_text() for t in plot.network(result, edges=[("left", "extra")]).texts]
@@ -211,6 +213,7 @@ def test_spanning_tree_names_the_highlighted_nodes():
     assert not plot.spanning_tree([("a", "b")], highlight=[]).texts
 
 
+@pytest.mark.slow
 def test_the_style_is_left_as_it_was(triple, result):
     with matplotlib.rc_context({"font.size": 7, "axes.facecolor": "black"}):
         before = matplotlib.rcParams.copy()

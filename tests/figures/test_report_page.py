@@ -57,6 +57,7 @@ def test_a_loaded_result_says_how_to_draw_its_hits(odd_data, planted, tmp_path):
     assert f"theta {best['theta_sigma']:.2f}".encode() in done.stdout
 
 
+@pytest.mark.slow
 def test_the_command_reads_the_data_as_the_run_did(odd_data, planted, tmp_path):
     data = tmp_path / "data.tsv"
     odd_data.to_csv(data, sep="\t", index=False)
@@ -106,6 +107,7 @@ def fail(*arguments, **options):
     raise RuntimeError("out of <ink>")
 
 
+@pytest.mark.slow
 def test_a_failed_figure_costs_neither_results_nor_page(mine_odd, result, tmp_path, monkeypatch):
     monkeypatch.setattr(Figure, "savefig", fail)
     with pytest.warns(tf.InputWarning, match="results are saved.*out of <ink>"):

@@ -44,6 +44,7 @@ def test_sigma_has_no_direction_but_mindy_has():
     assert by_edge(tf.replicate(result, cohort(1)).table).loc["ab", "p"] == alone.p_mindy / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

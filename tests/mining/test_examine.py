@@ -72,6 +72,7 @@ def test_effect(effect, correlation):
     assert (triple.effect, triple.hit) == (effect, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [150, 3000])
 def test_a_plain_switch_is_seldom_called_non_monotonic(n):
     sets = (modulated(lambda z: 0.9 * (z > 0), n, seed) for seed in range(40))
@@ -88,6 +89,7 @@ def test_a_flat_profile_is_not_significant():
     assert (triple.p_sigma, triple.effect, triple.hit) == (1, "flat", False)
 
 
+@pytest.mark.slow
 def test_the_gaussian_null_removes_what_correlations_explain():
     z, a, b = np.random.default_rng(3).normal(size=(3, 600))
     triple = tf.examine(z + 0.1 * a, z + 0.1 * b, z, bins=20, n_null=1000)
@@ -130,6 +132,7 @@ def test_mindy_is_top_minus_bottom_and_two_sided(sign):
     assert triple.p_mindy <= 0.001
 
 
+@pytest.mark.slow
 def test_shift_draws_are_the_profiles_of_rotated_z():
     x, y, z = modulated(rising, 90)
     triple = tf.examine(x, y, z, null="shift", p_max=0.05)

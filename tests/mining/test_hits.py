@@ -31,6 +31,7 @@ def test_hits_are_the_triples_that_pass_the_four_steps():
     assert set(triples.index[triples["s"].notna()]) == set(top.index)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fdr", [None, 0.05])
 def test_q_is_benjamini_hochberg_over_all_triples(fdr):
     triples = mine_planted(5, fdr=fdr)[0].triples
@@ -43,6 +44,7 @@ def test_the_summary_says_when_only_significant_triples_are_stored():
         assert said == (keep == "significant")
 
 
+@pytest.mark.slow
 def test_fdr_draws_until_the_planted_triples_pass():
     plain, truth = mine_planted(5)
     assert plain.triples["q"].min() > 0.05

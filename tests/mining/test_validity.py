@@ -121,6 +121,7 @@ def test_the_shift_null_holds_on_the_model_where_permutation_fails():
     assert low["permutation"] > 0.5
 
 
+@pytest.mark.slow
 def test_the_shift_null_keeps_the_planted_triples():
     net = tf.TriadicNetwork.random()
     series = PRESETS["random"].simulate(net, burn_in=1350, thin=5)
@@ -149,6 +150,7 @@ def test_autocorrelation_in_just_the_tested_variables_warns():
         tf.mine(data, triples=[("0", "1", "2")], quiet=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [600, 1010])
 def test_gaps_do_not_put_the_level_out_of_a_triples_reach(n):
     data = autoregressive(n, 3, 0.5).set_axis(list("xyz"), axis=1)

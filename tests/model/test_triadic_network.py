@@ -59,6 +59,7 @@ def test_the_ten_node_network():
     assert {("4", "9", "7", 1), ("1", "4", "3", -1)} < set(net.regulators)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [100, 10_000])
 def test_the_random_network(n):
     net = TriadicNetwork.random(n, n_regulators=n // 4, seed=3)

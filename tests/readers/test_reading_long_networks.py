@@ -51,6 +51,7 @@ def lines_of(rng, quote=""):
     return ["source|target|weight|kind", *(pattern.format(*c, rng.choice("xxy")) for c in cells)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("separator", ["\t", ",", ";", " "])
 def test_an_odd_line_anywhere(tmp_path, monkeypatch, taken, separator):
     rng, path = random.Random(separator), tmp_path / "edges.txt"

@@ -92,6 +92,7 @@ def test_errors(source, message):
         load(source)
 
 
+@pytest.mark.slow
 def test_sparse_data_is_dense_only_where_it_is_used():
     table = load(sparse.eye(200_000, format="csr"))
     assert table.dense([7])[0, 7] == 1

@@ -140,6 +140,7 @@ WRITERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WRITERS)
 def test_damage_gives_input_error_and_nothing_else(tmp_path, name):
     path, refusals = tmp_path / name, []

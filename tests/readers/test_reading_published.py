@@ -9,6 +9,7 @@ from trim_fast import InputError, read_data, read_network
 from trim_fast._readers import TableOptions, load_table, load_triples
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "variables", "samples", "missing", "total"),
     [
@@ -56,6 +57,7 @@ def test_networks(real_data, file, edges, nodes, edge):
     assert next(iter(graph.edges(data="weight"))) == edge
 
 
+@pytest.mark.slow
 def test_aml_gives_the_papers_candidates(real_data):
     tree = nx.maximum_spanning_tree(read_network(real_data / "aml/ppi.tsv"))
     assert (len(tree), tree.number_of_edges()) == (622, 621)
@@ -70,6 +72,7 @@ def test_aml_gives_the_papers_candidates(real_data):
     np.testing.assert_array_equal(read_data(path), expected.T)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "samples_in", "shape"),
     [

@@ -158,6 +158,7 @@ def test_gct_metadata(tmp_path):
     assert cells(describe(path, None, ["dose"])) == {"dose": ["0.5", "2"]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stored", [False, True])
 def test_anndata_has_obs_and_layers(tmp_path, stored):
     anndata = pytest.importorskip("anndata", reason="needs the extra anndata")

@@ -37,6 +37,7 @@ def counting_jobs(interrupt_after=None):
         yield computed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [{}, {"null": "shift", "n_null": 60}, {"lags": [0, 1]}], ids=str
 )
@@ -53,6 +54,7 @@ def test_the_size_of_jobs_changes_nothing(options, monkeypatch):
     assert len(many) > 3 * len(few) > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ["mine", "merge", "merge elsewhere"])
 def test_interrupted_draws_continue(route, data_file, out, tmp_path, uninterrupted, monkeypatch):
     expected, options = uninterrupted("fdr"), VARIANTS["fdr"]

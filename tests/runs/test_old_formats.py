@@ -43,6 +43,7 @@ def test_format_1_loads_with_its_values():
     assert "2 hits among 12 tested triples" in repr(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("report", [False, True])
 def test_format_1_can_be_saved_again(report, out):
     tf.load(FORMAT_1).save(out, report=report)

@@ -29,6 +29,7 @@ def small():
     return mine(table(1)[list("abcd")])
 
 
+@pytest.mark.slow
 def test_a_second_process_is_refused_until_the_first_is_gone(
     data_file, out, tmp_path, small, uninterrupted
 ):

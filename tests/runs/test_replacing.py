@@ -50,6 +50,7 @@ def fail_from(patch, first, last):
     return count
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lasting", [False, True])
 def test_a_failure_at_each_step(lasting, old, tmp_path, uninterrupted):
     """A lasting failure also stops every attempt to tidy up, as the death of the process would."""

@@ -138,6 +138,7 @@ def test_a_run_stopped_in_its_report_has_its_result_and_continues(monkeypatch, o
     assert WORK not in listing(out)
 
 
+@pytest.mark.slow
 @posix_only
 def test_ctrl_c_stops_a_run_and_the_same_command_continues(data_file, out, uninterrupted, tmp_path):
     words, reached, errors = arguments(data_file, out), tmp_path / "go", PROCESSES.SimpleQueue()
@@ -189,6 +190,7 @@ def _limit_file_size(size):
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize(("size", "chunks"), [(100, 0), (3000, 0), (15_000, CHUNKS)])
 def test_a_limit_on_the_size_of_files(size, chunks, data_file, out, uninterrupted):

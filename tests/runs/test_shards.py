@@ -39,6 +39,7 @@ def shard(data_file, out):
     return lambda part, out=out, **options: arguments(data_file, out, shard=part, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_shards_at_once_in_one_folder_merge_to_the_local_run(variant, shard, out, uninterrupted):
     with ExitStack() as stack:

@@ -112,6 +112,7 @@ def test_a_condition_that_shifts_both_levels_and_follows_the_groups():
     assert share(p_values(x, y, treated, condition=True, levels=2, groups=group)) <= 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("coefficient", [0, 0.9, 1])
 def test_series(coefficient):
     x, y, z = np.split(autoregressive(600, 4500, coefficient, 1).to_numpy().T, 3)
