@@ -71,7 +71,10 @@ def fisher_p(x, y, second):
     from scipy import stats
 
     parts = (second, ~second)
-    z = [np.arctanh(stats.pearsonr(x[:, part], y[:, part], axis=1)[0]) for part in parts]
+    z = [
+        np.arctanh((stats.zscore(x[:, part], 1) * stats.zscore(y[:, part], 1)).mean(1))
+        for part in parts
+    ]
     return 2 * stats.norm.sf(abs(z[0] - z[1]) / np.sqrt(sum(1 / (p.sum() - 3) for p in parts)))
 
 

@@ -21,7 +21,10 @@ MANUAL = (Path(__file__).parents[2] / "docs" / "inputs.md").read_text(encoding="
 FRAME = pd.DataFrame({"a": [1.5, 2, 3], "b": [4.0, 6, 5]})
 EDGES = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"]})
 GRAPH = nx.from_pandas_edgelist(EDGES)
-GCT = [["#1.2"], [1, 2], ["Name", "Description", "u", "v"], ["a", "x", 1, 2]]
+GCT = [
+    pd.Series(r, dtype=object)
+    for r in (["#1.2"], [1, 2], ["Name", "Description", "u", "v"], ["a", "x", 1, 2])
+]
 WRITERS = {
     "t.csv": FRAME.to_csv,
     "t.xlsx": FRAME.to_excel,

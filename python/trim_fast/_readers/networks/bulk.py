@@ -34,7 +34,7 @@ def read_bulk(
             return first
         cells = {j: table[str(j)].combine_chunks() for j in collector.wanted}
         for j in collector.columns.ends:  # a line of bare separators is blank, and no fault
-            if pc.equal(pc.utf8_trim_whitespace(cells[j].dictionary), "").true_count:
+            if pc.any(pc.equal(pc.utf8_trim_whitespace(cells[j].dictionary), "")).as_py():
                 return first
         collector.add(cells, range(first, first + len(table)))
     return None
@@ -117,7 +117,7 @@ def _has_plain_quotes(block: bytes, separator: str) -> bool:
     plain = rf'[^"{separator}\r\n]*'
     cell = f'(?:"{plain}"|{plain})'
     pattern = rf"\A(?:{cell}[{separator}\r\n])*{cell}\z"
-    return bool(pc.match_substring_regex(pa.array([block], pa.binary()), pattern).true_count)
+    return bool(pc.match_substring_regex(pa.array([block], pa.binary()), pattern)[0].as_py())
 
 
 def _has_single_spaces(block: bytes) -> bool:

@@ -76,10 +76,11 @@ class Collector:
                 (pc.equal(names, ""), "lacks a node's name. Complete or remove it."),
                 (pc.match_substring(names, "\n"), "has a line break inside a name. Remove it."),
             ):
-                if faulty.true_count and (rows := np.asarray(faulty)[codes] & keep).any():
+                # Not by true_count, which crashes pyarrow 15.
+                if (found := np.asarray(faulty)).any() and (rows := found[codes] & keep).any():
                     raise InputError(f"{self.place(numbers[rows.argmax()])} {fault}")
-            if self.dash and (dashes := pc.equal(names, "-")).true_count:
-                dashed |= np.asarray(dashes)[codes]
+            if self.dash and (dashes := np.asarray(pc.equal(names, "-"))).any():
+                dashed |= dashes[codes]
             ends[:, side] = codes + self.name_count
             self.names.append(names.cast(pa.large_string()))
             self.name_count += len(names)
@@ -88,7 +89,7 @@ class Collector:
         weights = None if self.columns.weight is None else cells[self.columns.weight]
         if not keep.all():
             ends, numbers = ends[keep], np.asarray(numbers)[keep]
-            weights = None if weights is None else weights.filter(keep)
+            weights = None if weights is None else weights.filter(pa.array(keep))
         self.ends.append(ends)
         if weights is not None:
             self.weights.append(weights)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from trim_fast._base.errors import InputError, listing, option
@@ -66,7 +67,7 @@ class EdgeFilter:
             keep &= fits[coded.indices.to_numpy()]
             _tally(self.seen[j], coded)
         for j, counts in self.kept.items():
-            _tally(counts, cells[j].filter(keep))
+            _tally(counts, cells[j].filter(pa.array(keep)))
         self.total += count
         self.passed += int(keep.sum())
         return keep
