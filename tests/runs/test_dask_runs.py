@@ -290,6 +290,35 @@ def test_a_late_worker_without_the_package_is_named_and_lives(monkeypatch):
                 worker.wait()
 
 
+def _set_memory_limit(limit, dask_worker):
+    manager = dask_worker.memory_manager
+    before, manager.memory_limit = manager.memory_limit, limit
+    return before
+
+
+def test_workers_that_dask_has_paused_for_lack_of_memory_are_named(
+    client, cluster, out, monkeypatch
+):
+    def fill_memory():
+        limits.update(client.run(_set_memory_limit, 1))
+        wait_until(lambda: not cluster.scheduler.running)
+
+    limits = {}
+    monkeypatch.setattr(cluster_route, "_POLL_SECONDS", 0.05)
+    monkeypatch.setattr(cluster_route, "_PAUSED_SECONDS", 0.2)
+    try:
+        with (
+            _after_chunk(2, fill_memory),
+            pytest.raises(OSError, match=r"^Dask has paused") as stop,
+        ):
+            mine(table(), client=client, out=out)
+    finally:
+        client.run(_set_memory_limit, max(limits.values()))
+        wait_until(lambda: len(cluster.scheduler.running) == 2)
+    assert all(address in str(stop.value) for address in limits)
+    assert mine(table(), client=client, out=out).counts["tested"] == 360
+
+
 def test_a_chunk_that_kills_its_workers_stops_the_run(client, monkeypatch):
     def failing(future):
         raise distributed.KilledWorker(future.key, None, 3)

@@ -7,6 +7,7 @@ itself unpickles nothing of ours on a worker, as a worker that fails to do so di
 import pickle
 import queue
 import threading
+import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
@@ -21,12 +22,13 @@ from distributed import (
     KilledWorker,
     Scheduler,
     SchedulerPlugin,
+    Status,
     WorkerPlugin,
     get_worker,
 )
 from distributed.utils import sync
 
-from trim_fast._base.errors import InputError
+from trim_fast._base.errors import InputError, listing
 from trim_fast._base.runtime import __version__
 from trim_fast._run import pieces
 from trim_fast._run.pool import Key, Outcome, Pool, Task
@@ -36,6 +38,7 @@ _TASKS_PER_THREAD = 2
 _RETRIES = 2
 _ENDED = "trim-fast-ended"  # a topic of the scheduler's events
 _POLL_SECONDS = 1.0  # how soon workers that join get tasks
+_PAUSED_SECONDS = 60.0  # a pause may pass, while Dask spills the data of others to disk
 _FETCHING = threading.Lock()
 
 
@@ -98,6 +101,27 @@ def _compute(name: str, piece_count: int, task: Task[Outcome]) -> Outcome:
     return task(shelf["study"], 1)
 
 
+def _paused_workers(name: str, dask_scheduler: Scheduler) -> list[str]:
+    """Those that keep the run from going on.
+
+    Dask pauses a worker that is short of memory, and leaves its tasks with it. It cannot spill the
+    study, so the pause would last for ever.
+    """
+
+    def has_ours(tasks: Iterable[Any]) -> bool:
+        return any(str(task.key).startswith(name) for task in tasks)
+
+    workers = dask_scheduler.workers.values()
+    if any(has_ours(worker.executing) for worker in workers):
+        return []
+    return [
+        worker.address
+        for worker in workers
+        if worker.status == Status.paused
+        and (has_ours(worker.processing) or not dask_scheduler.running)
+    ]
+
+
 def check_client(client: object) -> None:
     if not isinstance(client, Client):
         raise InputError(f"client must be a dask.distributed.Client, not {client!r}.")
@@ -122,6 +146,7 @@ class Cluster(Pool):
         waiting, running = iter(tasks), self._running
         # distributed.wait would need this client to be the default, and be blind to new workers.
         finished: queue.SimpleQueue[str] = queue.SimpleQueue()
+        moved = time.monotonic()
         with _plain_failures():
             while True:
                 room = _TASKS_PER_THREAD * max(1, self.threads()) - len(running)
@@ -134,17 +159,31 @@ class Cluster(Pool):
                 try:
                     key, future = running.pop(finished.get(timeout=_POLL_SECONDS))
                 except queue.Empty:
+                    moved = self._last_unpaused(moved)
                     continue
                 try:
                     yield key, future.result()
                 finally:
                     future.release()  # a traceback would keep it, and its task on the scheduler
+                moved = time.monotonic()
 
     def close(self) -> None:
         with suppress(OSError, RuntimeError):  # the scheduler may be what was lost
             if self._client.status == "running":
                 self._client.cancel([future for _, future in self._running.values()])
                 self._client.log_event(_ENDED, {"run": self._name})
+
+    def _last_unpaused(self, before: float) -> float:
+        """When paused workers last did not hold up the run. Stops it if that is long ago."""
+        if not (paused := self._client.run_on_scheduler(_paused_workers, self._name)):
+            return time.monotonic()
+        if time.monotonic() - before > _PAUSED_SECONDS:
+            raise ChildProcessError(
+                f"Dask has paused workers that are short of memory: {listing(paused, 3)}. Each "
+                "needs a copy of the data, so start fewer on a machine, with more threads and a "
+                "higher --memory-limit."
+            )
+        return before
 
     def _submit(self, task: Task[Outcome]) -> "Future[Any]":
         self._piece_count = self._piece_count or self._send_study()
@@ -180,6 +219,8 @@ def _plain_failures() -> Iterator[None]:
         raise ChildProcessError(
             "Several Dask workers died on the same chunk. See their logs; they may lack memory."
         ) from None
+    except ChildProcessError:
+        raise
     except (CancelledError, OSError) as error:
         cause = f" ({error})" if isinstance(error, OSError) else ""
         raise ConnectionError(
