@@ -46,7 +46,7 @@ def _on_another_machine(action):
     action()
 
 
-@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, 524])
 def test_shards_and_their_merge_need_no_locks(number, data_file, out, uninterrupted, monkeypatch):
     expected = uninterrupted()
     lack_locks(monkeypatch, number)
@@ -107,6 +107,27 @@ def test_a_process_that_has_lost_its_lease_stops(out, monkeypatch):
     with pytest.raises(tf.InputError, match=r"has lost .*run\.lease"):
         mine(table(), out=out)
     assert listing(out) == [WORK]
+
+
+@pytest.mark.parametrize("successor", ["works", "has ended"])
+def test_a_process_that_wakes_without_its_lease_touches_nothing(successor, out, monkeypatch):
+    lack_locks(monkeypatch, errno.ENOSYS)
+    monkeypatch.setattr(locks, "LEASE_SECONDS", 1000)  # no heartbeat comes in time
+    sleeper, other = Folder(out), Folder(out)
+    with sleeper.lock("run"), ExitStack() as working:
+        (out / WORK / "run.lease").unlink()
+        if successor == "works":
+            working.enter_context(other.lock("run"))
+            (working.enter_context(other.publishing()) / "hits.tsv").write_text("theirs")
+        with pytest.raises(tf.InputError, match=r"has lost .*run\.lease"), sleeper.publishing():
+            pass
+    assert [file.read_text() for file in out.glob("*.tsv")] == ["theirs"] * (successor == "works")
+
+
+def test_a_lock_that_fails_otherwise_is_named(out, monkeypatch):
+    lack_locks(monkeypatch, errno.EIO)
+    with pytest.raises(tf.InputError, match=r"Cannot write to .*plan\.lock"):
+        mine(table()[list("abc")], out=out)
 
 
 def test_the_lock_of_another_process_is_named(out):

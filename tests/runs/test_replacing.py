@@ -100,3 +100,22 @@ def test_a_file_that_another_program_has_open(name, old, data_file, out, monkeyp
     assert "already holds" in command(*words).err
     assert "Resuming: 1 of 1" in succeed(*words, "--overwrite").err
     assert (listing(out), tf.load(out).counts["tested"]) == (RESULT_FILES, 2)
+
+
+def test_an_old_file_that_cannot_be_deleted_does_not_fail_the_run(old, out, monkeypatch):
+    """NFS renames a deleted file while it is open, so its folder cannot be removed."""
+    rmdir = os.rmdir
+
+    def refusing(path, **options):
+        if Path(path).name == "aside":
+            raise OSError(errno.ENOTEMPTY, "Directory not empty")
+        rmdir(path, **options)
+
+    shutil.copytree(old, out)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "rmdir", refusing)
+        mine(table()[list("abcd")], out=out, overwrite=True)
+    assert tf.load(out).counts["tested"] == 12
+    assert set(listing(out / WORK)) <= {"aside", "staged"}
+    tf.load(old).save(out, overwrite=True, report=False)
+    assert listing(out) == RESULT_FILES

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from trim_fast._base.errors import InputError, option
 from trim_fast._base.files import remove
 from trim_fast._results.exchange import Exchange
-from trim_fast._results.locks import LEASE, LOCK, TakenError, holding, outwait
+from trim_fast._results.locks import LEASE, LOCK, TakenError, holding, is_lost, outwait
 
 if TYPE_CHECKING:
     from filelock import SoftFileLease
@@ -91,10 +91,11 @@ class Folder:
 
     @contextmanager
     def lock(self, job: str, *, wait: bool = False) -> Iterator[None]:
+        path = self.work / f"{job}{LOCK}"
         with ExitStack() as held:
-            with self._locking():
+            with self._locking(path):
                 self.work.mkdir(parents=True, exist_ok=True)
-                lease = held.enter_context(holding(self.work / f"{job}{LOCK}", wait))
+                lease = held.enter_context(holding(path, wait))
             if lease is not None:
                 self._leases.append(lease)
                 held.callback(self._leases.remove, lease)
@@ -106,7 +107,7 @@ class Folder:
             outwait(self.work.glob(f"{job}{LEASE}"))
 
     @contextmanager
-    def _locking(self) -> Iterator[None]:
+    def _locking(self, path: Path | None = None) -> Iterator[None]:
         try:
             yield
         except TakenError as taken:
@@ -115,7 +116,7 @@ class Folder:
                 "Wait for it, stop it, or choose another folder."
             ) from None
         except OSError as error:
-            place = f" ({error.filename})" if error.filename else ""
+            place = f" ({name})" if (name := error.filename or path) else ""
             raise InputError(
                 f"Cannot write to {self.path}: {error.strerror or error}{place}. "
                 "Choose another folder."
@@ -124,7 +125,7 @@ class Folder:
     def check_held(self) -> None:
         """Unlike a lock, a lease can be lost: by a process that was suspended for too long."""
         for lease in self._leases:
-            if lease.compromise is not None:
+            if is_lost(lease):
                 raise InputError(
                     f"This process has lost {lease.lock_file}, so another may be working in "
                     f"{self.path}. If none is, repeat the command."
@@ -178,6 +179,7 @@ class Folder:
     @contextmanager
     def publishing(self, fingerprint: str | None = None) -> Iterator[Path]:
         """Yields a folder to write a result to. It replaces the older one wholly or not at all."""
+        self.check_held()  # staging begins by clearing what another process may be writing
         with self._exchange.staging() as staged:
             yield staged
             others = sorted({path.name for path in staged.iterdir()} - set(_RESULT_FILES))
@@ -188,7 +190,8 @@ class Folder:
 
     def _clear_work(self) -> None:
         self.check_held()
-        self._exchange.clear()
+        with suppress(OSError):  # NFS keeps an old file that is open; that is no failure of the run
+            self._exchange.clear()
         for path in self.path.glob(f".partial-*-{REPORT}"):
             remove(path)
         for pattern in _WORK_FILES:

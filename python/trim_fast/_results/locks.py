@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
 LOCK, LEASE = ".lock", ".lease"
 LEASE_SECONDS = 30.0  # filelock refuses contenders that disagree on this, so it must not change
-_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)
+_ENOTSUPP = 524  # Linux's own number, which has no name outside the kernel; Cray's DVS gives it
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, _ENOTSUPP)
 
 
 class TakenError(Exception):
@@ -47,6 +48,15 @@ def holding(path: Path, wait: bool) -> Iterator["SoftFileLease | None"]:
         except Timeout as error:
             raise TakenError(error.lock_file) from None
         yield lease
+
+
+def is_lost(lease: "SoftFileLease") -> bool:
+    """Reads the file, as the lease by itself notices only after two more heartbeats."""
+    try:
+        replaced = str(lease.token).encode() not in Path(lease.lock_file).read_bytes()
+    except OSError as error:  # the heartbeat judges a failure that may pass
+        replaced = isinstance(error, FileNotFoundError)
+    return replaced or lease.compromise is not None
 
 
 def outwait(paths: Iterable[Path]) -> None:
