@@ -67,11 +67,10 @@ bool CheckedBins::pays(std::uint32_t size, std::size_t count) {
 
 void CheckedBins::open(Axis x, Axis y, std::uint32_t n, std::uint32_t size, std::uint32_t k) {
   columns_ = {x.values, y.values};
-  size_ = size;
   tried_ = repeated_ = 0;
   floats_.open(kernels().all_pairs_checked, size, k, 0, 0);
   doubles_.open(kernels().all_pairs64, size, k, x.jitter, y.jitter);
-  members_.resize(std::size_t{size} * floats_.lanes());
+  members_.resize(floats_.lanes());
   // A bin with a clamped value is too wide, or too far from 0, for the kernel to vouch for it.
   const auto round = [](double v) { return static_cast<float>(std::clamp(v, -1e30, 1e30)); };
   rounded_.resize(n);
@@ -81,7 +80,7 @@ void CheckedBins::open(Axis x, Axis y, std::uint32_t n, std::uint32_t size, std:
 void CheckedBins::push(const std::uint32_t* members, double* result) {
   // With many ties, most bins would be done twice.
   if (4 * repeated_ > tried_ + floats_.lanes()) return doubles_.push(columns_, members, result);
-  std::copy_n(members, size_, members_.data() + std::size_t{size_} * floats_.waiting());
+  members_[floats_.waiting()] = members;
   floats_.push(rounded_.data(), members, result);
   if (floats_.waiting() == 0) repeat_doubtful(floats_.lanes());
 }
@@ -98,7 +97,7 @@ void CheckedBins::repeat_doubtful(std::uint32_t count) {
   for (std::size_t lane = 0; lane < count; ++lane) {
     if (!floats_.gave_nan(lane)) continue;
     ++repeated_;
-    doubles_.push(columns_, members_.data() + size_ * lane, floats_.result(lane));
+    doubles_.push(columns_, members_[lane], floats_.result(lane));
   }
 }
 

@@ -73,7 +73,7 @@ class CheckedBins {
   // Whether this is faster than float64 alone, for so many bins.
   static bool pays(std::uint32_t size, std::size_t count);
 
-  // The axes hold n values, which must not change until flush().
+  // The axes hold n values. Neither they nor the members of a bin may change until flush().
   void open(Axis x, Axis y, std::uint32_t n, std::uint32_t size, std::uint32_t k);
   void push(const std::uint32_t* members, double* result);
   void flush();
@@ -82,10 +82,9 @@ class CheckedBins {
   void repeat_doubtful(std::uint32_t count);
 
   Columns columns_{};
-  std::uint32_t size_ = 0;
   std::size_t tried_ = 0, repeated_ = 0;
   std::vector<Point<float>> rounded_;
-  std::vector<std::uint32_t> members_;  // of the bins in `floats_`
+  std::vector<const std::uint32_t*> members_;  // of the bins in `floats_`
   BinQueue<float> floats_;
   BinQueue<double> doubles_;
 };

@@ -52,8 +52,8 @@ class Profiler {
   explicit Profiler(Workers& workers, Search search = Search::kFastest)
       : workers_(&workers), search_(search) {}
 
-  // Starts a batch of at most `count` profiles. Only for null draws may the values in `pairs`
-  // change between add()s.
+  // Starts a batch of at most `count` profiles. Only for null draws may the values in `pairs`,
+  // or an ordering that was added, change before finish().
   void start(const Pairs& pairs, const Method& method, Precision precision, std::size_t count);
   // Adds the profile for an ordering of all the pairs.
   void add(const std::uint32_t* order);

@@ -40,6 +40,7 @@ struct alignas(kVectorAlignment) Desk {
   explicit Desk(Workers& workers) : profiler(workers) {}
   Profiler profiler;
   std::vector<std::uint32_t> order, scratch, below;
+  std::vector<std::vector<std::uint32_t>> kept_orders;  // one for each observed profile of a task
   std::vector<double> values, bars;
 };
 
@@ -172,8 +173,10 @@ class Scanner {
     const std::size_t count = task.end - task.begin;
     Profiler& profiler = desk.profiler;
     profiler.start(group.edge.pairs(), options_.method, Precision::kExact, count);
+    desk.kept_orders.resize(count);
     for (std::size_t i = 0; i < count; ++i) {
-      const std::uint32_t* order = group.edge.order(data_[triples_[members[i]].z], desk.order);
+      const Variable& z = data_[triples_[members[i]].z];
+      const std::uint32_t* order = group.edge.order(z, desk.kept_orders[i]);
       profiler.add(order);
       if (traces_ == nullptr) continue;
       for (std::uint32_t at = 0; at < group.edge.size(); ++at) {

@@ -125,11 +125,12 @@ void float_leaves_the_null_unchanged() {
     Profiler exact(workers), single(workers);
     exact.start(edge.pairs(), method, Precision::kExact, draws);
     single.start(edge.pairs(), method, Precision::kNullDraw, draws);
-    std::vector<std::uint32_t> order(n);
+    std::vector<std::uint32_t> orders(n * draws);
     for (std::uint32_t draw = 0; draw < draws; ++draw) {
-      stream.permutation(order.data(), n);
-      exact.add(order.data());
-      single.add(order.data());
+      std::uint32_t* order = orders.data() + draw * n;
+      stream.permutation(order, n);
+      exact.add(order);
+      single.add(order);
     }
     exact.finish();
     single.finish();

@@ -100,20 +100,29 @@ def entropic_score(pairs: Floats, segments: Segments) -> float:
     bins = segments.bounds[-1]
     size, larger = divmod(pairs.shape[1], bins)  # here the first bins take the remainder
     starts = [bound * size + min(bound, larger) for bound in segments.bounds]
+    halves = pairs / 2  # exact, and their range cannot overflow
+    lows, highs = (
+        end.reduceat(halves, starts[:-1], 1).tolist() for end in (np.minimum, np.maximum)
+    )
     total = 0.0
-    for start, stop in pairwise(starts):
-        # Only occupied cells are counted, as numpy.histogram2d would allocate bins x bins.
-        x, y = (_grid_cells(values, bins) for values in pairs[:, start:stop])
-        counts = np.unique(x * bins + y, return_counts=True)[1]
-        total -= np.log(((counts / (stop - start)) ** 2).sum())
+    for at, (start, stop) in enumerate(pairwise(starts)):
+        x, y = (
+            _inner_edges(low[at], high[at], bins).searchsorted(values, "right")
+            for values, low, high in zip(halves[:, start:stop], lows, highs, strict=True)
+        )
+        total -= np.log(((_occupancy(x * bins + y) / (stop - start)) ** 2).sum())
     return float(total / (len(segments.levels) * np.log(bins**2)))
 
 
-def _grid_cells(values: Floats, bins: int) -> NDArray[np.intp]:
-    halves = values / 2  # exact, and their range cannot overflow
-    low, high = halves.min(), halves.max()
+def _inner_edges(low: float, high: float, bins: int) -> Floats:
     if step := (high - low) / bins:  # as linspace computes them, in a fifth of its time
-        inner_edges = np.arange(1, bins) * step + low
-    else:
-        inner_edges = np.linspace(low, high, bins + 1)[1:-1]
-    return np.searchsorted(inner_edges, halves, side="right")
+        return np.arange(1.0, bins) * step + low
+    return np.linspace(low, high, bins + 1)[1:-1]
+
+
+def _occupancy(cells: NDArray[np.intp]) -> NDArray[np.intp]:
+    """The counts of the occupied cells. A fine grid has far more cells than samples."""
+    if cells.max() > 10 * len(cells):
+        return np.unique(cells, return_counts=True)[1]
+    counts = np.bincount(cells)
+    return counts[counts > 0]

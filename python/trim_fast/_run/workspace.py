@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,12 +33,21 @@ def _write_arrays(path: Path, arrays: dict[str, Any]) -> None:
 def _read_arrays(path: Path) -> Arrays | None:
     """None if the file is missing or damaged; the zip format has a checksum for each array."""
     try:
-        with path.open("rb") as stream, np.lib.npyio.NpzFile(stream) as file:
-            return dict(file) if file.zip and file.zip.testzip() is None else None
+        with ZipFile(path) as archive:
+            names = (member.removesuffix(".npy") for member in archive.namelist())
+            return {name: _read_array(archive, name) for name in names}
     except MemoryError:
         raise
     except Exception:  # damage shows as almost any exception of zipfile or NumPy
         return None
+
+
+def _read_array(archive: ZipFile, name: str) -> NDArray[Any]:
+    with archive.open(f"{name}.npy") as member:
+        array = np.lib.format.read_array(member)
+        if member.read(1):  # the checksum is compared only at the end
+            raise ValueError
+    return array
 
 
 class Workspace:

@@ -1,7 +1,9 @@
 """The Gaussian null: could the triple's three correlations alone give such a profile?"""
 
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import starmap
 
 import numpy as np
 import pandas as pd
@@ -13,31 +15,52 @@ from trim_fast._methods.trim.columns import extremity
 from trim_fast._methods.trim.lagged import tests_of, values_of
 from trim_fast._methods.trim.scan import binning, p_value
 from trim_fast._study import Study
+from trim_fast._study.candidates import Indices
 
 Floats = NDArray[np.float64]
 
 _ROUND_SAMPLES = 2_000_000  # bounds the normals in memory
+_CORRELATED_SAMPLES = 20_000  # of the triples that are correlated together, which stay in cache
 _PIECE_SAMPLES = 30_000  # each piece has its own random stream, so threads can fill them
 
 
-def mixing(values: Floats, by_rank: bool) -> Floats:
-    """Weights that make X and Y from Z and two more normals, for complete rows X, Y, Z.
+def mixing(study: Study, tests: Indices, n: int) -> Floats:
+    """For triples of n complete samples: weights that make X and Y from Z and two more normals."""
+    weights, batch = [], max(1, _CORRELATED_SAMPLES // study.n_samples)
+    for at in range(0, len(tests), batch):
+        values = values_of(study, tests[at : at + batch].ravel()).reshape(-1, 3, study.n_samples)
+        complete = ~np.isnan(values).any(axis=1, keepdims=True)
+        rows = values[np.broadcast_to(complete, values.shape)].reshape(-1, n)
+        weights += starmap(_factor, _correlations(rows, study.settings.estimator == "copula"))
+    return np.array(weights)
 
-    This is a Cholesky factor written out, as the library routines refuse singular matrices.
+
+def _correlations(rows: Floats, by_rank: bool) -> Iterator[tuple[float, float, float]]:
+    """Of X with Z, Y with Z and X with Y, for each three rows X, Y and Z.
+
+    NumPy adds in the order of memory, so the layouts below fix the last bits of seeded results.
     """
     if by_rank:
         from scipy.special import ndtri
 
-        values = ndtri(pd.DataFrame(values).rank(axis=1).to_numpy() / (values.shape[1] + 1))
-    values = values / np.abs(values).max(axis=1, keepdims=True).clip(np.finfo(float).tiny)
-    centred = values - values.mean(axis=1, keepdims=True)
+        ranks = np.ascontiguousarray(pd.DataFrame(rows).rank(axis=1))
+        rows = ndtri(ranks / (rows.shape[1] + 1))
+    else:
+        rows = np.asfortranarray(rows)
+    rows = rows / np.abs(rows).max(axis=1, keepdims=True).clip(np.finfo(float).tiny)
+    centred = rows - rows.mean(axis=1, keepdims=True)
     lengths = np.sqrt((centred**2).sum(axis=1, keepdims=True))
-    x, y, z = centred / np.where(lengths > 0, lengths, 1)
-    xz, yz, xy = (float((a * b).sum()) for a, b in ((x, z), (y, z), (x, y)))
+    units = np.ascontiguousarray(centred / np.where(lengths > 0, lengths, 1))
+    x, y, z = units[::3], units[1::3], units[2::3]
+    return zip(*((a * b).sum(axis=1).tolist() for a, b in ((x, z), (y, z), (x, y))), strict=True)
+
+
+def _factor(xz: float, yz: float, xy: float) -> list[list[float]]:
+    """A Cholesky factor written out, as the library routines refuse singular matrices."""
     x_own = max(0.0, 1 - xz**2) ** 0.5
     shared = (xy - xz * yz) / x_own if x_own > 1e-6 else 0.0
     y_own = max(0.0, 1 - yz**2 - shared**2) ** 0.5
-    return np.array([[xz, x_own, 0.0], [yz, shared, y_own]])
+    return [[xz, x_own, 0.0], [yz, shared, y_own]]
 
 
 def _normals(seed: int, n: int, draws: range, pool: ThreadPoolExecutor) -> Floats:
@@ -59,11 +82,7 @@ def gaussian_p(
 ) -> Floats:
     """The p-values, stopping early as the scan does. ``kept`` collects each round's draws."""
     settings = study.settings
-    weights = np.empty((len(rows), 2, 3))
-    for number, triple in enumerate(tests_of(study, rows)):
-        values = values_of(study, triple)
-        complete = values[:, ~np.isnan(values).any(axis=0)]
-        weights[number] = mixing(complete, settings.estimator == "copula")
+    tests, weights = tests_of(study, rows), np.empty((len(rows), 2, 3))
     strength = partial(extremity, statistic=settings.statistic)
     bar = strength(rows[settings.statistic]) - _core.TIE_TOLERANCE
     reached, done = np.zeros((2, len(rows)), np.int64)
@@ -71,6 +90,7 @@ def gaussian_p(
     with ThreadPoolExecutor(threads) as pool:
         for n in np.unique(rows["n"]).tolist():
             active, first = np.flatnonzero(rows["n"] == n), 0
+            weights[active] = mixing(study, tests[active], n)
             while len(active) and first < most_draws:
                 size = min(max(_core.LEAST_DRAWS, first // 2), max(2, _ROUND_SAMPLES // n))
                 draws = range(first, min(first + size, most_draws))
