@@ -124,6 +124,20 @@ def test_a_process_that_wakes_without_its_lease_touches_nothing(successor, out, 
     assert [file.read_text() for file in out.glob("*.tsv")] == ["theirs"] * (successor == "works")
 
 
+def test_a_lease_lost_while_saving_leaves_the_successors_files(out, monkeypatch):
+    lack_locks(monkeypatch, errno.ENOSYS)
+    monkeypatch.setattr(locks, "LEASE_SECONDS", 1000)
+    sleeper, other = Folder(out), Folder(out)
+    with sleeper.lock("run"), ExitStack() as working, ExitStack() as saving:
+        saving.enter_context(sleeper.publishing())
+        (out / WORK / "run.lease").unlink()
+        working.enter_context(other.lock("run"))
+        (working.enter_context(other.publishing()) / "hits.tsv").write_text("theirs")
+        with pytest.raises(tf.InputError, match="has lost"):
+            saving.close()
+    assert (out / "hits.tsv").read_text() == "theirs"
+
+
 def test_a_lock_that_fails_otherwise_is_named(out, monkeypatch):
     lack_locks(monkeypatch, errno.EIO)
     with pytest.raises(tf.InputError, match=r"Cannot write to .*plan\.lock"):

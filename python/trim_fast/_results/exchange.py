@@ -1,7 +1,7 @@
 """Puts new files in the place of old ones: all of them, or, whatever fails, none."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -26,12 +26,15 @@ class Exchange:
             return False
 
     @contextmanager
-    def staging(self) -> Iterator[Path]:
+    def staging(self, check_held: Callable[[], None]) -> Iterator[Path]:
+        """``check_held`` raises if the files that would be cleared may be another process's."""
+        check_held()
         self.clear()
         self.staged.mkdir()
         try:
             yield self.staged
         finally:
+            check_held()
             with suppress(OSError):  # the next attempt will meet the same error, and raise it
                 self.clear()
 
@@ -39,11 +42,11 @@ class Exchange:
         """Empties the places in order, and fills those that have a staged file in reverse."""
         new = [place for place in places if (self.staged / place.name).exists()]
         for place in new:
-            with (self.staged / place.name).open("rb+") as stream:
-                os.fsync(stream.fileno())
+            _flush(self.staged / place.name)
         lines = (f"{'+' if p in new else '-'}{p.relative_to(self._folder)}\n" for p in places)
         with replacing(self._journal) as journal:
             journal.write_text("".join(lines), encoding="utf-8")
+            _flush(journal)  # one that a power cut left empty would undo nothing
         self._aside.mkdir()
         for place in places:
             if os.path.lexists(place):
@@ -72,6 +75,11 @@ class Exchange:
         self.undo()
         for path in (self._journal, self._aside, self.staged):
             remove(path)
+
+
+def _flush(path: Path) -> None:
+    with path.open("rb+") as stream:
+        os.fsync(stream.fileno())
 
 
 def _move(source: Path, target: Path, place: Path) -> None:

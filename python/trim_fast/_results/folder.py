@@ -179,12 +179,11 @@ class Folder:
     @contextmanager
     def publishing(self, fingerprint: str | None = None) -> Iterator[Path]:
         """Yields a folder to write a result to. It replaces the older one wholly or not at all."""
-        self.check_held()  # staging begins by clearing what another process may be writing
-        with self._exchange.staging() as staged:
+        with self._exchange.staging(self.check_held) as staged:
             yield staged
+            self.check_held()
             others = sorted({path.name for path in staged.iterdir()} - set(_RESULT_FILES))
             (staged / _PUBLISHER).write_text(fingerprint or "", encoding="ascii")
-            self.check_held()
             places = [self.path / name for name in (*_RESULT_FILES, *others)]
             self._exchange.carry_out([*places, self.work / _PUBLISHER])
 
