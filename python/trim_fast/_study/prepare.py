@@ -11,7 +11,6 @@ from trim_fast._base.runtime import thread_count
 from trim_fast._options.request import Request
 from trim_fast._options.settings import Settings
 from trim_fast._study.counts import counts_warning
-from trim_fast._study.covariates import condition_rows
 from trim_fast._study.detection import floor_warning, seldom_detected
 from trim_fast._study.digests import digests
 from trim_fast._study.inputs import Inputs, input_records
@@ -132,7 +131,7 @@ def study_of(inputs: Inputs, request: Request, needs: Needs) -> Study:
             floor_warning(table, names) if settings.test == "score" else []
         )
     # Samples are often listed in the order of a condition, which makes them no series.
-    known = [design.covariates, condition_rows(sampling.conditions.values(), table.n_samples)]
+    known = [design.covariates, sampling.condition_rows]
     settings = settle_null(
         table, names, replace(design, covariates=np.concatenate(known)), settings, notes, warnings
     )

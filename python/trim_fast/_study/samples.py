@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from trim_fast._base.errors import InputError, TooLittle, listing, option
 from trim_fast._options.settings import Settings
 from trim_fast._readers import Sheet
+from trim_fast._readers.text.words import MISSING
 
 ROLES = ("adjust", "groups", "conditions", "depth")
 RARE_LEVEL = 10  # a condition's level with fewer samples is not tested
@@ -19,7 +20,7 @@ KINDS_HINT = " Write NAME:category or NAME:number to take a column the other way
 
 _KINDS = ("category", "number")
 _FEW_VALUES = 10  # whole numbers with no more values than this are taken for categories
-_LIKE_MISSING = {"na", "nan", "n/a", "#n/a", "#na", "<na>", "null"}
+_LIKE_MISSING = {word.lower() for word in MISSING} - {"", "none"}  # a treatment may be "None"
 _CATEGORY_TITLE = re.compile(  # by its last word, but for a "number" after that
     r"(^|[^a-z])(batch|plate|lane|chip|run|site|cent(er|re)|cohort|cluster|donor|subject|patient"
     r"|mouse|animal|individual|id)[^a-z]*(id|no|nr|number|code)?$"

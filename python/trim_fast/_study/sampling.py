@@ -10,7 +10,7 @@ from trim_fast._readers import Table
 from trim_fast._study import samples
 from trim_fast._study.counts import check_counts, depths
 from trim_fast._study.covariates import check_room, condition_rows, covariate_rows
-from trim_fast._study.design import Design
+from trim_fast._study.design import Design, Floats
 from trim_fast._study.factors import hidden_factors
 from trim_fast._study.inputs import Inputs
 from trim_fast._study.samples import Column
@@ -20,6 +20,7 @@ from trim_fast._study.samples import Column
 class Sampling:
     table: Table  # of the samples in use
     conditions: dict[str, Column]
+    condition_rows: Floats  # the same, coded as covariates
     design: Design  # as yet of no variables
     kinds: dict[str, str]  # how each covariate and condition was taken
 
@@ -81,4 +82,4 @@ def read_sampling(inputs: Inputs, settings: Settings, threads: int) -> Sampling:
         )
     taken = (*columns["adjust"], *columns["conditions"])
     kinds = {column.name: "category" if column.levels else "number" for column in taken}
-    return Sampling(table, conditions, design, kinds)
+    return Sampling(table, conditions, tested, design, kinds)

@@ -33,7 +33,7 @@ def core_for(study: Study, variables: Indices | None, threads: int) -> Core:
     )
 
 
-def lags_of(study: Study) -> Indices:
+def tried_lags(study: Study) -> Indices:
     return study.design.lags if len(study.design.lags) else np.zeros(1, np.int32)
 
 

@@ -14,7 +14,7 @@ from trim_fast._base.errors import InputError, option
 from trim_fast._methods.interface import Column, Cost, Jobs, Method, Retest, Wording
 from trim_fast._methods.rows import Chunk, Rows, changes
 from trim_fast._methods.score.columns import score_rows, score_table, strengths
-from trim_fast._methods.score.core import core_of, lags_of
+from trim_fast._methods.score.core import core_of, tried_lags
 from trim_fast._methods.score.counts import noise_warning
 from trim_fast._methods.score.obstacles import untestable_conditions
 from trim_fast._methods.score.retest import effects, retest
@@ -134,7 +134,7 @@ class Score(Method):
             return (time.perf_counter() - start) * cost.units / max(1, units)
         # One regulator is too much already, so time it on some of the nodes.
         some = nodes[: max(3, int(len(nodes) * (cost.units * _TIMED_WORK / cost.work) ** 0.5))]
-        regulator = [[study.candidates.regulators[0], lags_of(study)[0]]]
+        regulator = [[study.candidates.regulators[0], tried_lags(study)[0]]]
         found = core_of(study, 1).scan(
             regulator, some, [], [], keep_level(study), tail_level(study), 1
         )

@@ -4,7 +4,7 @@ import numpy as np
 
 from trim_fast import _core
 from trim_fast._base.errors import listing, option
-from trim_fast._methods.score.core import core_for, lags_of
+from trim_fast._methods.score.core import core_for, tried_lags
 from trim_fast._study import Study
 
 # As the core numbers them.
@@ -33,7 +33,7 @@ def untestable_conditions(study: Study) -> list[str]:
     conditions = regulators[study.design.as_given[regulators]]
     if not len(conditions):
         return []
-    core, lag = core_for(study, conditions, 1), int(min(lags_of(study), key=abs))
+    core, lag = core_for(study, conditions, 1), int(min(tried_lags(study), key=abs))
     found = np.array([core.obstacle(number, lag) for number in range(len(conditions))])
     return [
         f"Skipped as Z: {listing(study.names[z] for z in conditions[found == obstacle])}, "

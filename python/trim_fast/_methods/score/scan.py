@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from trim_fast._methods.rows import Chunk, Rows, triples_of
 from trim_fast._methods.score.columns import rows_of
-from trim_fast._methods.score.core import core_of, lags_of
+from trim_fast._methods.score.core import core_of, tried_lags
 from trim_fast._methods.tally import Tally
 from trim_fast._study import Study
 from trim_fast._study.candidates import Indices
@@ -15,7 +15,7 @@ _LEAST_TAIL = 0.001
 
 
 def unit_count(study: Study) -> int:
-    return len(_regulators(study)) * len(lags_of(study))
+    return len(_regulators(study)) * len(tried_lags(study))
 
 
 def tail_level(study: Study) -> float:
@@ -29,7 +29,7 @@ def keep_level(study: Study) -> float:
 
 def scan(study: Study, units: range, threads: int) -> Chunk:
     """The rows are ordered by z, lag, x and y."""
-    lags, candidates = lags_of(study), study.candidates
+    lags, candidates = tried_lags(study), study.candidates
     which, lag = np.divmod(np.arange(units.start, units.stop), len(lags))
     regulators = np.column_stack([_regulators(study)[which], lags[lag]])
     core, keep, tail = core_of(study, threads), keep_level(study), tail_level(study)
