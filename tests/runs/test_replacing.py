@@ -7,11 +7,13 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
+import pyarrow.parquet as pq
 import pytest
 from run_tools import RESULT_FILES, arguments, command, listing, mine, succeed, table
 
 import trim_fast as tf
 from trim_fast._results.folder import WHOLE_RUN, WORK, Folder
+from trim_fast._run import assemble, plan
 
 
 @pytest.fixture(scope="module")
@@ -119,3 +121,39 @@ def test_an_old_file_that_cannot_be_deleted_does_not_fail_the_run(old, out, monk
     assert set(listing(out / WORK)) <= {"aside", "staged"}
     tf.load(old).save(out, overwrite=True, report=False)
     assert listing(out) == RESULT_FILES
+
+
+def test_all_is_on_the_disk_before_an_old_file_moves(old, out, monkeypatch):
+    """So that a power cut leaves the new files whole, and a journal that can undo the moves."""
+    shutil.copytree(old, out)
+    flushed, unflushed, replace = set(), [], os.replace
+
+    def move(source, target):
+        if Path(source) == out / "run.json":
+            due = [out / WORK / "moves", *(out / WORK / "staged").iterdir()]
+            unflushed.append([path.name for path in due if path.stat().st_ino not in flushed])
+        replace(source, target)
+
+    monkeypatch.setattr(os, "fsync", lambda descriptor: flushed.add(os.fstat(descriptor).st_ino))
+    monkeypatch.setattr(os, "replace", move)
+    publish(out, {"run.json": b"new", "hits.tsv": b"new"})
+    assert unflushed == [[]]
+
+
+@pytest.mark.parametrize("failing", [0, -1])
+def test_a_table_that_cannot_be_written_fails_the_run(failing, old, out, monkeypatch):
+    """Tables are written on another thread, whose errors must not be lost."""
+    monkeypatch.setattr(assemble, "_ROW_GROUP", 1)
+    monkeypatch.setattr(plan, "CHUNK_TRIPLES", 1)
+    data, write, count = table()[list("abc")], pq.ParquetWriter.write_table, itertools.count()
+
+    def write_but_one(writer, rows):
+        if next(count) == failing % 3:
+            raise OSError(errno.ENOSPC, "full")
+        write(writer, rows)
+
+    shutil.copytree(old, out)
+    monkeypatch.setattr(pq.ParquetWriter, "write_table", write_but_one)
+    with pytest.raises(OSError, match="Make room"):
+        mine(data, out=out, overwrite=True)
+    assert files(out) == files(old)

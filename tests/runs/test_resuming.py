@@ -39,7 +39,7 @@ from run_tools import (
 import trim_fast as tf
 from trim_fast import _core
 from trim_fast._results.folder import PLAN, WORK
-from trim_fast._run import plan
+from trim_fast._run import plan, workspace
 
 
 def _is_finished(out):
@@ -283,6 +283,18 @@ def test_damaged_chunks_are_recomputed(data_file, out, tmp_path, uninterrupted):
     files[5].write_bytes(chunk_files(tmp_path / "other")[5].read_bytes())
     assert "Resuming: 2 of" in succeed(*words).err
     assert_same_folder(out, uninterrupted())
+
+
+def test_no_flipped_bit_passes_for_saved_work(tmp_path):
+    """A header that promises fewer values would end the reading before the checksum."""
+    path, saved = tmp_path / "job.npz", {"result": np.arange(3000.0)}
+    workspace._write_arrays(path, saved)
+    whole = path.read_bytes()
+    assert workspace._read_arrays(path)["result"].tolist() == saved["result"].tolist()
+    for at in [*range(250), *range(len(whole) - 150, len(whole))]:
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :])
+        found = (workspace._read_arrays(path) or {}).get("result")
+        assert found is None or np.array_equal(found, saved["result"]), at
 
 
 @pytest.mark.parametrize("text", ["", "[]", '{"identity": {}}'])

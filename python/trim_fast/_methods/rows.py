@@ -1,6 +1,6 @@
 """The rows of a result in their compact form, while a run is under way."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,7 @@ Places = NDArray[np.intp]
 EFFECTS = ("positive", "negative", "non-monotonic", "flat")
 _VARIABLES = ("x", "y", "z", "explained_by")  # stored as indices, -1 for none
 _TYPES = {**dict.fromkeys(_VARIABLES, "i4"), "n": "i8", "lag": "i4", "effect": "i1", "hit": "?"}
+_CACHED_ROWS = 2000
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,11 @@ def blank_rows(count: int, columns: Sequence[str], types: Mapping[str, str]) -> 
             blank[name] = np.nan
     blank["effect"] = blank["explained_by"] = -1
     return np.repeat(blank, count)
+
+
+def cached_parts(rows: Rows) -> Iterator[slice]:
+    """Few enough rows to stay in cache, as each column is a pass over all their memory."""
+    return (slice(start, start + _CACHED_ROWS) for start in range(0, len(rows), _CACHED_ROWS))
 
 
 def triples_of(rows: Rows) -> Indices:
@@ -62,11 +68,15 @@ def changes(effects: "pd.Series[str]", low: ArrayLike, high: ArrayLike) -> list[
     return list(np.select(cases, ["", "reverses", "strengthens"], "weakens").tolist())
 
 
+def best_lag_first(rows: Rows, strengths: NDArray[np.float64]) -> Places:
+    """The strongest first; of equals, the nearest to lag 0."""
+    return np.lexsort((-rows["lag"], np.abs(rows["lag"]), -strengths))
+
+
 def at_best_lag(rows: Rows, strengths: NDArray[np.float64], step: int) -> Places:
-    """Of the rows at that step, the strongest of each triple; of equals, the nearest to lag 0."""
+    """Of the rows at that step, the best of each triple."""
     at = np.flatnonzero(rows["step"] == step)
-    lags = rows["lag"][at]
-    at = at[np.lexsort((-lags, np.abs(lags), -strengths[at]))]
+    at = at[best_lag_first(rows[at], strengths[at])]
     return at[np.unique(triples_of(rows[at]), axis=0, return_index=True)[1]]
 
 
@@ -84,9 +94,12 @@ def to_table(rows: Rows, names: Sequence[str]) -> pa.Table:
         "effect": pa.array(EFFECTS),
         **dict.fromkeys(_VARIABLES, pa.array(names, pa.string())),
     }
+    plain = {name: np.empty(len(rows), rows.dtype[name]) for name in (rows.dtype.names or ())[:-1]}
+    for part in cached_parts(rows):
+        for name, values in plain.items():
+            values[part] = rows[name][part]
     columns = {}
-    for name in (rows.dtype.names or ())[:-1]:
-        values = np.ascontiguousarray(rows[name])
+    for name, values in plain.items():
         if name in labels:
             columns[name] = labels[name].take(pa.array(values, mask=values < 0))
         else:

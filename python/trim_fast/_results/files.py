@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -59,10 +60,14 @@ def write_triples(folder: Path, tables: Iterable[pa.Table], fingerprint: str) ->
         pq.ParquetWriter(
             stream, schema, use_dictionary=_TEXT_COLUMNS, write_page_checksum=True
         ) as writer,
+        ThreadPoolExecutor(1) as beside,  # writes one table while the next is made
     ):
+        written = beside.submit(lambda: None)
         for table in chain([first], rest):
+            written.result()
             if table.num_rows:
-                writer.write_table(table)
+                written = beside.submit(writer.write_table, table)
+        written.result()
 
 
 def write_tsv(table: pd.DataFrame, path: Path) -> None:

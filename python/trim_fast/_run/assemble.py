@@ -22,11 +22,13 @@ from trim_fast._study import Study
 _LOW_Q = 0.05
 _ROW_GROUP = 20_000
 
+Chunks = Callable[[bool], Iterable[Chunk]]  # told whether their rows are needed
+
 
 class Assembly:
     """Reads the chunks twice, one at a time. ``record`` and ``hits`` follow ``tables``."""
 
-    def __init__(self, study: Study, chunks: Callable[[], Iterable[Chunk]], jobs: Jobs) -> None:
+    def __init__(self, study: Study, chunks: Chunks, jobs: Jobs) -> None:
         self._study, self._chunks, self._method = study, chunks, method_for(study.settings)
         self._skipped: list[list[int]] = []
         self._skips: defaultdict[int, Counter[int]] = defaultdict(Counter)  # by z, and then by lag
@@ -35,7 +37,7 @@ class Assembly:
         concludes, significant = self._method.concluding(study) is not None, []
 
         def tallies() -> Iterator[Tally]:
-            for chunk in chunks():
+            for chunk in chunks(concludes):
                 self._skipped = (self._skipped + chunk.skipped.tolist())[:8]
                 for z, lag, count in chunk.skips.tolist():
                     self._skips[z][lag] += count
@@ -114,8 +116,8 @@ class Assembly:
 
     def _completed_chunks(self) -> Iterator[Rows]:
         used = 0
-        for chunk in self._chunks():
-            rows = chunk.rows.copy()
+        for chunk in self._chunks(True):
+            rows = np.require(chunk.rows, requirements="W")
             if self._concluded is not None:
                 at = np.flatnonzero(rows["step"] > 0)
                 rows[at] = self._concluded[used : used + len(at)]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from trim_fast._methods import method_for
-from trim_fast._methods.rows import Rows
+from trim_fast._methods.rows import Rows, best_lag_first
 from trim_fast._methods.tally import Tally
 from trim_fast._methods.triple import Triple
 from trim_fast._study import Study
@@ -39,8 +39,8 @@ def examine(study: Study, row: dict[str, Any], threads: int) -> Triple | None:
         by_lag = table[["lag", *(column.name for column in method.wording.evidence), "q"]]
         by_lag = by_lag.assign(strength=method.strengths(rows))
         by_lag.attrs["strength"] = method.wording.strength
-        failed = ~method.passes(rows[method.p], rows["n"])
-        best = rows[np.lexsort((-rows["lag"], abs(rows["lag"]), -by_lag["strength"], failed))[0]]
+        ranked = rows[best_lag_first(rows, method.strengths(rows))]
+        best = ranked[method.passes(ranked[method.p], ranked["n"]).argmax()]  # the first, if none
         row = {"lag": int(best["lag"]), "q": float(best["q"])} | row
     triple = method.examine(study, row, threads)
     adjusted = study.design.adjusts or study.settings.counts

@@ -18,7 +18,7 @@ from trim_fast._results.files import StoredTriples, write_summary_files, write_t
 from trim_fast._results.folder import TRIPLES, WHOLE_RUN, Folder
 from trim_fast._results.result import Store
 from trim_fast._run import probe
-from trim_fast._run.assemble import Assembly
+from trim_fast._run.assemble import Assembly, Chunks
 from trim_fast._run.plan import Plan, run_chunk
 from trim_fast._run.pool import Pool
 from trim_fast._run.progress import Progress
@@ -43,7 +43,7 @@ class Runner:
         chunks: dict[int, Chunk] = {}
         with closing(self._pool(study)) as pool:
             self._compute(pool, plan, range(len(plan)), chunks.__setitem__, None)
-            assembly = self._assembly(pool, lambda: map(chunks.__getitem__, range(len(plan))), None)
+            assembly = self._assembly(pool, lambda _: (chunks[n] for n in range(len(plan))), None)
         table = pa.concat_tables(assembly.tables())
         hits = assembly.hits()
         return Store(assembly.record(hits), table, self._examiner(study), hits)
@@ -117,9 +117,7 @@ class Runner:
                 keep(number, chunk)
                 advance(number)
 
-    def _assembly(
-        self, pool: Pool, chunks: Callable[[], Iterator[Chunk]], workspace: Workspace | None
-    ) -> Assembly:
+    def _assembly(self, pool: Pool, chunks: Chunks, workspace: Workspace | None) -> Assembly:
         study = pool.study
         doing, long = method_for(study.settings).concluding(study) or ("Computing q-values", False)
         if long:
@@ -149,10 +147,10 @@ def _chunk(units: range, study: Study, threads: int) -> Chunk:
     return run_chunk(study, units, threads)
 
 
-def _saved_chunks(plan: Plan, workspaces: Sequence[Workspace]) -> Iterator[Chunk]:
+def _saved_chunks(plan: Plan, workspaces: Sequence[Workspace], with_rows: bool) -> Iterator[Chunk]:
     """``workspaces`` says where each chunk is."""
     for number, workspace in enumerate(workspaces):
-        if (chunk := workspace.chunk(plan, number)) is None:
+        if (chunk := workspace.chunk(plan, number, with_rows)) is None:
             raise InputError(
                 f"Chunk {number} in {workspace.folder.work} was damaged during the run. "
                 "Repeat the command to recompute it."

@@ -30,12 +30,12 @@ def _write_arrays(path: Path, arrays: dict[str, Any]) -> None:
         np.savez(stream, **arrays)
 
 
-def _read_arrays(path: Path) -> Arrays | None:
+def _read_arrays(path: Path, leave_out: str = "") -> Arrays | None:
     """None if the file is missing or damaged; the zip format has a checksum for each array."""
     try:
         with ZipFile(path) as archive:
             names = (member.removesuffix(".npy") for member in archive.namelist())
-            return {name: _read_array(archive, name) for name in names}
+            return {name: _read_array(archive, name) for name in names if name != leave_out}
     except MemoryError:
         raise
     except Exception:  # damage shows as almost any exception of zipfile or NumPy
@@ -122,9 +122,11 @@ class Workspace:
         arrays |= asdict(chunk.tally)
         _write_arrays(self._path(number), {"label": _label(plan, number), **arrays})
 
-    def chunk(self, plan: Plan, number: int) -> Chunk | None:
+    def chunk(self, plan: Plan, number: int, with_rows: bool = True) -> Chunk | None:
         """None if it is missing, damaged or not this run's."""
-        arrays = _read_arrays(self._path(number))
+        arrays = _read_arrays(self._path(number), "" if with_rows else "rows")
+        if arrays is not None and not with_rows:
+            arrays["rows"] = np.empty(0)
         if arrays is None or arrays.keys() != _CHUNK_KEYS:
             return None
         if str(arrays["label"]) != _label(plan, number):

@@ -26,7 +26,8 @@ _PIECE_SAMPLES = 30_000  # each piece has its own random stream, so threads can 
 
 def mixing(study: Study, tests: Indices, n: int) -> Floats:
     """For triples of n complete samples: weights that make X and Y from Z and two more normals."""
-    weights, batch = [], max(1, _CORRELATED_SAMPLES // study.n_samples)
+    weights: list[list[list[float]]] = []
+    batch = max(1, _CORRELATED_SAMPLES // study.n_samples)
     for at in range(0, len(tests), batch):
         values = values_of(study, tests[at : at + batch].ravel()).reshape(-1, 3, study.n_samples)
         complete = ~np.isnan(values).any(axis=1, keepdims=True)

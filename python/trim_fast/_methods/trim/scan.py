@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._methods.rows import Rows
+from trim_fast._methods.rows import Rows, cached_parts
 from trim_fast._methods.tally import Floats
 from trim_fast._methods.trim.columns import STATISTICS, statistics, trim_rows
 from trim_fast._methods.trim.lagged import lags_of, names_of, values_of
@@ -16,8 +16,6 @@ from trim_fast._study.candidates import Indices
 
 Outcomes = NDArray[np.void]
 Trace = dict[str, NDArray[Any]]
-
-_CACHED_ROWS = 2000  # filled together, as each column is a pass over all their memory
 
 
 def binning(settings: Settings) -> _core.Method:
@@ -67,8 +65,7 @@ def chosen_p(outcomes: Outcomes, settings: Settings) -> NDArray[np.float64]:
 
 def scored_rows(study: Study, triples: Indices, outcomes: Outcomes) -> Rows:
     rows = trim_rows(len(triples), study.settings)
-    for start in range(0, len(rows), _CACHED_ROWS):
-        part = slice(start, start + _CACHED_ROWS)
+    for part in cached_parts(rows):
         _fill(rows[part], study, triples[part], outcomes[part])
     return rows
 
