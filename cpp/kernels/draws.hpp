@@ -25,8 +25,7 @@ inline Words low_product(Words a, Words b) { return (a & 0xffffffff) * (b & 0xff
 
 // The arithmetic of base/random.hpp, whose inline functions a kernel must not share. Each word
 // gives two places, and all are drawn before any is used.
-inline void shuffle(std::uint64_t key, std::uint32_t n, std::uint32_t* places,
-                    std::uint32_t* order) {
+inline void draw_places(std::uint64_t key, std::uint32_t n, std::uint32_t* places) {
   constexpr std::uint64_t kWords = sizeof(Words) / 8, kStep = 0x9e3779b97f4a7c15ULL;
   constexpr std::uint64_t kNumbers[] = {1, 2, 3, 4, 5, 6, 7, 8};
   Words numbers;
@@ -45,14 +44,30 @@ inline void shuffle(std::uint64_t key, std::uint32_t n, std::uint32_t* places,
     places[i + 1] = static_cast<std::uint32_t>(second >> 32);
 #endif
   }
+}
+
+// Leaves item(0) ... item(n - 1), shuffled, in every Stride-th place of `to`.
+template <std::size_t Stride, class T, class Item>
+void deal(std::uint64_t key, std::uint32_t n, std::uint32_t* places, T* to, Item item) {
+  draw_places(key, n, places);
 #if defined(__GNUC__)
 #pragma GCC unroll 4
 #endif
-  for (std::uint32_t i = 0; i < n; ++i) {
-    const std::uint32_t j = places[i];
-    order[i] = order[j];
-    order[j] = i;
+  for (std::size_t i = 0; i < n; ++i) {
+    T& place = to[places[i] * Stride];
+    to[i * Stride] = place;
+    place = item(i);
   }
+}
+
+inline void shuffle(std::uint64_t key, std::uint32_t n, std::uint32_t* places,
+                    std::uint32_t* order) {
+  deal<1>(key, n, places, order, [](std::size_t i) { return static_cast<std::uint32_t>(i); });
+}
+
+inline void shuffle_points(std::uint64_t key, std::uint32_t n, std::uint32_t* places,
+                           const Point<float>* points, Point<float>* lane) {
+  deal<kLanes<float>>(key, n, places, lane, [points](std::size_t i) { return points[i]; });
 }
 
 inline void mix(const double* rows, std::size_t n, const double* weights, Point<float>* points) {

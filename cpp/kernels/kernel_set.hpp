@@ -24,6 +24,7 @@ constexpr Kernels kernel_set(const char* name, std::uint32_t all_pairs_limit) {
       all_pairs_checked,
       leaf_radii,
       shuffle,
+      shuffle_points,
       mix,
       count_below<float>,
       count_below<double>,

@@ -65,6 +65,9 @@ struct Kernels {
                      double* radii);
   // What Stream(key).permutation writes. `places` is working memory for n + 16 values.
   void (*shuffle)(std::uint64_t key, std::uint32_t n, std::uint32_t* places, std::uint32_t* order);
+  // The points in that order, into one lane of a BinBatch.
+  void (*shuffle_points)(std::uint64_t key, std::uint32_t n, std::uint32_t* places,
+                         const Point<float>* points, Point<float>* lane);
   // From three rows of n values: x by the first three weights, and y by the other three.
   void (*mix)(const double* rows, std::size_t n, const double* weights, Point<float>* points);
   // For each of m bars, how many of n values are less.

@@ -43,7 +43,8 @@ void BinQueue<T>::open(Kernel kernel, std::uint32_t size, std::uint32_t k, doubl
 }
 
 template <class T>
-void BinQueue<T>::estimate(double* estimates) {
+void BinQueue<T>::estimate(const Point<T>* bins, double* estimates) {
+  batch_.points = bins;
   kernel_(batch_, sums_.data());
   digamma_.information(sums_.data(), lanes_, batch_.size, batch_.k, estimates);
 }
@@ -52,7 +53,7 @@ template <class T>
 void BinQueue<T>::flush() {
   if (waiting_ == 0) return;
   double estimates[kMostLanes];
-  estimate(estimates);
+  estimate(points_, estimates);
   for (std::size_t lane = 0; lane < waiting_; ++lane) *results_[lane] = estimates[lane];
   waiting_ = 0;
 }

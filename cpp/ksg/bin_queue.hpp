@@ -21,6 +21,7 @@ template <class T>
 class BinQueue {
  public:
   using Kernel = void (*)(const BinBatch<T>&, double*);
+  static constexpr std::size_t kMostLanes = kVectorAlignment / sizeof(T);
 
   // Drops any bins that wait.
   void open(Kernel kernel, std::uint32_t size, std::uint32_t k, double jitter_x, double jitter_y);
@@ -43,17 +44,16 @@ class BinQueue {
   }
   void flush();
 
-  // In place of push(): fill every lane of points(), laid out as in a BinBatch, and estimate all.
+  // In place of push(): estimates a bin in every lane, laid out as in a BinBatch. They may be
+  // written to points().
   Point<T>* points() { return points_; }
-  void estimate(double* estimates);
+  void estimate(const Point<T>* bins, double* estimates);
 
   // Of the latest batch.
   bool gave_nan(std::size_t lane) const { return sums_[lane] != sums_[lane]; }
   double* result(std::size_t lane) const { return results_[lane]; }
 
  private:
-  static constexpr std::size_t kMostLanes = kVectorAlignment / sizeof(T);
-
   Kernel kernel_ = nullptr;
   BinBatch<T> batch_{};
   std::uint32_t lanes_ = 0, waiting_ = 0;

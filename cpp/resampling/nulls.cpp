@@ -51,7 +51,7 @@ std::uint64_t Resampler::capacity() const { return shifts_.empty() ? UINT64_MAX 
 void Resampler::deal(std::uint64_t draw, std::uint32_t* order,
                      std::vector<std::uint32_t>& scratch) const {
   if (!strata_.empty()) return deal_within_strata(draw, order, scratch);
-  if (null_ == Null::kPermutation) {
+  if (shuffles_all()) {
     scratch.resize(size_ + std::size_t{16});
     return kernels().shuffle(subkey(key_, draw), size_, scratch.data(), order);
   }

@@ -22,6 +22,10 @@ class Resampler {
   // How many distinct draws there are, at most.
   std::uint64_t capacity() const;
 
+  // Whether a draw is the permutation of Stream(subkey(key(), draw)).
+  bool shuffles_all() const { return null_ == Null::kPermutation && strata_.empty(); }
+  std::uint64_t key() const { return key_; }
+
   // Writes the samples in the order of the resampled Z. A pure function of `draw`.
   void deal(std::uint64_t draw, std::uint32_t* order, std::vector<std::uint32_t>& scratch) const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/random.hpp"
 #include "kernels/dispatch.hpp"
 #include "ksg/conditioning.hpp"
 #include "resampling/copula.hpp"
@@ -12,6 +13,7 @@ namespace {
 
 // Fixed rather than tuned per instruction set, since the precision shows in the null draws.
 constexpr std::uint32_t kLargestFloatBin = 256;
+constexpr std::size_t kMostShuffledPoints = 4096;  // in all lanes; more outgrow the first cache
 constexpr double kTwinsPerSample = 0.02;
 
 std::uint32_t tail_size(std::uint32_t n) { return static_cast<std::uint32_t>(35ULL * n / 100); }
@@ -124,6 +126,28 @@ void Profiler::add(const std::uint32_t* order) {
     add_bin(tail_, order, 0, results + bins_);
     add_bin(tail_, order, pairs_->size() - tail_.size, results + bins_ + 1);
   }
+}
+
+std::size_t Profiler::add_shuffles(std::uint64_t key, std::uint64_t first, std::size_t count) {
+  const std::uint32_t n = pairs_->size();
+  if (bin_.route != BinKind::kFloat || method_.statistic == kMindy) return 0;
+  const std::size_t lanes = bin_.floats.lanes(), taken = count - count % lanes;
+  if (n * lanes > kMostShuffledPoints) return 0;
+  Point<float>* shuffled = shuffled_.reserve(n * lanes);
+  places_.resize(n + std::size_t{16});
+  for (std::uint64_t draw = first; draw < first + taken; draw += lanes, added_ += lanes) {
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      kernels().shuffle_points(subkey(key, draw + lane), n, places_.data(), pairs_->narrow.data(),
+                               shuffled + lane);
+    }
+    for (std::size_t bin = 0; bin < bins_; ++bin) {
+      double estimates[BinQueue<float>::kMostLanes];
+      bin_.floats.estimate(shuffled + bin * bin_.size * lanes, estimates);
+      for (std::size_t lane = 0; lane < lanes; ++lane)
+        values_[(added_ + lane) * stride_ + bin] = estimates[lane];
+    }
+  }
+  return taken;
 }
 
 void Profiler::finish() {

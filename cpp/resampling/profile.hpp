@@ -57,6 +57,9 @@ class Profiler {
   void start(const Pairs& pairs, const Method& method, Precision precision, std::size_t count);
   // Adds the profile for an ordering of all the pairs.
   void add(const std::uint32_t* order);
+  // Adds the profiles for the permutations of Stream(subkey(key, draw)), from the draw `first` on,
+  // as far as that is faster than add(). Returns how many of the `count` it added.
+  std::size_t add_shuffles(std::uint64_t key, std::uint64_t first, std::size_t count);
   // Completes the batch; the accessors below are valid until the next start().
   void finish();
 
@@ -90,6 +93,8 @@ class Profiler {
   std::vector<double> values_;  // per profile: its bins, then MINDy's bottom and top
   BinKind bin_, tail_;
   TreeKsg tree_;
+  AlignedBuffer<Point<float>> shuffled_;  // a whole draw in each lane
+  std::vector<std::uint32_t> places_;
 };
 
 }  // namespace trim

@@ -132,7 +132,7 @@ class Scanner {
     std::size_t total = 0;
     for (const std::size_t size : sizes) total += size;
     std::size_t length = std::min(kTaskPoints / data_.samples(), total / (8 * desks_.size())) + 1;
-    if (length > 8) length -= length % 8;  // whole vectors of bins
+    if (length > 8) length -= length % (length < 16 ? 8 : 16);  // whole vectors of bins
     std::vector<Task> list;
     for (std::size_t owner = 0; owner < sizes.size(); ++owner) {
       for (std::size_t begin = 0; begin < sizes[owner]; begin += length) {
@@ -244,8 +244,12 @@ class Scanner {
     Profiler& profiler = desk.profiler;
     desk.order.resize(edge.size());
     profiler.start(edge.pairs(), options_.method, Precision::kNullDraw, task.end - task.begin);
-    for (std::size_t i = task.begin; i < task.end; ++i) {
-      stream.resampler.deal(from + i, desk.order.data(), desk.scratch);
+    std::size_t next = task.begin;
+    if (stream.resampler.shuffles_all()) {
+      next += profiler.add_shuffles(stream.resampler.key(), from + next, task.end - next);
+    }
+    for (; next < task.end; ++next) {
+      stream.resampler.deal(from + next, desk.order.data(), desk.scratch);
       profiler.add(desk.order.data());
     }
     profiler.finish();

@@ -104,7 +104,7 @@ class alignas(kVectorAlignment) InLanes {
     const std::size_t lanes = queue_.lanes(), points = lanes * (n_ / bins_);
     for (std::size_t batch = 0; batch * lanes < values_.size(); ++batch) {
       kernels().mix(normals_ + batch * 3 * points, points, weights, queue_.points());
-      queue_.estimate(values_.data() + batch * lanes);
+      queue_.estimate(queue_.points(), values_.data() + batch * lanes);
     }
     for (std::size_t i = 0; i < slice.draws; ++i) {
       out[i] = profile_statistics(values_.data() + i * bins_, bins_)[method_.statistic];

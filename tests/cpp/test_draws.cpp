@@ -1,5 +1,6 @@
 // The fast routes of the null draws, against plain ones, on every kernel.
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <vector>
 
@@ -94,6 +95,31 @@ void surrogates_equal_draws_made_one_by_one(std::uint32_t n, std::size_t draws) 
   }
 }
 
+// Small edges shuffle their points right into the vector lanes.
+void the_scan_draws_the_permutations_of_its_edge(std::uint32_t n, const Method& method) {
+  Stream stream(n);
+  std::vector<double> values(3 * n);
+  for (double& value : values) value = stream.uniform();
+  values[2 * n] = NAN;
+  Workers workers(1);
+  const Dataset data(values.data(), {"x", "y", "z"}, n, 0, workers);
+  std::vector<Trace> traces;
+  scan(data, {{0, 1, 2}}, {method, Null::kPermutation, 7, 210, false}, workers, &traces);
+
+  const Edge edge(data[0], data[1], {&data[2]}, method);
+  std::vector<Statistics> expected;
+  std::vector<std::uint32_t> order(edge.size());
+  Profiler profiler(workers);
+  for (std::uint64_t draw = 7; draw < 210; ++draw) {
+    Stream(subkey(edge.key(), draw)).permutation(order.data(), edge.size());
+    profiler.start(edge.pairs(), method, Precision::kNullDraw, 1);
+    profiler.add(order.data());
+    profiler.finish();
+    expected.push_back(profiler.statistics(0));
+  }
+  CHECK(traces[0].draws == expected);
+}
+
 // With many triples and many draws at once, the scan sorts the draws to count them.
 void exceedances_are_the_draws_that_reach_the_statistic() {
   constexpr std::uint32_t kVariables = 450, kSamples = 40;
@@ -123,6 +149,9 @@ void exceedances_are_the_draws_that_reach_the_statistic() {
 int main() {
   for (const Kernels* set : available_kernels()) {
     use_kernels(set->name);
+    for (const std::uint32_t n : {40U, 155U, 300U})
+      the_scan_draws_the_permutations_of_its_edge(n, {});
+    the_scan_draws_the_permutations_of_its_edge(100, {Estimator::kKsg, kMindy, 0, 4});
     the_shuffle_is_that_of_a_stream();
     counts_are_strict_for_either_sign<float>(set->count_below32);
     counts_are_strict_for_either_sign<double>(set->count_below64);
