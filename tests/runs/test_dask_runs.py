@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager
 from functools import partial
@@ -317,6 +318,28 @@ def test_workers_that_dask_has_paused_for_lack_of_memory_are_named(
         wait_until(lambda: len(cluster.scheduler.running) == 2)
     assert all(address in str(stop.value) for address in limits)
     assert mine(table(), client=client, out=out).counts["tested"] == 360
+
+
+def test_workers_paused_during_another_task_are_waited_for(client, cluster, out, monkeypatch):
+    def work_elsewhere():
+        others.extend(client.submit(time.sleep, 2.5, workers=[a], pure=False) for a in addresses)
+        wait_until(lambda: all(map(is_asleep, addresses)))
+        limits.update(client.run(_set_memory_limit, 1))
+        wait_until(lambda: not cluster.scheduler.running)
+        restore.start()
+
+    def is_asleep(address):
+        return any("sleep" in task.key for task in cluster.scheduler.workers[address].executing)
+
+    others, limits, addresses = [], {}, list(cluster.scheduler.workers)
+    restore = threading.Timer(0.8, lambda: client.run(_set_memory_limit, max(limits.values())))
+    monkeypatch.setattr(cluster_route, "_POLL_SECONDS", 0.05)
+    monkeypatch.setattr(cluster_route, "_PAUSED_SECONDS", 0.2)
+    try:
+        with _after_chunk(2, work_elsewhere):
+            assert mine(table(), client=client, out=out).counts["tested"] == 360
+    finally:
+        restore.join()
 
 
 def test_a_chunk_that_kills_its_workers_stops_the_run(client, monkeypatch):

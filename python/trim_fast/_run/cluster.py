@@ -39,6 +39,7 @@ _RETRIES = 2
 _ENDED = "trim-fast-ended"  # a topic of the scheduler's events
 _POLL_SECONDS = 1.0  # how soon workers that join get tasks
 _PAUSED_SECONDS = 60.0  # a pause may pass, while Dask spills the data of others to disk
+_PAUSED_TIMES = 4  # how often within them the workers must be found paused
 _FETCHING = threading.Lock()
 
 
@@ -105,7 +106,7 @@ def _paused_workers(name: str, dask_scheduler: Scheduler) -> list[str]:
     """Those that keep the run from going on.
 
     Dask pauses a worker that is short of memory, and leaves its tasks with it. It cannot spill the
-    study, so the pause would last for ever.
+    study, so the pause would last for ever, unless it is for a task that is still running.
     """
 
     def has_ours(tasks: Iterable[Any]) -> bool:
@@ -118,8 +119,32 @@ def _paused_workers(name: str, dask_scheduler: Scheduler) -> list[str]:
         worker.address
         for worker in workers
         if worker.status == Status.paused
+        and not worker.executing
         and (has_ours(worker.processing) or not dask_scheduler.running)
     ]
+
+
+class _PauseWatch:
+    """Stops a run that paused workers hold up. It asks seldom, as the scheduler logs each call."""
+
+    def __init__(self, client: Client, name: str) -> None:
+        self._client, self._name = client, name
+        self.restart()
+
+    def restart(self) -> None:
+        self._asked, self._times = time.monotonic(), 0
+
+    def check(self) -> None:
+        if time.monotonic() - self._asked < _PAUSED_SECONDS / _PAUSED_TIMES:
+            return
+        paused = self._client.run_on_scheduler(_paused_workers, self._name)
+        self._asked, self._times = time.monotonic(), self._times + 1 if paused else 0
+        if self._times == _PAUSED_TIMES:
+            raise ChildProcessError(
+                f"Dask has paused workers that are short of memory: {listing(paused, 3)}. Each "
+                "needs a copy of the data, so start fewer on a machine, with more threads and a "
+                "higher --memory-limit."
+            )
 
 
 def check_client(client: object) -> None:
@@ -146,7 +171,7 @@ class Cluster(Pool):
         waiting, running = iter(tasks), self._running
         # distributed.wait would need this client to be the default, and be blind to new workers.
         finished: queue.SimpleQueue[str] = queue.SimpleQueue()
-        moved = time.monotonic()
+        watch = _PauseWatch(self._client, self._name)
         with _plain_failures():
             while True:
                 room = _TASKS_PER_THREAD * max(1, self.threads()) - len(running)
@@ -159,31 +184,19 @@ class Cluster(Pool):
                 try:
                     key, future = running.pop(finished.get(timeout=_POLL_SECONDS))
                 except queue.Empty:
-                    moved = self._last_unpaused(moved)
+                    watch.check()
                     continue
                 try:
                     yield key, future.result()
                 finally:
                     future.release()  # a traceback would keep it, and its task on the scheduler
-                moved = time.monotonic()
+                watch.restart()
 
     def close(self) -> None:
         with suppress(OSError, RuntimeError):  # the scheduler may be what was lost
             if self._client.status == "running":
                 self._client.cancel([future for _, future in self._running.values()])
                 self._client.log_event(_ENDED, {"run": self._name})
-
-    def _last_unpaused(self, before: float) -> float:
-        """When paused workers last did not hold up the run. Stops it if that is long ago."""
-        if not (paused := self._client.run_on_scheduler(_paused_workers, self._name)):
-            return time.monotonic()
-        if time.monotonic() - before > _PAUSED_SECONDS:
-            raise ChildProcessError(
-                f"Dask has paused workers that are short of memory: {listing(paused, 3)}. Each "
-                "needs a copy of the data, so start fewer on a machine, with more threads and a "
-                "higher --memory-limit."
-            )
-        return before
 
     def _submit(self, task: Task[Outcome]) -> "Future[Any]":
         self._piece_count = self._piece_count or self._send_study()
