@@ -6,7 +6,9 @@ import socket
 import time
 from contextlib import ExitStack
 from functools import partial
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from run_tools import (
     arguments,
@@ -26,6 +28,7 @@ import trim_fast as tf
 from trim_fast._results import locks
 from trim_fast._results.folder import WORK, Folder
 from trim_fast._run import runner
+from trim_fast._run.workspace import Workspace
 
 pytestmark = posix_only
 LEASE_SECONDS = 1.0
@@ -136,6 +139,16 @@ def test_a_lease_lost_while_saving_leaves_the_successors_files(out, monkeypatch)
         with pytest.raises(tf.InputError, match="has lost"):
             saving.close()
     assert (out / "hits.tsv").read_text() == "theirs"
+
+
+def test_extra_draws_are_not_saved_without_the_lease(out, monkeypatch):
+    lack_locks(monkeypatch, errno.ENOSYS)
+    folder = Folder(out)
+    with folder.lock("run"):
+        (out / WORK / "run.lease").unlink()
+        with pytest.raises(tf.InputError, match="has lost"):
+            Workspace(folder).save_job(SimpleNamespace(fingerprint="run"), "key", np.zeros(1))
+    assert not list(out.rglob("job-*"))
 
 
 def test_a_lock_that_fails_otherwise_is_named(out, monkeypatch):

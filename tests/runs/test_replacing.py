@@ -4,14 +4,29 @@ import errno
 import itertools
 import os
 import shutil
+import signal
+import threading
+import time
 from contextlib import suppress
 from pathlib import Path
 
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from run_tools import RESULT_FILES, arguments, command, listing, mine, succeed, table
+from run_tools import (
+    RESULT_FILES,
+    arguments,
+    command,
+    listing,
+    mine,
+    posix_only,
+    succeed,
+    table,
+    wait_until,
+)
 
 import trim_fast as tf
+from trim_fast._results.files import write_triples
 from trim_fast._results.folder import WHOLE_RUN, WORK, Folder
 from trim_fast._run import assemble, plan
 
@@ -157,3 +172,25 @@ def test_a_table_that_cannot_be_written_fails_the_run(failing, old, out, monkeyp
     with pytest.raises(OSError, match="Make room"):
         mine(data, out=out, overwrite=True)
     assert files(out) == files(old)
+
+
+@posix_only
+def test_a_second_ctrl_c_does_not_close_the_table_during_a_write(tmp_path, monkeypatch):
+    events, close, caller = [], pq.ParquetWriter.close, threading.get_ident()
+
+    def interrupted_write(*_):
+        for _ in range(2):
+            time.sleep(0.1)
+            signal.pthread_kill(caller, signal.SIGINT)
+        time.sleep(0.1)
+        events.append("written")
+
+    monkeypatch.setattr(pq.ParquetWriter, "write_table", interrupted_write)
+    monkeypatch.setattr(pq.ParquetWriter, "close", lambda w: (events.append("closed"), close(w)))
+    with pytest.raises(KeyboardInterrupt):  # noqa: PT012
+        try:
+            write_triples(tmp_path, [pa.table({"x": ["a"]})], "run")
+        finally:
+            with suppress(KeyboardInterrupt):
+                wait_until(lambda: "written" in events and "closed" in events)
+    assert events[0] == "written"

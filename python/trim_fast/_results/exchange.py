@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from trim_fast._base.errors import InputError
 from trim_fast._base.files import remove, replacing
 
 
@@ -34,8 +35,8 @@ class Exchange:
         try:
             yield self.staged
         finally:
-            check_held()
-            with suppress(OSError):  # the next attempt will meet the same error, and raise it
+            with suppress(OSError, InputError):  # the next step will meet the same, and raise it
+                check_held()
                 self.clear()
 
     def carry_out(self, places: Sequence[Path]) -> None:

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -55,19 +56,23 @@ def write_triples(folder: Path, tables: Iterable[pa.Table], fingerprint: str) ->
     rest = iter(tables)
     first = next(rest)
     schema = first.schema.with_metadata({_RUN_KEY: fingerprint})
-    with (
-        (folder / TRIPLES).open("wb") as stream,
-        pq.ParquetWriter(
-            stream, schema, use_dictionary=_TEXT_COLUMNS, write_page_checksum=True
-        ) as writer,
-        ThreadPoolExecutor(1) as beside,  # writes one table while the next is made
-    ):
-        written = beside.submit(lambda: None)
-        for table in chain([first], rest):
+    with ThreadPoolExecutor(1) as beside:  # writes one table while the next is made
+        opened = ExitStack()
+        try:
+            stream = opened.enter_context((folder / TRIPLES).open("wb"))
+            writer = opened.enter_context(
+                pq.ParquetWriter(
+                    stream, schema, use_dictionary=_TEXT_COLUMNS, write_page_checksum=True
+                )
+            )
+            written = beside.submit(lambda: None)
+            for table in chain([first], rest):
+                written.result()
+                if table.num_rows:
+                    written = beside.submit(writer.write_table, table)
             written.result()
-            if table.num_rows:
-                written = beside.submit(writer.write_table, table)
-        written.result()
+        finally:  # Closing during a write can crash, and Ctrl-C can end any wait on this thread.
+            beside.submit(opened.close).result()
 
 
 def write_tsv(table: pd.DataFrame, path: Path) -> None:

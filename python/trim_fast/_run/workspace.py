@@ -137,6 +137,7 @@ class Workspace:
         return Chunk(arrays["rows"], tally, arrays["skipped"], arrays["skips"])
 
     def save_job(self, study: Study, key: str, result: NDArray[Any]) -> None:
+        self.folder.check_held()
         _write_arrays(self._job_path(study, key), {"key": key, "result": result})
 
     def job(self, study: Study, key: str) -> NDArray[Any] | None:
