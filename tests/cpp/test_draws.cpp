@@ -120,6 +120,27 @@ void the_scan_draws_the_permutations_of_its_edge(std::uint32_t n, const Method& 
   CHECK(traces[0].draws == expected);
 }
 
+// A gap gives each Z an ordering that is made on the spot, and ties make float32 repeat some bins.
+void observed_values_are_those_of_each_triple_alone() {
+  constexpr std::uint32_t kVariables = 200, kSamples = 151;
+  Stream stream(5);
+  std::vector<double> values(kVariables * kSamples);
+  for (double& value : values) value = stream.uniform();
+  values[0] = NAN;
+  for (std::size_t i = 1; i < 12; i += 2) values[i] = values[i + 1];
+  std::vector<std::string> names;
+  std::vector<Triple> triples;
+  for (std::uint32_t i = 0; i < kVariables; ++i) names.push_back(std::to_string(i));
+  for (std::uint32_t z = 2; z < kVariables; ++z) triples.push_back({0, 1, z});
+  Workers workers(1);
+  const Dataset data(values.data(), names, kSamples, 0, workers);
+  const ScanOptions options{{}, Null::kPermutation, 0, 0, false};
+  const std::vector<Outcome> together = scan(data, triples, options, workers);
+  for (std::size_t i = 0; i < triples.size(); ++i) {
+    CHECK(together[i].observed == scan(data, {triples[i]}, options, workers)[0].observed);
+  }
+}
+
 // With many triples and many draws at once, the scan sorts the draws to count them.
 void exceedances_are_the_draws_that_reach_the_statistic() {
   constexpr std::uint32_t kVariables = 450, kSamples = 40;
@@ -149,6 +170,7 @@ void exceedances_are_the_draws_that_reach_the_statistic() {
 int main() {
   for (const Kernels* set : available_kernels()) {
     use_kernels(set->name);
+    observed_values_are_those_of_each_triple_alone();
     for (const std::uint32_t n : {40U, 155U, 300U})
       the_scan_draws_the_permutations_of_its_edge(n, {});
     the_scan_draws_the_permutations_of_its_edge(100, {Estimator::kKsg, kMindy, 0, 4});
