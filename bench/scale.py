@@ -107,14 +107,15 @@ def exhaustive_slice(folder, one_in=200, threads=THREADS):
 
 
 def exhaustive(folder, *flags):
-    """All triples of the 639 AML genes."""
-    b = baseline()
+    """All triples of the 639 AML genes. B is the median of five before and five after."""
+    baselines = [baseline() for _ in range(5)]
     with tempfile.TemporaryDirectory() as out:
         seconds, megabytes = run_process(
             *(*COMMAND, "mine", folder / "aml/expression.tsv", "--samples-in", "columns"),
             *("--n-null", 1000, "--keep", "significant", "--threads", THREADS),
             *("--out", out, *flags),
         )
+        b = np.median(baselines + [baseline() for _ in range(5)])
         sizes = {f"{path.name} MB": path.stat().st_size / 1e6 for path in Path(out).iterdir()}
         result = tf.load(out)
         print(result)
