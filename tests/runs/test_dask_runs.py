@@ -321,25 +321,32 @@ def test_workers_that_dask_has_paused_for_lack_of_memory_are_named(
 
 
 def test_workers_paused_during_another_task_are_waited_for(client, cluster, out, monkeypatch):
+    def occupy():
+        while not go_on.exists():
+            time.sleep(0.02)
+
     def work_elsewhere():
-        others.extend(client.submit(time.sleep, 2.5, workers=[a], pure=False) for a in addresses)
-        wait_until(lambda: all(map(is_asleep, addresses)))
+        workers = cluster.scheduler.workers
+        others.extend(client.submit(occupy, workers=[address], pure=False) for address in workers)
+        keys = {other.key for other in others}
+        wait_until(lambda: keys == {t.key for w in workers.values() for t in list(w.executing)})
         limits.update(client.run(_set_memory_limit, 1))
         wait_until(lambda: not cluster.scheduler.running)
-        restore.start()
+        later.start()
 
-    def is_asleep(address):
-        return any("sleep" in task.key for task in cluster.scheduler.workers[address].executing)
+    def resume():
+        client.run(_set_memory_limit, max(limits.values()))
+        wait_until(lambda: len(cluster.scheduler.running) == 2)
+        go_on.touch()
 
-    others, limits, addresses = [], {}, list(cluster.scheduler.workers)
-    restore = threading.Timer(0.8, lambda: client.run(_set_memory_limit, max(limits.values())))
+    others, limits, go_on, later = [], {}, out.parent / "go on", threading.Timer(1, resume)
     monkeypatch.setattr(cluster_route, "_POLL_SECONDS", 0.05)
     monkeypatch.setattr(cluster_route, "_PAUSED_SECONDS", 0.2)
     try:
         with _after_chunk(2, work_elsewhere):
             assert mine(table(), client=client, out=out).counts["tested"] == 360
     finally:
-        restore.join()
+        later.join()
 
 
 def test_a_chunk_that_kills_its_workers_stops_the_run(client, monkeypatch):
