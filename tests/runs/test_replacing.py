@@ -175,7 +175,10 @@ def test_a_table_that_cannot_be_written_fails_the_run(failing, old, out, monkeyp
 
 
 @posix_only
-def test_a_second_ctrl_c_does_not_close_the_table_during_a_write(tmp_path, monkeypatch):
+def test_a_second_ctrl_c_does_not_close_the_table_during_a_write(tmp_path, monkeypatch, request):
+    # A job in the background of a shell starts with Ctrl-C ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     events, close, caller = [], pq.ParquetWriter.close, threading.get_ident()
 
     def interrupted_write(*_):
