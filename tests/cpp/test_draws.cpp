@@ -120,6 +120,18 @@ void the_scan_draws_the_permutations_of_its_edge(std::uint32_t n, const Method& 
   CHECK(traces[0].draws == expected);
 }
 
+std::vector<std::string> numbered_names(std::uint32_t variables) {
+  std::vector<std::string> names;
+  for (std::uint32_t i = 0; i < variables; ++i) names.push_back(std::to_string(i));
+  return names;
+}
+
+std::vector<Triple> on_first_edge(std::uint32_t variables) {
+  std::vector<Triple> triples;
+  for (std::uint32_t z = 2; z < variables; ++z) triples.push_back({0, 1, z});
+  return triples;
+}
+
 // A gap gives each Z an ordering that is made on the spot, and ties make float32 repeat some bins.
 void observed_values_are_those_of_each_triple_alone() {
   constexpr std::uint32_t kVariables = 200, kSamples = 151;
@@ -128,12 +140,9 @@ void observed_values_are_those_of_each_triple_alone() {
   for (double& value : values) value = stream.uniform();
   values[0] = NAN;
   for (std::size_t i = 1; i < 12; i += 2) values[i] = values[i + 1];
-  std::vector<std::string> names;
-  std::vector<Triple> triples;
-  for (std::uint32_t i = 0; i < kVariables; ++i) names.push_back(std::to_string(i));
-  for (std::uint32_t z = 2; z < kVariables; ++z) triples.push_back({0, 1, z});
+  const std::vector<Triple> triples = on_first_edge(kVariables);
   Workers workers(1);
-  const Dataset data(values.data(), names, kSamples, 0, workers);
+  const Dataset data(values.data(), numbered_names(kVariables), kSamples, 0, workers);
   const ScanOptions options{{}, Null::kPermutation, 0, 0, false};
   const std::vector<Outcome> together = scan(data, triples, options, workers);
   for (std::size_t i = 0; i < triples.size(); ++i) {
@@ -147,12 +156,9 @@ void exceedances_are_the_draws_that_reach_the_statistic() {
   Stream stream(4);
   std::vector<double> values(kVariables * kSamples);
   for (double& value : values) value = stream.uniform();
-  std::vector<std::string> names;
-  std::vector<Triple> triples;
-  for (std::uint32_t i = 0; i < kVariables; ++i) names.push_back(std::to_string(i));
-  for (std::uint32_t z = 2; z < kVariables; ++z) triples.push_back({0, 1, z});
+  const std::vector<Triple> triples = on_first_edge(kVariables);
   Workers workers(1);
-  const Dataset data(values.data(), names, kSamples, 0, workers);
+  const Dataset data(values.data(), numbered_names(kVariables), kSamples, 0, workers);
   const ScanOptions options{{}, Null::kPermutation, 0, 1300, false};
   std::vector<Trace> traces;
   scan(data, {triples[0]}, options, workers, &traces);
