@@ -29,16 +29,19 @@ def mined(*inputs, **options):
 
 
 def compiled(values, *, covariates=(), groups=(), levels=0, conditions=0, series=False):
-    """The core on variables x samples, of which the last few are conditions with these levels."""
-    names = [str(number) for number in range(len(values))]
-    as_given = np.arange(len(values)) >= len(values) - conditions
+    """The core on variables x samples, of which the last few are conditions with these levels.
+
+    Every row is also a regulator, under the same number.
+    """
+    numbers, size = np.arange(len(values)), len(values) - conditions
+    names, table = [str(number) for number in numbers], values[:size]
     if len(covariates) or len(groups):
-        values = np.where(
-            as_given[:, None], values, _core.adjust(values, names, 0, covariates, groups, 1)
-        )
-    return _core.ScoreTest(
-        values, names, 0, covariates, groups, as_given * levels, as_given, series, 1
+        table = _core.adjust(table, names[:size], 0, covariates, groups, 1)
+    regulators = _core.Regulators(
+        names, np.where(numbers < size, numbers, -1), values[size:], (numbers >= size) * levels
     )
+    dependence = "series" if series else "independent"
+    return _core.ScoreTest(table, names[:size], regulators, covariates, groups, dependence, 0, 1)
 
 
 def side_by_side(x, y, z, *, condition=False, **options):
@@ -52,7 +55,7 @@ def side_by_side(x, y, z, *, condition=False, **options):
 
 def p_values(x, y, z, **options):
     core, triples = side_by_side(x, y, z, **options)
-    return core.test(triples, 1)["p"]
+    return core.test(triples, 1)["p_score"]
 
 
 def drawn(name, count, n, seed):
@@ -63,7 +66,8 @@ def drawn(name, count, n, seed):
 def removed_by_additive(name, count, n, seed):
     """Of the data sets with p <= 0.01, the share with p_additive above 0.05."""
     core, triples = side_by_side(*drawn(name, count, n, seed))
-    return (core.additive(triples[core.test(triples, 1)["p"] <= 0.01], 1) > 0.05).mean()
+    significant = core.test(triples, 1)["p_score"] <= 0.01
+    return (core.additive(triples[significant], 1) > 0.05).mean()
 
 
 def fisher_p(x, y, second):

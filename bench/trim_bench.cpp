@@ -240,13 +240,13 @@ double score_scan(Report& report, std::uint32_t variables, std::uint32_t n, doub
                   bool series) {
   const std::vector<double> values = make_values(variables, n);
   Workers one(1);
-  const score::Table table(values.data(), Problem::names(variables),
-                           std::vector<score::Role>(variables),
+  const score::Regulators known{{Problem::names(1)[0], 0}};
+  const score::Table table(values.data(), Problem::names(variables), known,
                            score::Design(n, nullptr, 0, nullptr), series, 0, one);
   score::Indices nodes(variables - 1);
   std::iota(nodes.begin(), nodes.end(), 1U);
-  const std::vector<score::Regulator> regulators{{0, 0}};
-  const score::Jobs jobs = score::all_pairs_of(nodes, regulators);
+  const std::vector<score::Lagged> regulators{{0, 0}};
+  const score::Jobs jobs = score::all_pairs_of(nodes, nodes.size(), regulators, known);
   const double time = report.time([&] { score::scan(table, jobs, {0.001, tail}, one); });
   return 1e3 * time / static_cast<double>(jobs.make(0).size());
 }

@@ -26,30 +26,24 @@ void check_rows(const Array<double>& values, const Integers& cells, const Starts
 }
 
 std::unique_ptr<CountTest> make_test(const Array<double>& values, const Integers& cells,
-                                     const Starts& starts, const std::vector<std::string>& names,
-                                     std::uint64_t seed, const Array<double>& depths,
+                                     const Starts& starts, const Array<double>& depths,
+                                     const std::vector<std::string>& names,
+                                     const HeldRegulators& regulators,
                                      const Array<double>& covariates, const Integers& groups,
-                                     const Integers& levels, const Array<bool>& as_given) {
+                                     std::uint64_t seed) {
   const std::uint32_t n = sample_count(depths.size());
   require(every(depths, [](double depth) { return depth > 0 && std::isfinite(depth); }),
           "depths must be positive");
   check_rows(values, cells, starts, names.size(), n);
-  const auto stored = [&](py::ssize_t v) {
-    return std::pair(values.data() + starts.data()[v], values.data() + starts.data()[v + 1]);
-  };
-  const std::vector<score::Role> roles = checked_roles(names.size(), levels, as_given, stored);
-  for (py::ssize_t v = 0; v < as_given.size(); ++v) {
-    const bool gene = !as_given.data()[v];
-    const auto fits = [gene](double value) { return !std::isinf(value) && (value >= 0 || !gene); };
-    require(std::all_of(stored(v).first, stored(v).second, fits) && !(gene && levels.data()[v] > 0),
-            "a variable that is not as given must hold counts");
-  }
+  require(every(values, [](double count) { return count >= 0 && std::isfinite(count); }),
+          "the values must be counts");
+  const score::Regulators& list = regulators.checked(names.size(), n);
   const score::Design design = checked_design(n, covariates, groups);
   const SparseRows rows{values.data(), cells.data(), starts.data()};
   return std::make_unique<CountTest>(
-      py::make_tuple(values, cells, starts, covariates, groups), [&] {
+      py::make_tuple(values, cells, starts, regulators.values, covariates, groups), [&] {
         const py::gil_scoped_release released;
-        return Table(rows, names, roles, design, depths.data(), seed);
+        return Table(rows, names, list, design, depths.data(), seed);
       });
 }
 
@@ -62,16 +56,21 @@ py::array varies(const CountTest& test, const Integers& genes, int threads) {
   return test.each<std::uint8_t>(static_cast<std::size_t>(genes.size()), threads, one).view("bool");
 }
 
-py::array_t<double> shown(const CountTest& test, std::int32_t index, bool scattered) {
-  const std::uint32_t known = test.known(index);
-  require(!scattered || !test.table().role(known).as_given, "only counts can be scattered");
+py::array_t<double> shown(const CountTest& test, std::int32_t gene) {
+  const std::uint32_t known = test.known(gene);
   return to_array(compute(1, [&](Workers&) {
     Fitter fitter;
-    const auto variable = test.table().variable(known, fitter);
-    if (!scattered) return variable->values;
-    Values scores = variable->scattered;
+    Values scores = test.table().variable(known, fitter)->scattered;
     for (double& score : scores) score = normal_quantile(score);
     return scores;
+  }));
+}
+
+py::array_t<double> shown_regulator(const CountTest& test, std::int32_t z) {
+  test.known_regulator(z);
+  return to_array(compute(1, [&](Workers&) {
+    Fitter fitter;
+    return test.table().variable_of(z, fitter)->values;
   }));
 }
 
@@ -79,10 +78,11 @@ py::array_t<double> shown(const CountTest& test, std::int32_t index, bool scatte
 
 void bind_counts(py::module_& module) {
   CountTest::bind(module, "CountTest")
-      .def(py::init(&make_test), "values"_a, "cells"_a, "starts"_a, "names"_a, "seed"_a, "depths"_a,
-           "covariates"_a, "groups"_a, "levels"_a, "as_given"_a)
+      .def(py::init(&make_test), "values"_a, "cells"_a, "starts"_a, "depths"_a, "names"_a,
+           "regulators"_a, "covariates"_a, "groups"_a, "seed"_a)
       .def("varies", varies, "genes"_a, "threads"_a)
-      .def("shown", shown, "variable"_a, "scattered"_a);
+      .def("shown", shown, "gene"_a)
+      .def("shown_regulator", shown_regulator, "z"_a);
 }
 
 }  // namespace trim::bindings

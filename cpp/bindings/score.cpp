@@ -12,12 +12,71 @@ using namespace trim::score;
 
 using ScoreTest = TripleTest<Table, Tester>;
 
+Design design_of(const Array<double>& values, const Array<double>& covariates,
+                 const Integers& groups) {
+  require(values.ndim() == 2, "values must have one row for each variable");
+  require(every(values, [](double v) { return !std::isinf(v); }), "values must not be infinite");
+  return checked_design(sample_count(values.shape(1)), covariates, groups);
+}
+
 Design design_of(const Array<double>& values, const std::vector<std::string>& names,
                  const Array<double>& covariates, const Integers& groups) {
   require(values.ndim() == 2 && static_cast<std::size_t>(values.shape(0)) == names.size(),
           "values must have one row for each name");
+  return design_of(values, covariates, groups);
+}
+
+HeldRegulators make_regulators(const std::vector<std::string>& names, const Integers& variables,
+                               const Array<double>& values, const Integers& levels) {
+  require(static_cast<std::size_t>(variables.size()) == names.size() &&
+              levels.size() == variables.size(),
+          "variables and levels must have one entry for each name");
+  require(every(variables, [](std::int32_t v) { return v >= -1; }),
+          "a regulator's variable must be in the table, or -1");
+  const auto external = std::count(variables.data(), variables.data() + variables.size(), -1);
+  require(external == 0 ? values.size() == 0 : values.ndim() == 2 && values.shape(0) == external,
+          "values must have one row for each regulator outside the table");
   require(every(values, [](double v) { return !std::isinf(v); }), "values must not be infinite");
-  return checked_design(sample_count(values.shape(1)), covariates, groups);
+  HeldRegulators held{{}, values};
+  const double* next = values.data();
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    const std::int32_t count = levels.data()[k];
+    Regulator& z = held.list.emplace_back();
+    z.name = names[k];
+    z.variable = variables.data()[k];
+    z.levels = static_cast<std::uint32_t>(count);
+    require(count == 0 || (count > 0 && z.external()), "a category must be outside the table");
+    if (!z.external()) continue;
+    z.values = next;
+    next += values.shape(1);
+    const auto is_code = [count](double code) {
+      return std::isnan(code) || (code >= 0 && code < count && code == std::floor(code));
+    };
+    require(count == 0 || std::all_of(z.values, next, is_code),
+            "the values of a category must be the codes of its levels");
+  }
+  return held;
+}
+
+py::array_t<double> residuals(const Array<double>& values, const Array<double>& covariates,
+                              const Integers& groups) {
+  const Design design = design_of(values, covariates, groups);
+  const auto variables = static_cast<std::size_t>(values.shape(0));
+  py::array_t<double> left({values.shape(0), values.shape(1)}, values.data());
+  double* out = left.mutable_data();
+  compute(1, [&](Workers& workers) { regress_out(design, variables, workers, out); });
+  return left;
+}
+
+double bias_of_neighbours(py::ssize_t n, const Array<double>& covariates, const Integers& groups) {
+  return neighbour_bias(checked_design(sample_count(n), covariates, groups));
+}
+
+int effect(const Values& heights, const Values& widths) {
+  require(heights.size() == widths.size() &&
+              std::all_of(widths.begin(), widths.end(), [](double width) { return width > 0; }),
+          "each height must have a positive width");
+  return static_cast<int>(effect_of(heights, widths));
 }
 
 py::array_t<double> run_adjust(const Array<double>& values, const std::vector<std::string>& names,
@@ -32,19 +91,21 @@ py::array_t<double> run_adjust(const Array<double>& values, const std::vector<st
 }
 
 std::unique_ptr<ScoreTest> make_test(const Array<double>& values,
-                                     const std::vector<std::string>& names, std::uint64_t seed,
+                                     const std::vector<std::string>& names,
+                                     const HeldRegulators& regulators,
                                      const Array<double>& covariates, const Integers& groups,
-                                     const Integers& levels, const Array<bool>& as_given,
-                                     bool series, int threads) {
+                                     const std::string& dependence, std::uint64_t seed,
+                                     int threads) {
   const Design design = design_of(values, names, covariates, groups);
-  const std::vector<Role> roles = checked_roles(names.size(), levels, as_given, [&](py::ssize_t v) {
-    return std::pair(values.data(v), values.data(v) + values.shape(1));
-  });
-  return std::make_unique<ScoreTest>(py::make_tuple(values, covariates, groups), [&] {
-    return compute(threads, [&](Workers& workers) {
-      return Table(values.data(), names, roles, design, series, seed, workers);
-    });
-  });
+  const Regulators& list = regulators.checked(names.size(), design.samples());
+  const bool series = dependence == "series";
+  require(series || dependence == "independent", "dependence must be independent or series");
+  return std::make_unique<ScoreTest>(
+      py::make_tuple(values, regulators.values, covariates, groups), [&] {
+        return compute(threads, [&](Workers& workers) {
+          return Table(values.data(), names, list, design, series, seed, workers);
+        });
+      });
 }
 
 }  // namespace
@@ -52,14 +113,27 @@ std::unique_ptr<ScoreTest> make_test(const Array<double>& values,
 void bind_score(py::module_& module) {
   module.def("adjust", run_adjust, "values"_a, "names"_a, "seed"_a, "covariates"_a, "groups"_a,
              "threads"_a);
+  module.def("residuals", residuals, "values"_a, "covariates"_a, "groups"_a);
+  module.def("neighbour_bias", bias_of_neighbours, "n"_a, "covariates"_a, "groups"_a);
+  module.def("effect", effect, "heights"_a, "widths"_a);
 
-  PYBIND11_NUMPY_DTYPE(Outcome, x, y, z, lag, n, level, obstacle, r, trend, bend, p);
+  PYBIND11_NUMPY_DTYPE(Outcome, x, y, z, lag, n, level, obstacle, r, trend, bend, p_score);
   PYBIND11_NUMPY_DTYPE(Description, r_low, r_high, s, z_low, z_high, effect);
   module.attr("SCORE_LEAST_SAMPLES") = kLeastSamples;
   module.attr("SCORE_LEAST_GROUPS") = kLeastGroups;
+  module.attr("SCORE_OBSTACLES") =
+      std::vector<std::string>(std::begin(kObstacleNames), std::end(kObstacleNames));
+  py::class_<HeldRegulators>(module, "Regulators")
+      .def(py::init(&make_regulators), "names"_a, "variables"_a, "values"_a, "levels"_a);
+  py::class_<FoundArrays>(module, "Findings")
+      .def_readonly("stored", &FoundArrays::stored)
+      .def_readonly("tail", &FoundArrays::tail)
+      .def_readonly("tested", &FoundArrays::tested)
+      .def_readonly("first_skipped", &FoundArrays::first_skipped)
+      .def_readonly("skipped", &FoundArrays::skipped);
   ScoreTest::bind(module, "ScoreTest")
-      .def(py::init(&make_test), "values"_a, "names"_a, "seed"_a, "covariates"_a, "groups"_a,
-           "levels"_a, "as_given"_a, "series"_a, "threads"_a);
+      .def(py::init(&make_test), "values"_a, "names"_a, "regulators"_a, "covariates"_a, "groups"_a,
+           "dependence"_a, "seed"_a, "threads"_a);
 }
 
 }  // namespace trim::bindings

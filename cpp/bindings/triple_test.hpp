@@ -43,25 +43,28 @@ inline score::Design checked_design(std::uint32_t n, const Array<double>& covari
           groups.size() == 0 ? nullptr : groups.data()};
 }
 
-// values_of(v) gives the first value of a variable, and the end of its last.
-template <class Function>
-std::vector<score::Role> checked_roles(std::size_t variables, const Integers& levels,
-                                       const Array<bool>& as_given, Function values_of) {
-  require(static_cast<std::size_t>(levels.size()) == variables && as_given.size() == levels.size(),
-          "levels and as_given must have one entry for each name");
-  std::vector<score::Role> roles;
-  for (py::ssize_t v = 0; v < levels.size(); ++v) {
-    const std::int32_t count = levels.data()[v];
-    const auto known = [=](double code) {
-      return std::isnan(code) || (code >= 0 && code < count && code == std::floor(code));
-    };
-    const auto [begin, end] = values_of(v);
-    require(count == 0 || (count > 0 && std::all_of(begin, end, known)),
-            "the values of a category must be the codes of its levels");
-    roles.push_back({static_cast<std::uint32_t>(count), as_given.data()[v]});
+// The regulators, with the array that they point into.
+struct HeldRegulators {
+  score::Regulators list;
+  Array<double> values;
+
+  const score::Regulators& checked(std::size_t variables, std::uint32_t n) const {
+    for (const score::Regulator& z : list) {
+      require(z.variable < static_cast<std::int64_t>(variables),
+              "a regulator's variable must be in the table");
+      require(!z.external() || values.shape(1) == n,
+              "regulators must have one value for each sample");
+    }
+    return list;
   }
-  return roles;
-}
+};
+
+// score::Findings as arrays.
+struct FoundArrays {
+  py::array stored, tail;
+  std::uint64_t tested;
+  py::array first_skipped, skipped;
+};
 
 // A Table, with the arrays that it points into. The functions scan, p_additive and describe are
 // found in the namespace of the Table and the Tester.
@@ -74,8 +77,8 @@ class TripleTest {
 
   static py::class_<TripleTest> bind(py::module_& module, const char* name) {
     return py::class_<TripleTest>(module, name)
-        .def("scan", &TripleTest::scan_all, "regulators"_a, "nodes"_a, "edges"_a, "barred"_a,
-             "keep"_a, "tail"_a, "threads"_a)
+        .def("scan", &TripleTest::scan_all, "regulators"_a, "nodes"_a, "leading"_a, "edges"_a,
+             "barred"_a, "keep"_a, "tail"_a, "threads"_a)
         .def("obstacle", &TripleTest::obstacle, "z"_a, "lag"_a)
         .def("test", &TripleTest::test, "triples"_a, "threads"_a)
         .def("test_given", &TripleTest::test_given, "triples"_a, "threads"_a)
@@ -92,6 +95,11 @@ class TripleTest {
     require(variable >= 0 && static_cast<std::size_t>(variable) < table_.size(),
             "unknown variable");
     return static_cast<std::uint32_t>(variable);
+  }
+
+  void known_regulator(std::int32_t z) const {
+    require(z >= 0 && static_cast<std::size_t>(z) < table_.regulators().size(),
+            "unknown regulator");
   }
 
   // The results of function(i, tester) for each i below `count`, taken in `order` if there is one.
@@ -133,15 +141,16 @@ class TripleTest {
     return each<T>(queries.size(), threads, function, order.data());
   }
 
-  py::tuple scan_all(const Integers& regulator_rows, const Integers& node_list,
-                     const Integers& edge_rows, const Array<std::uint8_t>& barred, double keep,
-                     double tail, int threads) const {
+  FoundArrays scan_all(const Integers& regulator_rows, const Integers& node_list,
+                       std::size_t leading, const Integers& edge_rows,
+                       const Array<std::uint8_t>& barred, double keep, double tail,
+                       int threads) const {
     require(regulator_rows.ndim() == 2 && regulator_rows.shape(1) == 2,
             "regulators must have the columns z and lag");
     require(edge_rows.size() == 0 ||
                 (edge_rows.ndim() == 2 && edge_rows.shape(1) == 2 && node_list.size() == 0),
             "give either nodes, or edges in two columns");
-    std::vector<score::Regulator> regulators;
+    std::vector<score::Lagged> regulators;
     for (py::ssize_t i = 0; i < regulator_rows.shape(0); ++i) {
       regulators.push_back(regulator_at(regulator_rows.data(i)));
     }
@@ -152,23 +161,23 @@ class TripleTest {
     score::Indices nodes;
     for (py::ssize_t i = 0; i < node_list.size(); ++i) nodes.push_back(known(node_list.data()[i]));
     require(std::is_sorted(nodes.begin(), nodes.end()), "nodes must be sorted");
+    require(leading <= nodes.size(), "leading must be at most the number of nodes");
     std::vector<score::Pair> edges;
     for (py::ssize_t i = 0; i < edge_rows.size(); i += 2) {
       edges.push_back({known(edge_rows.data()[i]), known(edge_rows.data()[i + 1])});
     }
     const score::Jobs jobs =
-        nodes.empty() ? on_edges(edges, regulators, barred.size() == 0 ? nullptr : barred.data(),
-                                 table_.size())
-                      : all_pairs_of(nodes, regulators);
+        nodes.empty() ? on_edges(edges, regulators, table_.regulators(),
+                                 barred.size() == 0 ? nullptr : barred.data(), table_.size())
+                      : all_pairs_of(nodes, leading, regulators, table_.regulators());
     score::Findings found = compute(
         threads, [&](Workers& workers) { return scan(table_, jobs, {keep, tail}, workers); });
-    return py::make_tuple(to_array(std::move(found.stored)), to_array(std::move(found.tail)),
-                          found.tested, to_array(std::move(found.skipped_each)),
-                          to_array(std::move(found.obstacles)));
+    return {to_array(std::move(found.stored)), to_array(std::move(found.tail)), found.tested,
+            to_array(std::move(found.obstacles)), to_array(std::move(found.skipped_each))};
   }
 
   int obstacle(std::int32_t z, std::int32_t lag) const {
-    known(z);
+    known_regulator(z);
     return static_cast<int>(Tester(table_).frame_of({-1, -1, {z, lag}, {}}).obstacle);
   }
 
@@ -212,8 +221,7 @@ class TripleTest {
     require(bins != 1, "there must be at least two bins");
     std::size_t width = 0;
     for (const Query& query : queries) {
-      const auto z = static_cast<std::size_t>(query.regulator.z);
-      width = std::max<std::size_t>(width, table_.role(z).levels);
+      width = std::max<std::size_t>(width, table_.regulator(query.regulator.z).levels);
     }
     score::Values by_level(queries.size() * width, std::nan(""));
     const auto one = [&](std::size_t i, Tester& tester) {
@@ -245,8 +253,8 @@ class TripleTest {
                     "bounds"_a = take(found.bounds), "levels"_a = take(found.levels));
   }
 
-  score::Regulator regulator_at(const std::int32_t* cells) const {
-    known(cells[0]);
+  score::Lagged regulator_at(const std::int32_t* cells) const {
+    known_regulator(cells[0]);
     return {cells[0], cells[1]};
   }
 
@@ -257,7 +265,7 @@ class TripleTest {
       const std::int32_t* row = triples.data(i);
       known(row[0]), known(row[1]);
       queries.push_back({row[0], row[1], regulator_at(row + 2),
-                         columns == 6 ? regulator_at(row + 4) : score::Regulator{}});
+                         columns == 6 ? regulator_at(row + 4) : score::Lagged{}});
     }
     return queries;
   }

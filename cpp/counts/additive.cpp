@@ -35,7 +35,7 @@ double one_way(const Frame& frame, std::size_t cause, std::size_t effect, Tester
   score::conclude(frame.contrasts,
                   tester.z_scores(frame, Basis(model.basis, slopes), variance, precision, 1),
                   outcome);
-  return outcome.p;
+  return outcome.p_score;
 }
 
 }  // namespace

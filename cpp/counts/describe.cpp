@@ -132,7 +132,7 @@ Indices bins_along(const Frame& frame, const Parts& parts, std::size_t bins, Tes
     bins = static_cast<std::size_t>(
         std::clamp(parts.exact_cells() / kExactInBin, kLeastBins, std::min(most, kMostBins)));
   }
-  const auto z = tester.table().variable(static_cast<std::size_t>(frame.z), tester.fitter);
+  const auto z = tester.table().variable_of(frame.z, tester.fitter);
   return z->trend.empty() ? score::bin_starts(frame.axis, bins) : gene_bins(frame, *z, parts, bins);
 }
 

@@ -42,14 +42,14 @@ Splines level_splines(const Axis& axis) {
 
 Frame::Frame(const Table& table, std::int32_t regulator, std::int32_t further, Fitter& fitter)
     : z(regulator), given(further) {
-  const auto own = table.variable(static_cast<std::size_t>(z), fitter);
-  const auto other = given < 0 ? nullptr : table.variable(static_cast<std::size_t>(given), fitter);
+  const auto own = table.variable_of(z, fitter);
+  const auto other = given < 0 ? nullptr : table.variable_of(given, fitter);
   choose_cells(table, *own, other.get());
   if (obstacle != Obstacle::kNone) return;
 
   std::vector<Values> covariates = table.covariates(rows);
   if (other) {
-    const Axis along(other->column, rows);
+    const Axis along(other->column, rows, table.regulator(given).levels > 0);
     append_splines(level_splines(along), covariates);
     // A gene's contrasts are not quite curves in its value.
     if (!other->trend.empty()) {
@@ -88,7 +88,7 @@ void Frame::choose_cells(const Table& table, const Variable& own, const Variable
     sorted[next[table.patterns()[rows[i]]]++] = rows[i];
   }
   rows = std::move(sorted);
-  axis = Axis(own.column, rows);
+  axis = Axis(own.column, rows, table.regulator(z).levels > 0);
   if (axis.distinct() < 2) {
     obstacle = Obstacle::kConstant;
   } else if (by_group && groups() < score::kLeastGroups) {

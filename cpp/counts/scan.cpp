@@ -58,9 +58,10 @@ class Sweep {
   // Both go square by square, where `side` slots meet `side` others.
   void add_all_pairs(std::uint32_t side) {
     const auto slots = static_cast<std::uint32_t>(held_.size());
-    for (std::uint32_t top = 0; top < slots; top += side) {
+    const auto leading = static_cast<std::uint32_t>(job_.leading);
+    for (std::uint32_t top = 0; top < leading; top += side) {
       for (std::uint32_t left = top; left < slots; left += side) {
-        for (std::uint32_t a = top; a < std::min(top + side, slots); ++a) {
+        for (std::uint32_t a = top; a < std::min(top + side, leading); ++a) {
           for (std::uint32_t b = std::max(left, a + 1); b < std::min(left + side, slots); ++b) {
             add({{a, b}, std::uint64_t{a} * slots + b});
           }
@@ -134,8 +135,8 @@ class Sweep {
     const bool skipped = outcome.obstacle != 0;
     ++(skipped ? found_.skipped : found_.tested);
     if (skipped && place < first_skipped_) first_skipped_ = place, found_.obstacles = {outcome};
-    if (outcome.p <= options_.tail) found_.tail.push_back(outcome.p);
-    if (skipped ? options_.keep_skipped : outcome.p <= options_.keep) {
+    if (outcome.p_score <= options_.tail) found_.tail.push_back(outcome.p_score);
+    if (skipped ? options_.keep_skipped : outcome.p_score <= options_.keep) {
       stored_.emplace_back(place, outcome);
     }
   }

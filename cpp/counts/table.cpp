@@ -14,15 +14,14 @@ namespace {
 constexpr std::size_t kDepthKnots = 5;
 constexpr std::size_t kMostKeptValues = 1 << 22;  // of variables, which take 44 bytes for each
 
-score::Column column_of(const Values& values, score::Role role, std::uint64_t key) {
+score::Column column_of(const Values& values, bool external, std::uint64_t key) {
   score::Column column{};
   score::Ranking ranking;
   const auto n = static_cast<std::uint32_t>(values.size());
   for (const Ranked& item : ranking.sort(values.data(), n, key)) column.order.push_back(item.index);
   column.values = values.data();
-  column.role = role;
   column.scores = values;
-  if (role.as_given) ranking.write_scores(column.scores.data());
+  if (external) ranking.write_scores(column.scores.data());
   return column;
 }
 
@@ -37,7 +36,7 @@ std::vector<Values> covariate_rows(const score::Design& design, const Values& de
   }
   Indices all(design.samples());
   std::iota(all.begin(), all.end(), 0U);
-  const score::Axis axis(column_of(depths, {0, true}, 0), all);
+  const score::Axis axis(column_of(depths, true, 0), all);
   append_splines(score::Splines(axis, kDepthKnots), rows);
   return rows;
 }
@@ -54,11 +53,11 @@ Indices in_company(const score::Design& design, const Indices& rows) {
   return kept;
 }
 
-Table::Table(SparseRows counts, const std::vector<std::string>& names,
-             std::vector<score::Role> roles, score::Design design, const double* depths,
-             std::uint64_t seed)
+Table::Table(SparseRows counts, const std::vector<std::string>& names, score::Regulators regulators,
+             score::Design design, const double* depths, std::uint64_t seed)
     : counts_(counts),
-      roles_(std::move(roles)),
+      regulators_(std::move(regulators)),
+      seed_(seed),
       design_(std::move(design)),
       depths_(depths, depths + design_.samples()),
       fits_(names.size()),
@@ -116,7 +115,7 @@ Basis Table::groups(const Indices& rows) const {
 }
 
 const Fit& Table::fit(std::size_t gene, Fitter& fitter) const {
-  if (sequence_.empty() || roles_[gene].as_given) return fits_[gene];
+  if (sequence_.empty()) return fits_[gene];
   std::call_once(fitted_[gene], [&] { fits_[gene] = fitter.fit(model_, row(gene)); });
   return fits_[gene];
 }
@@ -160,16 +159,28 @@ std::shared_ptr<const Variable> Table::variable(std::size_t index, Fitter& fitte
     if (const auto kept = variables_.find(index); kept != variables_.end()) return kept->second;
   }
   auto made = std::make_shared<Variable>();
-  made->values.resize(design_.samples());
-  const SparseRow stored = row(index);
-  for (std::size_t i = 0; i < stored.size; ++i) {
-    made->values[static_cast<std::size_t>(stored.cells[i])] = stored.values[i];
+  if (index < size()) {
+    made->values.resize(design_.samples());
+    const SparseRow stored = row(index);
+    for (std::size_t i = 0; i < stored.size; ++i) {
+      made->values[static_cast<std::size_t>(stored.cells[i])] = stored.values[i];
+    }
+    place_counts(index, fitter, *made);
+    made->column = column_of(made->values, false, keys_[index]);
+  } else {
+    const score::Regulator& z = regulators_[index - size()];
+    made->values.assign(z.values, z.values + design_.samples());
+    made->column = column_of(made->values, true, subkey(seed_, z.name));
   }
-  if (!roles_[index].as_given) place_counts(index, fitter, *made);
-  made->column = column_of(made->values, roles_[index], keys_[index]);
   const std::lock_guard lock(mutex_);
   if (variables_.size() * design_.samples() > kMostKeptValues) variables_.clear();
   return variables_[index] = std::move(made);
+}
+
+std::shared_ptr<const Variable> Table::variable_of(std::int32_t z, Fitter& fitter) const {
+  const std::int32_t gene = regulator(z).variable;
+  return variable(gene < 0 ? size() + static_cast<std::size_t>(z) : static_cast<std::size_t>(gene),
+                  fitter);
 }
 
 }  // namespace trim::counts

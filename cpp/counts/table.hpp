@@ -9,7 +9,7 @@
 
 namespace trim::counts {
 
-// Compressed rows: one for each variable.
+// Compressed rows: one for each gene.
 struct SparseRows {
   const double* values;
   const std::int32_t* cells;
@@ -28,14 +28,16 @@ struct Variable {
 // Threads may use it at once.
 class Table {
  public:
-  // The counts and the design's arrays must outlive the Table. Rows that are as given are
-  // conditions, and the others genes.
-  Table(SparseRows counts, const std::vector<std::string>& names, std::vector<score::Role> roles,
+  // The arrays of the counts, the regulators and the design must outlive the Table.
+  Table(SparseRows counts, const std::vector<std::string>& names, score::Regulators regulators,
         score::Design design, const double* depths, std::uint64_t seed);
 
-  std::size_t size() const { return roles_.size(); }
+  std::size_t size() const { return keys_.size(); }
   const score::Design& design() const { return design_; }
-  const score::Role& role(std::size_t index) const { return roles_[index]; }
+  const score::Regulators& regulators() const { return regulators_; }
+  const score::Regulator& regulator(std::int32_t z) const {
+    return regulators_[static_cast<std::size_t>(z)];
+  }
   SparseRow row(std::size_t index) const;
   const Values& depths() const { return depths_; }
 
@@ -54,6 +56,7 @@ class Table {
 
   const Fit& fit(std::size_t gene, Fitter& fitter) const;
   std::shared_ptr<const Variable> variable(std::size_t index, Fitter& fitter) const;
+  std::shared_ptr<const Variable> variable_of(std::int32_t z, Fitter& fitter) const;
 
  private:
   void order_cells();
@@ -61,7 +64,8 @@ class Table {
 
   SparseRows counts_;
   std::vector<std::uint64_t> keys_;
-  std::vector<score::Role> roles_;
+  score::Regulators regulators_;
+  std::uint64_t seed_;
   score::Design design_;
   Values depths_;  // with a mean of 1
   std::vector<Values> covariates_;

@@ -134,7 +134,7 @@ Outcome Tester::test(const Frame& frame, const Query& query, const DeviationView
                      level * (1 + 1e-9));
   Outcome outcome = score::blank_outcome(query, frame.size(), Obstacle::kNone);
   outcome.r = rates.r;
-  outcome.p = HUGE_VAL;
+  outcome.p_score = HUGE_VAL;
   if (!scores_.empty()) score::conclude(frame.contrasts, scores_, outcome);
   return outcome;
 }

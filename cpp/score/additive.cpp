@@ -121,7 +121,7 @@ double one_way(const Frame& frame, const AdditiveFit<1>& along_z, std::size_t ca
   }
   Outcome outcome{};
   conclude(frame.contrasts, z, outcome);
-  return outcome.p;
+  return outcome.p_score;
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <optional>
 
 #include "base/random.hpp"
@@ -47,6 +48,28 @@ struct Regression {
   Values leverages;
 };
 
+// One for each thread. Variables often have the same gaps, so it keeps the latest regression.
+class Regressions {
+ public:
+  Regressions(const Design& design, const Regression& complete)
+      : design_(design), complete_(complete) {}
+
+  const Regression& of(const double* values) {
+    Indices present;
+    for (const std::uint32_t row : design_.sequence()) {
+      if (!std::isnan(values[row])) present.push_back(row);
+    }
+    if (present.size() == design_.samples()) return complete_;
+    if (!latest_ || latest_->rows != present) latest_.emplace(design_, std::move(present));
+    return *latest_;
+  }
+
+ private:
+  const Design& design_;
+  const Regression& complete_;
+  std::optional<Regression> latest_;
+};
+
 Values residuals_of(const Regression& regression, Ranking& ranking, double* scores) {
   if (ranking.constant()) return {};
   if (ranking.tied()) {
@@ -66,24 +89,16 @@ void adjust(const double* values, const std::vector<std::string>& names, std::ui
   const Regression complete(design, design.sequence());
   const auto threads = static_cast<std::size_t>(workers.threads());
   std::vector<Ranking> rankings(threads);
-  std::vector<std::optional<Regression>> partial(threads);
+  std::vector<Regressions> regressions(threads, {design, complete});
   workers.for_each(names.size(), [&](std::size_t v, int thread) {
     Ranking& ranking = rankings[static_cast<std::size_t>(thread)];
-    std::optional<Regression>& own = partial[static_cast<std::size_t>(thread)];
     const double* raw = values + v * n;
     double* out = adjusted + v * n;
     const std::uint64_t key = subkey(seed, names[v]);
     std::copy_n(raw, n, out);
     const std::size_t count = ranking.sort(raw, n, key).size();
     if (count == 0) return;
-    if (count < n) {
-      Indices present;
-      for (const std::uint32_t row : design.sequence()) {
-        if (!std::isnan(raw[row])) present.push_back(row);
-      }
-      if (!own || own->rows != present) own.emplace(design, std::move(present));
-    }
-    const Regression& regression = count < n ? *own : complete;
+    const Regression& regression = regressions[static_cast<std::size_t>(thread)].of(raw);
     Values left = residuals_of(regression, ranking, out);
     if (left.empty()) {
       for (const std::uint32_t row : regression.rows) out[row] = 0;
@@ -94,6 +109,28 @@ void adjust(const double* values, const std::vector<std::string>& names, std::ui
     ranking.sort(out, n, key);
     ranking.write_scores(out);
   });
+}
+
+void regress_out(const Design& design, std::size_t variables, Workers& workers, double* values) {
+  const Regression complete(design, design.sequence());
+  std::vector<Regressions> regressions(static_cast<std::size_t>(workers.threads()),
+                                       {design, complete});
+  workers.for_each(variables, [&](std::size_t v, int thread) {
+    double* own = values + v * design.samples();
+    const Regression& regression = regressions[static_cast<std::size_t>(thread)].of(own);
+    Values left = gather(own, regression.rows);
+    regression.span.remove_from(left.data());
+    for (std::size_t i = 0; i < regression.rows.size(); ++i) own[regression.rows[i]] = left[i];
+  });
+}
+
+double neighbour_bias(const Design& design) {
+  const Span span(design, design.sequence());
+  double sum = 0;
+  for (const Values& regressor : span.basis()) {
+    sum += std::inner_product(regressor.begin() + 1, regressor.end(), regressor.begin(), 0.0);
+  }
+  return sum / std::max(1.0, design.samples() - static_cast<double>(span.basis().size()));
 }
 
 }  // namespace trim::score

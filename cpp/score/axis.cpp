@@ -26,7 +26,7 @@ Indices choose_knots(const Axis& axis, std::size_t most) {
 
 }  // namespace
 
-Axis::Axis(const Column& column, const Indices& sources) : categorical(column.role.levels > 0) {
+Axis::Axis(const Column& column, const Indices& sources, bool unordered) : categorical(unordered) {
   constexpr std::uint32_t kUnused = UINT32_MAX;
   Indices sample_of(column.scores.size(), kUnused);
   for (std::uint32_t i = 0; i < sources.size(); ++i) sample_of[sources[i]] = i;

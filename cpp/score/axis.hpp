@@ -8,7 +8,7 @@ namespace trim::score {
 struct Axis {
   Axis() = default;
   // Sample i is the column's row sources[i], which must be present.
-  Axis(const Column& column, const Indices& sources);
+  Axis(const Column& column, const Indices& sources, bool unordered = false);
 
   std::size_t size() const { return order.size(); }
   std::size_t distinct() const { return scores.size(); }

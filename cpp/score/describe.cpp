@@ -142,7 +142,8 @@ Profile describe(const Query& query, std::int32_t level, const Binning& binning,
   const auto column = [&](std::int32_t index) -> const Column& {
     return tester.table()[static_cast<std::size_t>(index)];
   };
-  const Column &x = column(query.x), &y = column(query.y), &z = column(query.regulator.z);
+  const Column &x = column(query.x), &y = column(query.y),
+               &z = tester.table().column_of(query.regulator.z);
   const std::size_t side = binning.bins != 0 ? binning.bins : grid_side(frame.size());
 
   for (const std::uint32_t sample : axis.order) {

@@ -102,7 +102,7 @@ double shrinkage(const Table& table, const Frame& frame, std::size_t x, std::siz
   if (frame.unit == Unit::kGroup) return std::sqrt(1 - 1 / static_cast<double>(units_of(frame)));
   double used = static_cast<double>(knots) / samples;
   if (frame.unit == Unit::kSeries) {
-    const Column& z = table[static_cast<std::size_t>(frame.regulator.z)];
+    const Column& z = table.column_of(frame.regulator.z);
     used *= (joint_memory(table[x], z) + joint_memory(table[y], z)) / 2;
   }
   return std::sqrt(std::max(1 - used, 0.1));
@@ -122,7 +122,8 @@ void conclude(const std::vector<Contrast>& contrasts, const Values& z, Outcome& 
   }
   outcome.trend = z[best];
   outcome.level = contrasts[best].level;
-  outcome.p = std::clamp(std::min(p, two_sided_p(z[best]) / contrasts[best].share), DBL_MIN, 1.0);
+  outcome.p_score =
+      std::clamp(std::min(p, two_sided_p(z[best]) / contrasts[best].share), DBL_MIN, 1.0);
 }
 
 Outcome blank_outcome(const Query& query, std::size_t samples, Obstacle obstacle) {

@@ -41,9 +41,11 @@ void add_splines(Span& span, const Splines& splines) {
 Selection::Selection(const Table& table, const Query& query)
     : regulator(query.regulator), given(query.given) {
   const Design& design = table.design();
-  const auto present = [&](std::int32_t variable, std::int64_t row) {
-    return variable < 0 ||
-           (row >= 0 && !std::isnan(table[static_cast<std::size_t>(variable)].values[row]));
+  const auto has_end = [&](std::int32_t variable, std::uint32_t row) {
+    return variable < 0 || !std::isnan(table[static_cast<std::size_t>(variable)].values[row]);
+  };
+  const auto present = [&](std::int32_t z, std::int64_t row) {
+    return z < 0 || (row >= 0 && !std::isnan(table.column_of(z).values[row]));
   };
   rows.reserve(design.samples());
   z_rows.reserve(design.samples());
@@ -51,7 +53,7 @@ Selection::Selection(const Table& table, const Query& query)
     const std::uint32_t row = design.sequence()[place];
     const std::int64_t of_z = design.earlier(place, regulator.lag);
     const std::int64_t of_given = given.z < 0 ? -1 : design.earlier(place, given.lag);
-    if (present(query.x, row) && present(query.y, row) && present(regulator.z, of_z) &&
+    if (has_end(query.x, row) && has_end(query.y, row) && present(regulator.z, of_z) &&
         present(given.z, of_given)) {
       rows.push_back(row);
       z_rows.push_back(static_cast<std::uint32_t>(of_z));
@@ -62,10 +64,10 @@ Selection::Selection(const Table& table, const Query& query)
 
 Frame::Frame(const Table& table, Selection selection, FrameCache& cache)
     : Selection(std::move(selection)) {
-  const Column& z = table[static_cast<std::size_t>(regulator.z)];
+  const Column& z = table.column_of(regulator.z);
   obstacle = Obstacle::kFewSamples;
   if (size() < kLeastSamples) return;
-  axis = Axis(z, z_rows);
+  axis = Axis(z, z_rows, table.regulator(regulator.z).levels > 0);
   obstacle = Obstacle::kConstant;
   if (axis.distinct() < 2) return;
   obstacle = Obstacle::kNone;
@@ -83,7 +85,7 @@ Frame::Frame(const Table& table, Selection selection, FrameCache& cache)
   std::optional<Splines> other;
   if (given.z >= 0) {
     const std::size_t knots = knots_for(static_cast<double>(size()));
-    other.emplace(Axis(table[static_cast<std::size_t>(given.z)], given_rows),
+    other.emplace(Axis(table.column_of(given.z), given_rows, table.regulator(given.z).levels > 0),
                   std::clamp<std::size_t>(knots, 5, kMostDenseKnots));
   }
   if (unit == Unit::kGroup) {
@@ -117,7 +119,7 @@ void Frame::contrast_samples(const Table& table, const std::optional<Splines>& o
     cache.span = Span(table.design(), rows);
     cache.rows = rows;
   }
-  const bool as_given = table[static_cast<std::size_t>(regulator.z)].role.as_given;
+  const bool as_given = table.regulator(regulator.z).external();
   if (other || (as_given && !table.design().plain())) joint = cache.span;
   if (other) add_splines(*joint, *other);
   const Span& span = joint ? *joint : cache.span;

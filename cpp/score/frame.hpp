@@ -17,7 +17,7 @@ struct Selection {
   Selection() = default;
   Selection(const Table& table, const Query& query);
 
-  Regulator regulator, given;
+  Lagged regulator, given;
   Indices rows;  // of X and Y: a part of the design's sequence
   Indices z_rows, given_rows;
 };

@@ -6,7 +6,7 @@ namespace trim::score {
 namespace {
 
 // Turns pairs of variables into pairs of slots.
-Job job_of(Regulator regulator, std::vector<Pair> pairs) {
+Job job_of(Lagged regulator, std::vector<Pair> pairs) {
   std::uint32_t limit = 0;
   for (const Pair& pair : pairs) limit = std::max({limit, pair[0] + 1, pair[1] + 1});
   Indices slots(limit), variables;
@@ -22,21 +22,27 @@ Job job_of(Regulator regulator, std::vector<Pair> pairs) {
 
 }  // namespace
 
-Jobs all_pairs_of(const Indices& nodes, const std::vector<Regulator>& regulators) {
-  return {regulators.size(), nodes.size(), [&](std::size_t j) {
-            Job job{regulators[j], {}, true, {}};
-            std::remove_copy(nodes.begin(), nodes.end(), std::back_inserter(job.variables),
-                             static_cast<std::uint32_t>(regulators[j].z));
-            return job;
-          }};
+Jobs all_pairs_of(const Indices& nodes, std::size_t leading, const std::vector<Lagged>& regulators,
+                  const Regulators& known) {
+  const auto make = [&nodes, leading, &regulators, &known](std::size_t j) {
+    const std::int64_t own = known[static_cast<std::size_t>(regulators[j].z)].variable;
+    Job job{regulators[j], {}, true, {}};
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      if (nodes[i] == own) continue;
+      job.variables.push_back(nodes[i]);
+      job.leading += i < leading;
+    }
+    return job;
+  };
+  return {regulators.size(), nodes.size(), make};
 }
 
-Jobs on_edges(const std::vector<Pair>& edges, const std::vector<Regulator>& regulators,
-              const std::uint8_t* barred, std::size_t variables) {
-  const auto make = [&edges, &regulators, barred, variables](std::size_t j) {
+Jobs on_edges(const std::vector<Pair>& edges, const std::vector<Lagged>& regulators,
+              const Regulators& known, const std::uint8_t* barred, std::size_t variables) {
+  const auto make = [&edges, &regulators, &known, barred, variables](std::size_t j) {
+    const std::int64_t own = known[static_cast<std::size_t>(regulators[j].z)].variable;
     const auto allowed = [&](std::uint32_t end) {
-      return end != static_cast<std::uint32_t>(regulators[j].z) &&
-             (barred == nullptr || barred[j * variables + end] == 0);
+      return end != own && (barred == nullptr || barred[j * variables + end] == 0);
     };
     std::vector<Pair> pairs;
     pairs.reserve(edges.size());

@@ -9,18 +9,18 @@ namespace trim::score {
 inline constexpr std::uint32_t kLeastSamples = 30;
 inline constexpr std::uint32_t kLeastGroups = 8;
 
-// Z, `lag` samples before X and Y.
-struct Regulator {
+// A regulator, `lag` samples before X and Y.
+struct Lagged {
   std::int32_t z = -1;
   std::int32_t lag = 0;
 
-  bool operator==(const Regulator& other) const { return z == other.z && lag == other.lag; }
+  bool operator==(const Lagged& other) const { return z == other.z && lag == other.lag; }
 };
 
 struct Query {
   std::int32_t x, y;
-  Regulator regulator;
-  Regulator given;  // a further covariate, unless its z is -1
+  Lagged regulator;
+  Lagged given;  // a further covariate, unless its z is -1
 };
 
 // Why a triple has no test.
@@ -33,13 +33,15 @@ enum class Obstacle : std::int32_t {
   kTooSteady,
   kOnlyNoise
 };
+inline constexpr const char* kObstacleNames[] = {
+    "none", "few_samples", "constant", "few_groups", "explained", "too_steady", "only_noise"};
 
 struct Outcome {
   std::int32_t x, y, z, lag;
   std::int32_t n;
   std::int32_t level;     // the category that stands out, or -1
   std::int32_t obstacle;  // unless this is 0, what follows is NaN
-  double r, trend, bend, p;
+  double r, trend, bend, p_score;
 };
 
 // What a scan returns of its triples.

@@ -146,8 +146,8 @@ class Sweep {
       return;
     }
     ++found_.tested;
-    if (outcome.p <= options_.tail) found_.tail.push_back(outcome.p);
-    if (outcome.p <= options_.keep) found_.stored.push_back(outcome);
+    if (outcome.p_score <= options_.tail) found_.tail.push_back(outcome.p_score);
+    if (outcome.p_score <= options_.keep) found_.stored.push_back(outcome);
   }
 
   const Work& work_;
@@ -253,7 +253,7 @@ class Scan {
       if (!work.testable()) {
         tasks.push_back({&work, 0, 0});
       } else if (work.job.all_pairs) {
-        split(work, work.job.variables.size(), kPanel, tasks);
+        split(work, work.job.leading, kPanel, tasks);
       } else {
         split(work, work.job.pairs.size(), parts(kValuesInTask, work.frame->size()), tasks);
       }

@@ -28,6 +28,7 @@ class Span {
   void remove_means_from(double* values) const;
 
   std::size_t rank() const { return basis_.size() + (runs_.empty() ? 0 : runs_.size() - 1); }
+  const std::vector<Values>& basis() const { return basis_; }
   Values leverages(std::size_t samples) const;
 
  private:

@@ -37,18 +37,27 @@ double memory_of(const Design& design, const Values& scores) {
 
 }  // namespace
 
-Table::Table(const double* values, const std::vector<std::string>& names,
-             const std::vector<Role>& roles, Design design, bool series, std::uint64_t seed,
-             Workers& workers)
-    : design_(std::move(design)), series_(series), columns_(names.size()) {
+Table::Table(const double* values, const std::vector<std::string>& names, Regulators regulators,
+             Design design, bool series, std::uint64_t seed, Workers& workers)
+    : design_(std::move(design)),
+      series_(series),
+      regulators_(std::move(regulators)),
+      size_(names.size()) {
   const std::uint32_t n = design_.samples();
+  std::vector<const Regulator*> external;
+  for (const Regulator& z : regulators_) {
+    column_of_.push_back(z.external() ? size_ + external.size()
+                                      : static_cast<std::size_t>(z.variable));
+    if (z.external()) external.push_back(&z);
+  }
+  columns_.resize(size_ + external.size());
   std::vector<Ranking> rankings(static_cast<std::size_t>(workers.threads()));
-  workers.for_each(names.size(), [&](std::size_t v, int thread) {
+  workers.for_each(columns_.size(), [&](std::size_t v, int thread) {
     Ranking& ranking = rankings[static_cast<std::size_t>(thread)];
     Column& column = columns_[v];
-    column.values = values + v * n;
-    column.role = roles[v];
-    const std::vector<Ranked>& sorted = ranking.sort(column.values, n, subkey(seed, names[v]));
+    column.values = v < size_ ? values + v * n : external[v - size_]->values;
+    const std::string& name = v < size_ ? names[v] : external[v - size_]->name;
+    const std::vector<Ranked>& sorted = ranking.sort(column.values, n, subkey(seed, name));
     column.order.reserve(sorted.size());
     for (const Ranked& item : sorted) column.order.push_back(item.index);
     column.scores.assign(n, std::nan(""));

@@ -100,7 +100,7 @@ Outcome Tester::test(const Frame& frame, const Residuals& residuals, std::size_t
   if (promising) {
     settle(frame, HUGE_VAL, outcome);
   } else {
-    outcome.p = HUGE_VAL;
+    outcome.p_score = HUGE_VAL;
   }
   return outcome;
 }

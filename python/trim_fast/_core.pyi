@@ -54,25 +54,54 @@ def adjust(
     groups: ArrayLike,
     threads: int,
 ) -> NDArray[np.float64]: ...
+def residuals(values: ArrayLike, covariates: ArrayLike, groups: ArrayLike) -> NDArray[np.float64]:
+    """Of each row, on the covariates and a mean for each group. NaN stays NaN."""
+
+def neighbour_bias(n: int, covariates: ArrayLike, groups: ArrayLike) -> float:
+    """The share of their variance by which the covariates make neighbouring residuals opposed."""
+
+def effect(heights: ArrayLike, widths: ArrayLike) -> int:
+    """Of a profile's intervals: 0 is positive, 1 negative, 2 non-monotonic and 3 flat."""
 
 SCORE_LEAST_SAMPLES: int
 SCORE_LEAST_GROUPS: int
+SCORE_OBSTACLES: list[str]
+
+class Regulators:
+    """Each is the table's variable of that number or, with -1, the next row of ``values``.
+
+    Only the latter can be categories. ``levels`` is 0 for a number.
+    """
+
+    def __init__(
+        self, names: Sequence[str], variables: ArrayLike, values: ArrayLike, levels: ArrayLike
+    ) -> None: ...
+
+class Findings:
+    stored: NDArray[np.void]  # the outcomes with p <= keep
+    tail: NDArray[np.float64]  # every p <= tail
+    tested: int
+    first_skipped: NDArray[np.void]  # an outcome for each regulator and lag with skipped triples
+    skipped: NDArray[np.uint64]  # their number, for each of those
 
 class _TripleTest:
-    """A row of ``triples`` is x, y, z and lag; in ``test_given`` also the given z and its lag."""
+    """A row of ``triples`` is x, y, z and lag; in ``test_given`` also the given z and its lag.
+
+    x and y number the table's variables, and z the regulators.
+    """
 
     def scan(
         self,
         regulators: ArrayLike,
         nodes: ArrayLike,
+        leading: int,
         edges: ArrayLike,
         barred: ArrayLike,
         keep: float,
         tail: float,
         threads: int,
-    ) -> tuple[NDArray[np.void], NDArray[np.float64], int, NDArray[np.uint64], NDArray[np.void]]:
-        """The outcomes with p <= keep, every p <= tail and how many were tested. Then, for each
-        regulator with skipped triples, their number and the first of them."""
+    ) -> Findings:
+        """Each row of z and lag on the edges, or on each ``leading`` node with all later nodes."""
 
     def obstacle(self, z: int, lag: int) -> int: ...
     def test(self, triples: ArrayLike, threads: int) -> NDArray[np.void]: ...
@@ -97,37 +126,37 @@ class ScoreTest(_TripleTest):
         self,
         values: ArrayLike,
         names: Sequence[str],
-        seed: int,
+        regulators: Regulators,
         covariates: ArrayLike,
         groups: ArrayLike,
-        levels: ArrayLike,
-        as_given: ArrayLike,
-        series: bool,
+        dependence: str,
+        seed: int,
         threads: int,
     ) -> None: ...
 
 class CountTest(_TripleTest):
-    """Of compressed sparse rows. The variables that are as given are conditions. It has no lags."""
+    """Of compressed sparse rows, one for each gene. It has no lags."""
 
     def __init__(
         self,
         values: ArrayLike,
         cells: ArrayLike,
         starts: ArrayLike,
-        names: Sequence[str],
-        seed: int,
         depths: ArrayLike,
+        names: Sequence[str],
+        regulators: Regulators,
         covariates: ArrayLike,
         groups: ArrayLike,
-        levels: ArrayLike,
-        as_given: ArrayLike,
+        seed: int,
     ) -> None: ...
     def varies(self, genes: ArrayLike, threads: int) -> NDArray[np.bool_]:
         """Whether each has variance beyond counting noise, given the design."""
 
-    def shown(self, variable: int, scattered: bool) -> NDArray[np.float64]:
-        """A condition's values, or the normal scores of a gene's counts in their fitted
-        distributions: in the middle of each count's range, or scattered over it."""
+    def shown(self, gene: int) -> NDArray[np.float64]:
+        """The normal scores of its counts, each scattered over its range of fitted quantiles."""
+
+    def shown_regulator(self, z: int) -> NDArray[np.float64]:
+        """A condition's values, or for a gene the normal score of the middle of each range."""
 
 MOST_SUBSTEPS: float
 

@@ -191,7 +191,6 @@ def test_counts_like_the_blood_cells_give_nothing(real_data, options):
 )
 def test_the_core_refuses_arrays_that_do_not_fit(wrong):
     arrays = {"values": [1, 2], "cells": [0, 2], "starts": [0, 2], "depths": [1, 1, 1]} | wrong
+    none = _core.Regulators([], [], [], [])
     with pytest.raises(ValueError, match="must"):
-        _core.CountTest(
-            **arrays, names=["a"], seed=0, covariates=[], groups=[], levels=[0], as_given=[False]
-        )
+        _core.CountTest(**arrays, names=["a"], regulators=none, covariates=[], groups=[], seed=0)

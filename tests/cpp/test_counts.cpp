@@ -74,38 +74,43 @@ struct Cells {
       covariate.push_back(stream.uniform() < 0.4);
       groups.push_back(i == 0 ? 99 : static_cast<std::int32_t>(stream.below(9)));
     }
-    for (std::uint32_t v = 0; v < kGenes + 3; ++v) {
+    for (std::uint32_t v = 0; v <= kGenes; ++v) {
       for (std::uint32_t i = 0; i < kCells; ++i) {
         double value = std::floor(-std::log(1 - stream.uniform()) * depths[i] * (1 + v));
         if (v == kGenes) value = i == 5;
-        if (v == kCategory) value = groups[i] == 3 ? std::nan("") : i % 3;
-        if (v > kCategory) value = groups[i] % 4;
         if (value != 0) values.push_back(value), cells.push_back(static_cast<std::int32_t>(i));
       }
       starts.push_back(static_cast<std::int64_t>(values.size()));
       names.push_back(std::to_string(v));
-      roles.push_back({v == kCategory ? 3U : 0U, v >= kCategory});
+      known.push_back({names.back(), static_cast<std::int32_t>(v)});
     }
+    for (std::uint32_t i = 0; i < kCells; ++i) {
+      category.push_back(groups[i] == 3 ? std::nan("") : i % 3);
+      of_groups.push_back(groups[i] % 4);
+    }
+    known.push_back({"category", -1, category.data(), 3});
+    known.push_back({"of groups", -1, of_groups.data(), 0});
   }
 
   Table table() const {
     return {{values.data(), cells.data(), starts.data()},
             names,
-            roles,
+            known,
             score::Design(kCells, covariate.data(), 1, groups.data()),
             depths.data(),
             0};
   }
 
-  Values values, depths, covariate;
+  Values values, depths, covariate, category, of_groups;
   std::vector<std::int32_t> cells, groups;
   std::vector<std::int64_t> starts{0};
   std::vector<std::string> names;
-  std::vector<score::Role> roles;
+  score::Regulators known;
 };
 
 bool same(const Outcome& a, const Outcome& b) {
-  const double left[] = {a.r, a.trend, a.bend, a.p}, right[] = {b.r, b.trend, b.bend, b.p};
+  const double left[] = {a.r, a.trend, a.bend, a.p_score},
+               right[] = {b.r, b.trend, b.bend, b.p_score};
   return a.x == b.x && a.y == b.y && a.z == b.z && a.n == b.n && a.level == b.level &&
          std::memcmp(left, right, sizeof left) == 0;
 }
@@ -119,9 +124,9 @@ void scans_give_the_same_bits() {
   const Cells cells;
   Indices nodes(Cells::kGenes + 1);
   std::iota(nodes.begin(), nodes.end(), 0U);
-  const std::vector<score::Regulator> regulators{
+  const std::vector<score::Lagged> regulators{
       {0, 0}, {Cells::kCategory, 0}, {Cells::kCategory + 1, 0}};
-  const score::Jobs jobs = all_pairs_of(nodes, regulators);
+  const score::Jobs jobs = all_pairs_of(nodes, nodes.size(), regulators, cells.known);
   const auto run = [&](const score::Jobs& which, double keep, int threads, std::size_t bytes) {
     Workers workers(threads);
     return scan(cells.table(), which, {keep, -1}, workers, bytes);
@@ -136,7 +141,7 @@ void scans_give_the_same_bits() {
   std::vector<Outcome> small;
   std::vector<Query> queries;
   for (const Outcome& outcome : all.stored) {
-    if (outcome.p <= 0.1) small.push_back(outcome);
+    if (outcome.p_score <= 0.1) small.push_back(outcome);
     queries.push_back({outcome.x, outcome.y, {outcome.z, 0}, {}});
   }
   CHECK(!small.empty() && same(run(jobs, 0.1, 2, kMostDenseBytes).stored, small));

@@ -100,7 +100,7 @@ struct Problem {
   static constexpr std::uint32_t kVariables = 37, kCategory = 0, kOfGroups = 1;
 
   Problem(std::uint32_t samples, bool designed, bool series)
-      : n(samples), values(noise(kVariables * n, n)), covariate(noise(n, 5)), roles(kVariables) {
+      : n(samples), values(noise(kVariables * n, n)), covariate(noise(n, 5)) {
     Stream stream(2);
     for (std::uint32_t i = 0; i < n; ++i) {
       const auto at = [&](std::size_t v) -> double& { return values[v * n + i]; };
@@ -111,28 +111,30 @@ struct Problem {
       at(10) = std::round(at(10) * 2);
       for (const std::size_t v : {11U, 12U, 30U}) at(v) = stream.below(12) == 0 ? NAN : at(v);
     }
-    roles[kCategory] = {3, true}, roles[kOfGroups] = {0, true};
     std::vector<std::string> names;
     for (std::uint32_t v = 0; v < kVariables; ++v) names.push_back(std::to_string(v));
     for (std::uint32_t v = 2; v < kVariables; ++v) nodes.push_back(v);
+    for (std::uint32_t v = 0; v < kVariables; ++v)
+      known.push_back({names[v], static_cast<std::int32_t>(v)});
+    known[kCategory] = {names[kCategory], -1, &values[kCategory * n], 3};
+    known[kOfGroups] = {names[kOfGroups], -1, &values[kOfGroups * n], 0};
     const Design design(n, covariate.data(), designed, designed ? groups.data() : nullptr);
-    table.emplace(values.data(), names, roles, design, series, 0, one);
+    table.emplace(values.data(), names, known, design, series, 0, one);
   }
 
   std::uint32_t n;
   Values values, covariate;
   std::vector<std::int32_t> groups;
-  std::vector<Role> roles;
+  Regulators known;
   Indices nodes;
-  std::vector<Regulator> regulators{{0, 0}, {1, 0},  {2, 0}, {3, 0},
-                                    {3, 1}, {5, -1}, {7, 0}, {11, 0}};
+  std::vector<Lagged> regulators{{0, 0}, {1, 0}, {2, 0}, {3, 0}, {3, 1}, {5, -1}, {7, 0}, {11, 0}};
   Workers one{1}, two{2};
   std::optional<Table> table;
 };
 
 bool same(const Outcome& a, const Outcome& b) {
   const auto bits = [](const Outcome& o) {
-    return std::array<double, 4>{o.r, o.trend, o.bend, o.p};
+    return std::array<double, 4>{o.r, o.trend, o.bend, o.p_score};
   };
   return a.x == b.x && a.y == b.y && a.z == b.z && a.lag == b.lag && a.n == b.n &&
          a.level == b.level && std::memcmp(bits(a).data(), bits(b).data(), 4 * sizeof(double)) == 0;
@@ -145,14 +147,15 @@ bool same(const std::vector<Outcome>& a, const std::vector<Outcome>& b) {
 
 void no_number_depends_on_how_it_is_reached(Problem&& problem) {
   const Table& table = *problem.table;
-  const Jobs jobs = all_pairs_of(problem.nodes, problem.regulators);
+  const Jobs jobs =
+      all_pairs_of(problem.nodes, problem.nodes.size(), problem.regulators, problem.known);
   use_kernels("baseline");
   const Findings all = scan(table, jobs, {1, 1}, problem.one);
   CHECK(all.stored.size() == all.tested && all.tail.size() == all.tested);
   CHECK(all.tested > 2000 && all.skipped > 0);
   std::vector<Query> queries;
   for (const Outcome& o : all.stored) {
-    CHECK(o.p > 0 && o.p <= 1 && std::abs(o.r) <= 1);
+    CHECK(o.p_score > 0 && o.p_score <= 1 && std::abs(o.r) <= 1);
     queries.push_back({o.x, o.y, {o.z, o.lag}, {}});
   }
   CHECK(same(scan(table, as_listed(queries), {1, 1}, problem.two).stored, all.stored));
@@ -161,7 +164,7 @@ void no_number_depends_on_how_it_is_reached(Problem&& problem) {
     for (const double level : {0.2, 0.01}) {
       std::vector<Outcome> low;
       std::copy_if(all.stored.begin(), all.stored.end(), std::back_inserter(low),
-                   [=](const Outcome& o) { return o.p <= level; });
+                   [=](const Outcome& o) { return o.p_score <= level; });
       const Findings screened = scan(table, jobs, {level, level}, problem.two);
       CHECK(same(screened.stored, low));
       CHECK(screened.tested == all.tested && screened.skipped == all.skipped);

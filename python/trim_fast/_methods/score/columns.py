@@ -26,7 +26,7 @@ def rows_of(outcomes: Rows, settings: Settings) -> Rows:
     rows = score_rows(len(outcomes), settings)
     for name in {*_TESTED, "level"} & set(rows.dtype.names or ()):
         rows[name] = outcomes[name]
-    rows["p_score"] = outcomes["p"]
+    rows["p_score"] = outcomes["p_score"]
     return rows
 
 

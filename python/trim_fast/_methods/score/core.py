@@ -4,7 +4,7 @@ import numpy as np
 
 from trim_fast import _core
 from trim_fast._methods.rows import Rows, triples_of
-from trim_fast._methods.score.counts import count_core
+from trim_fast._methods.score.counts import count_core, regulators_of
 from trim_fast._study import Study
 from trim_fast._study.candidates import Indices
 
@@ -23,12 +23,11 @@ def core_for(study: Study, variables: Indices | None, threads: int) -> Core:
     return _core.ScoreTest(
         study.values if variables is None else study.dense(variables),
         np.array(study.names, object)[chosen].tolist(),
-        study.settings.seed,
+        regulators_of(study, variables),
         design.covariates,
         design.groups,
-        design.levels[chosen],
-        design.as_given[chosen],
-        study.settings.null == "shift",
+        "series" if study.settings.null == "shift" else "independent",
+        study.settings.seed,
         threads,
     )
 

@@ -136,9 +136,9 @@ class Score(Method):
         some = nodes[: max(3, int(len(nodes) * (cost.units * _TIMED_WORK / cost.work) ** 0.5))]
         regulator = [[study.candidates.regulators[0], tried_lags(study)[0]]]
         found = core_of(study, 1).scan(
-            regulator, some, [], [], keep_level(study), tail_level(study), 1
+            regulator, some, len(some), [], [], keep_level(study), tail_level(study), 1
         )
-        done = found[2] + int(found[3].sum())
+        done = found.tested + int(found.skipped.sum())
         return (time.perf_counter() - start) * study.test_count / max(1, done)
 
     def first_step(self, study: Study, units: range, threads: int) -> Chunk:

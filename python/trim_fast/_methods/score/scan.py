@@ -35,14 +35,17 @@ def scan(study: Study, units: range, threads: int) -> Chunk:
     core, keep, tail = core_of(study, threads), keep_level(study), tail_level(study)
     if candidates.is_listed:
         outcomes = core.test(_listed(study, regulators), threads)
-        p, skipped = outcomes["p"], outcomes[outcomes["obstacle"] != 0]
+        p, skipped = outcomes["p_score"], outcomes[outcomes["obstacle"] != 0]
         stored, tallied, tested = outcomes[p <= keep], p[p <= tail], len(p) - len(skipped)
         counts = np.ones(len(skipped), np.uint64)
     else:
         barred = _too_near(study, regulators[:, 0])
-        stored, tallied, tested, counts, skipped = core.scan(
-            regulators, candidates.nodes, candidates.edges, barred, keep, tail, threads
+        nodes = candidates.nodes
+        found = core.scan(
+            regulators, nodes, len(nodes), candidates.edges, barred, keep, tail, threads
         )
+        stored, tallied, tested = found.stored, found.tail, found.tested
+        counts, skipped = found.skipped, found.first_skipped
     rows: Rows = rows_of(stored, study.settings)
     tally = Tally.of(tallied, tested - len(tallied))
     skips = np.column_stack([skipped["z"], skipped["lag"], counts.astype(np.int64)])

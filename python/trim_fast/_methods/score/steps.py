@@ -96,7 +96,7 @@ def _explainers(study: Study, hits: Rows, rank: Places, threads: int) -> Indices
         weaker = np.flatnonzero((rank > place) & (found < 0))
         given = queries[weaker - rank[weaker] + place, 2:]
         outcomes = core_of(study, threads).test_given(np.hstack([queries[weaker], given]), threads)
-        explained = (outcomes["p"] > _BYSTANDER_LEVEL) | (outcomes["obstacle"] == EXPLAINED)
+        explained = (outcomes["p_score"] > _BYSTANDER_LEVEL) | (outcomes["obstacle"] == EXPLAINED)
         explained |= squared_z(outcomes) <= (1 - _EXPLAINED_SHARE) * squared_z(hits[weaker])
         found[weaker[explained]] = given[explained, 0]
     return found
