@@ -237,18 +237,19 @@ void threads(Report& report) {
 
 // Nanoseconds for a triple in the scan of all pairs, on one thread.
 double score_scan(Report& report, std::uint32_t variables, std::uint32_t n, double tail,
-                  bool series) {
+                  const char* dependence) {
   const std::vector<double> values = make_values(variables, n);
   Workers one(1);
   const score::Regulators known{{Problem::names(1)[0], 0}};
   const score::Table table(values.data(), Problem::names(variables), known,
-                           score::Design(n, nullptr, 0, nullptr), series, 0, one);
+                           score::Design(n, nullptr, 0, nullptr),
+                           score::dependence_named(dependence), 0, one);
   score::Indices nodes(variables - 1);
   std::iota(nodes.begin(), nodes.end(), 1U);
   const std::vector<score::Lagged> regulators{{0, 0}};
-  const score::Jobs jobs = score::all_pairs_of(nodes, nodes.size(), regulators, known);
-  const double time = report.time([&] { score::scan(table, jobs, {0.001, tail}, one); });
-  return 1e3 * time / static_cast<double>(jobs.make(0).size());
+  const score::Candidates candidates = score::all_pairs_of(table, nodes, nodes.size(), regulators);
+  const double time = report.time([&] { score::scan(table, candidates, {0.001, tail}, one); });
+  return 1e3 * time / static_cast<double>(candidates.make(0).size());
 }
 
 void score_test(Report& report) {
@@ -274,11 +275,11 @@ void score_test(Report& report) {
                operations / (2 * time * clock_rate(report)), "");
     const std::uint32_t variables = report.quick() ? 50 : 640;
     report.add("score", "scan, 200 samples, p-values up to 0.001",
-               score_scan(report, variables, kSamples, 0.001, false), "ns a triple");
+               score_scan(report, variables, kSamples, 0.001, "independent"), "ns a triple");
     report.add("score", "scan, 200 samples, every p-value",
-               score_scan(report, variables, kSamples, 1, false), "ns a triple");
+               score_scan(report, variables, kSamples, 1, "independent"), "ns a triple");
     report.add("score", "scan, a series of 3,000 samples",
-               score_scan(report, variables / 10, 3000, 1, true), "ns a triple");
+               score_scan(report, variables / 10, 3000, 1, "series"), "ns a triple");
   }
   use_kernels(fastest);
 }

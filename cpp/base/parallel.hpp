@@ -4,6 +4,7 @@
 #include <atomic>
 #include <chrono>
 #include <cstddef>
+#include <deque>
 #include <functional>
 #include <thread>
 
@@ -38,6 +39,33 @@ class Workers {
   std::thread::id owner_ = std::this_thread::get_id();
   std::chrono::steady_clock::time_point last_poll_ = std::chrono::steady_clock::now();
   std::atomic<bool> cancelled_{false};
+};
+
+// Working memory for each thread of a Workers.
+template <class State>
+class PerThread {
+ public:
+  template <class... Arguments>
+  explicit PerThread(Workers& workers, const Arguments&... arguments) : workers_(workers) {
+    for (int thread = 0; thread < workers.threads(); ++thread) states_.emplace_back(arguments...);
+  }
+
+  std::size_t size() const { return states_.size(); }
+  State& front() { return states_.front(); }
+
+  // Calls task(index, state) for every index below count. A thread takes `together` neighbours.
+  template <class Task>
+  void for_each(std::size_t count, const Task& task, std::size_t together = 1) {
+    workers_.for_each((count + together - 1) / together, [&](std::size_t part, int thread) {
+      for (std::size_t i = part * together; i < count && i < (part + 1) * together; ++i) {
+        task(i, states_[static_cast<std::size_t>(thread)]);
+      }
+    });
+  }
+
+ private:
+  Workers& workers_;
+  std::deque<State> states_;
 };
 
 }  // namespace trim

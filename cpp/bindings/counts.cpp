@@ -1,7 +1,7 @@
 // The score test of counts.
 #include <string>
 
-#include "counts/additive.hpp"
+#include "counts/curves.hpp"
 #include "counts/describe.hpp"
 #include "counts/quantiles.hpp"
 #include "counts/scan.hpp"
@@ -48,30 +48,32 @@ std::unique_ptr<CountTest> make_test(const Array<double>& values, const Integers
 }
 
 py::array varies(const CountTest& test, const Integers& genes, int threads) {
-  const std::int32_t* gene = genes.data();
-  for (py::ssize_t i = 0; i < genes.size(); ++i) test.known(gene[i]);
-  const auto one = [&](std::size_t i, Tester& tester) {
-    return test.table().fit(static_cast<std::size_t>(gene[i]), tester.fitter).varies;
-  };
-  return test.each<std::uint8_t>(static_cast<std::size_t>(genes.size()), threads, one).view("bool");
+  const Table& table = test.table();
+  const Indices known = known_variables(table, genes);
+  std::vector<std::uint8_t> found(known.size());
+  compute(threads, [&](Workers& workers) {
+    PerThread<Fitter>(workers).for_each(known.size(), [&](std::size_t i, Fitter& fitter) {
+      found[i] = table.fit(known[i], fitter).varies;
+    });
+  });
+  return to_array(std::move(found)).view("bool");
+}
+
+std::shared_ptr<const Variable> variable_in(const Table& table, std::size_t column) {
+  const py::gil_scoped_release released;
+  Fitter fitter;
+  return table.variable(column, fitter);
 }
 
 py::array_t<double> shown(const CountTest& test, std::int32_t gene) {
-  const std::uint32_t known = test.known(gene);
-  return to_array(compute(1, [&](Workers&) {
-    Fitter fitter;
-    Values scores = test.table().variable(known, fitter)->scattered;
-    for (double& score : scores) score = normal_quantile(score);
-    return scores;
-  }));
+  Values scores = variable_in(test.table(), known_variable(test.table(), gene))->scattered;
+  for (double& score : scores) score = normal_quantile(score);
+  return to_array(std::move(scores));
 }
 
 py::array_t<double> shown_regulator(const CountTest& test, std::int32_t z) {
-  test.known_regulator(z);
-  return to_array(compute(1, [&](Workers&) {
-    Fitter fitter;
-    return test.table().variable_of(z, fitter)->values;
-  }));
+  const std::size_t column = test.table().column_of(known_regulator(test.table(), z, 0).z);
+  return to_array(Values(variable_in(test.table(), column)->values));
 }
 
 }  // namespace

@@ -1,8 +1,8 @@
 // Adjusting for covariates, and the score test.
 #include <string>
 
-#include "score/additive.hpp"
 #include "score/adjust.hpp"
+#include "score/curves.hpp"
 #include "triple_test.hpp"
 
 namespace trim::bindings {
@@ -98,12 +98,12 @@ std::unique_ptr<ScoreTest> make_test(const Array<double>& values,
                                      int threads) {
   const Design design = design_of(values, names, covariates, groups);
   const Regulators& list = regulators.checked(names.size(), design.samples());
-  const bool series = dependence == "series";
-  require(series || dependence == "independent", "dependence must be independent or series");
+  const DependenceKind kind = dependence_named(dependence);
+  require(kind != nullptr, "dependence must be the name of a known kind");
   return std::make_unique<ScoreTest>(
       py::make_tuple(values, regulators.values, covariates, groups), [&] {
         return compute(threads, [&](Workers& workers) {
-          return Table(values.data(), names, list, design, series, seed, workers);
+          return Table(values.data(), names, list, design, kind, seed, workers);
         });
       });
 }

@@ -5,10 +5,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <deque>
 #include <numeric>
 #include <tuple>
-#include <vector>
 
 #include "bindings.hpp"
 #include "score/describe.hpp"
@@ -59,6 +57,24 @@ struct HeldRegulators {
   }
 };
 
+inline std::uint32_t known_variable(const score::TableBase& table, std::int32_t variable) {
+  require(variable >= 0 && static_cast<std::size_t>(variable) < table.size(), "unknown variable");
+  return static_cast<std::uint32_t>(variable);
+}
+
+inline score::Indices known_variables(const score::TableBase& table, const Integers& variables) {
+  score::Indices known;
+  for (py::ssize_t i = 0; i < variables.size(); ++i)
+    known.push_back(known_variable(table, variables.data()[i]));
+  return known;
+}
+
+inline score::Lagged known_regulator(const score::TableBase& table, std::int32_t z,
+                                     std::int32_t lag) {
+  require(z >= 0 && static_cast<std::size_t>(z) < table.regulator_count(), "unknown regulator");
+  return {z, lag};
+}
+
 // score::Findings as arrays.
 struct FoundArrays {
   py::array stored, tail;
@@ -91,46 +107,15 @@ class TripleTest {
 
   const Table& table() const { return table_; }
 
-  std::uint32_t known(std::int32_t variable) const {
-    require(variable >= 0 && static_cast<std::size_t>(variable) < table_.size(),
-            "unknown variable");
-    return static_cast<std::uint32_t>(variable);
-  }
-
-  void known_regulator(std::int32_t z) const {
-    require(z >= 0 && static_cast<std::size_t>(z) < table_.regulators().size(),
-            "unknown regulator");
-  }
-
-  // The results of function(i, tester) for each i below `count`, taken in `order` if there is one.
-  // Neighbours go to the same thread, whose frame they can then share.
-  template <class T, class Function>
-  py::array_t<T> each(std::size_t count, int threads, Function function,
-                      const std::size_t* order = nullptr) const {
-    std::vector<T> found(count);
-    compute(threads, [&](Workers& workers) {
-      const auto size = static_cast<std::size_t>(workers.threads());
-      const std::size_t together = std::clamp<std::size_t>(count / (8 * size), 1, 64);
-      std::deque<Tester> testers;
-      while (testers.size() < size) testers.emplace_back(table_);
-      workers.for_each((count + together - 1) / together, [&](std::size_t part, int thread) {
-        for (std::size_t at = part * together; at < std::min(count, (part + 1) * together); ++at) {
-          workers.checkpoint();
-          const std::size_t i = order != nullptr ? order[at] : at;
-          found[i] = function(i, testers[static_cast<std::size_t>(thread)]);
-        }
-      });
-    });
-    return to_array(std::move(found));
-  }
-
  private:
   using Query = score::Query;
   using Outcome = score::Outcome;
 
+  // The results of function(i, tester) for each query. Those with the same regulator go to the same
+  // thread as far as possible, which then prepares it once.
   template <class T, class Function>
-  py::array_t<T> by_regulator(const std::vector<Query>& queries, int threads,
-                              Function function) const {
+  py::array_t<T> for_queries(const std::vector<Query>& queries, int threads,
+                             Function function) const {
     const auto key = [&](std::size_t i) {
       const Query& query = queries[i];
       return std::tuple(query.regulator.z, query.regulator.lag, query.given.z, query.given.lag, i);
@@ -138,7 +123,17 @@ class TripleTest {
     std::vector<std::size_t> order(queries.size());
     std::iota(order.begin(), order.end(), std::size_t{0});
     std::sort(order.begin(), order.end(), [&](auto a, auto b) { return key(a) < key(b); });
-    return each<T>(queries.size(), threads, function, order.data());
+    std::vector<T> found(queries.size());
+    compute(threads, [&](Workers& workers) {
+      PerThread<Tester> testers(workers, table_);
+      const auto one = [&](std::size_t at, Tester& tester) {
+        workers.checkpoint();
+        found[order[at]] = function(order[at], tester);
+      };
+      testers.for_each(order.size(), one,
+                       std::clamp<std::size_t>(order.size() / (8 * testers.size()), 1, 64));
+    });
+    return to_array(std::move(found));
   }
 
   FoundArrays scan_all(const Integers& regulator_rows, const Integers& node_list,
@@ -152,33 +147,32 @@ class TripleTest {
             "give either nodes, or edges in two columns");
     std::vector<score::Lagged> regulators;
     for (py::ssize_t i = 0; i < regulator_rows.shape(0); ++i) {
-      regulators.push_back(regulator_at(regulator_rows.data(i)));
+      regulators.push_back(
+          known_regulator(table_, regulator_rows.at(i, 0), regulator_rows.at(i, 1)));
     }
     require(barred.size() == 0 ||
                 (node_list.size() == 0 &&
                  static_cast<std::size_t>(barred.size()) == regulators.size() * table_.size()),
             "barred goes with edges, and must have a flag for each regulator and variable");
-    score::Indices nodes;
-    for (py::ssize_t i = 0; i < node_list.size(); ++i) nodes.push_back(known(node_list.data()[i]));
+    const score::Indices nodes = known_variables(table_, node_list),
+                         ends = known_variables(table_, edge_rows);
     require(std::is_sorted(nodes.begin(), nodes.end()), "nodes must be sorted");
     require(leading <= nodes.size(), "leading must be at most the number of nodes");
     std::vector<score::Pair> edges;
-    for (py::ssize_t i = 0; i < edge_rows.size(); i += 2) {
-      edges.push_back({known(edge_rows.data()[i]), known(edge_rows.data()[i + 1])});
-    }
-    const score::Jobs jobs =
-        nodes.empty() ? on_edges(edges, regulators, table_.regulators(),
-                                 barred.size() == 0 ? nullptr : barred.data(), table_.size())
-                      : all_pairs_of(nodes, leading, regulators, table_.regulators());
+    for (std::size_t i = 0; i < ends.size(); i += 2) edges.push_back({ends[i], ends[i + 1]});
+    const std::uint8_t* flags = barred.size() == 0 ? nullptr : barred.data();
+    const score::Candidates candidates = nodes.empty()
+                                             ? on_edges(table_, edges, regulators, flags)
+                                             : all_pairs_of(table_, nodes, leading, regulators);
     score::Findings found = compute(
-        threads, [&](Workers& workers) { return scan(table_, jobs, {keep, tail}, workers); });
+        threads, [&](Workers& workers) { return scan(table_, candidates, {keep, tail}, workers); });
     return {to_array(std::move(found.stored)), to_array(std::move(found.tail)), found.tested,
-            to_array(std::move(found.obstacles)), to_array(std::move(found.skipped_each))};
+            to_array(std::move(found.first_skipped)), to_array(std::move(found.skipped_each))};
   }
 
   int obstacle(std::int32_t z, std::int32_t lag) const {
-    known_regulator(z);
-    return static_cast<int>(Tester(table_).frame_of({-1, -1, {z, lag}, {}}).obstacle);
+    const Query alone{score::kNoVariable, score::kNoVariable, known_regulator(table_, z, lag)};
+    return static_cast<int>(Tester(table_).prepare(alone).obstacle);
   }
 
   py::array_t<Outcome> test(const Integers& triples, int threads) const {
@@ -190,25 +184,25 @@ class TripleTest {
 
   py::array_t<Outcome> test_given(const Integers& triples, int threads) const {
     const std::vector<Query> queries = read(triples, 6);
-    return by_regulator<Outcome>(
+    return for_queries<Outcome>(
         queries, threads, [&](std::size_t i, Tester& tester) { return tester.test(queries[i]); });
   }
 
   py::array_t<double> level_scores(const Integers& triples, const Integers& levels,
                                    int threads) const {
     const std::vector<Query> queries = read(triples, 4);
-    require(static_cast<std::size_t>(levels.size()) == queries.size(),
-            "give a level for each triple");
-    return each<double>(queries.size(), threads, [&](std::size_t i, Tester& tester) {
-      if (tester.test(queries[i]).obstacle != 0) return std::nan("");
-      const auto& frame = tester.frame_of(queries[i]);
-      return score::level_score(frame.axis, frame.contrasts, tester.scores(), levels.data()[i]);
+    require(levels.size() == triples.shape(0), "give a level for each triple");
+    return for_queries<double>(queries, threads, [&](std::size_t i, Tester& tester) {
+      if (tester.test(queries[i]).skipped()) return score::kNaN;
+      const auto& prepared = tester.prepare(queries[i]);
+      return score::level_score(prepared.axis, prepared.contrasts, tester.scores(),
+                                levels.data()[i]);
     });
   }
 
   py::array_t<double> additive(const Integers& triples, int threads) const {
     const std::vector<Query> queries = read(triples, 4);
-    return by_regulator<double>(queries, threads, [&](std::size_t i, Tester& tester) {
+    return for_queries<double>(queries, threads, [&](std::size_t i, Tester& tester) {
       return p_additive(queries[i], tester);
     });
   }
@@ -216,24 +210,23 @@ class TripleTest {
   py::tuple describe_all(const Integers& triples, const Integers& levels, std::uint32_t bins,
                          std::uint32_t splits, int threads) const {
     const std::vector<Query> queries = read(triples, 4);
-    require(static_cast<std::size_t>(levels.size()) == queries.size(),
-            "give a level for each triple");
+    require(levels.size() == triples.shape(0), "give a level for each triple");
     require(bins != 1, "there must be at least two bins");
     std::size_t width = 0;
     for (const Query& query : queries) {
       width = std::max<std::size_t>(width, table_.regulator(query.regulator.z).levels);
     }
-    score::Values by_level(queries.size() * width, std::nan(""));
+    score::Values by_level(queries.size() * width, score::kNaN);
     const auto one = [&](std::size_t i, Tester& tester) {
       const auto found = describe(queries[i], levels.data()[i], {bins, splits}, false, tester);
       if (found.r.empty()) return found.description;
-      const score::Axis& axis = tester.frame_of(queries[i]).axis;
+      const score::Axis& axis = tester.prepare(queries[i]).axis;
       for (std::size_t b = 0; axis.categorical && b < found.r.size(); ++b) {
         by_level[i * width + static_cast<std::size_t>(axis.values[b])] = found.r[b];
       }
       return found.description;
     };
-    const py::array descriptions = by_regulator<score::Description>(queries, threads, one);
+    const py::array descriptions = for_queries<score::Description>(queries, threads, one);
     return py::make_tuple(descriptions,
                           to_array(std::move(by_level)).reshape({queries.size(), width}));
   }
@@ -247,15 +240,10 @@ class TripleTest {
       return describe(queries.front(), level, {bins, splits}, true, tester);
     });
     const auto take = [](auto& values) { return to_array(std::move(values)); };
-    return py::dict("rows"_a = take(found.rows), "z_rows"_a = take(found.z_rows),
+    return py::dict("rows"_a = take(found.samples), "z_rows"_a = take(found.z_samples),
                     "starts"_a = take(found.starts), "r"_a = take(found.r),
                     "low"_a = take(found.low), "high"_a = take(found.high),
-                    "bounds"_a = take(found.bounds), "levels"_a = take(found.levels));
-  }
-
-  score::Lagged regulator_at(const std::int32_t* cells) const {
-    known_regulator(cells[0]);
-    return {cells[0], cells[1]};
+                    "bounds"_a = take(found.bounds), "levels"_a = take(found.heights));
   }
 
   std::vector<Query> read(const Integers& triples, py::ssize_t columns) const {
@@ -263,9 +251,9 @@ class TripleTest {
     std::vector<Query> queries;
     for (py::ssize_t i = 0; i < triples.shape(0); ++i) {
       const std::int32_t* row = triples.data(i);
-      known(row[0]), known(row[1]);
-      queries.push_back({row[0], row[1], regulator_at(row + 2),
-                         columns == 6 ? regulator_at(row + 4) : score::Lagged{}});
+      queries.push_back({known_variable(table_, row[0]), known_variable(table_, row[1]),
+                         known_regulator(table_, row[2], row[3])});
+      if (columns == 6) queries.back().given = known_regulator(table_, row[4], row[5]);
     }
     return queries;
   }

@@ -4,21 +4,6 @@
 
 namespace trim::counts {
 
-Values gather_cells(const double* values, const Indices& rows) {
-  Values taken(blocked(rows.size()));
-  for (std::size_t i = 0; i < rows.size(); ++i) taken[i] = values[rows[i]];
-  return taken;
-}
-
-void append_splines(const score::Splines& splines, std::vector<Values>& rows) {
-  const std::size_t first = rows.size();
-  rows.resize(first + splines.knots, Values(splines.cell.size()));
-  for (std::size_t i = 0; i < splines.cell.size(); ++i) {
-    rows[first + splines.cell[i]][i] = 1 - splines.share[i];
-    if (splines.share[i] != 0) rows[first + splines.cell[i] + 1][i] = splines.share[i];
-  }
-}
-
 Basis::Basis(std::size_t cells) : cells_(cells), starts_(blocked(cells) / kBlock + 1) {}
 
 Basis::Basis(const Indices& runs)
@@ -28,12 +13,12 @@ Basis::Basis(const Indices& runs)
   values_ = storage_.reserve(blocked(cells_) + exclusive_ * kBlock);
   for (std::uint32_t g = 0; g < exclusive_; ++g) {
     for (std::size_t i = runs[g]; i < runs[g + 1]; ++i) {
-      if (i % kBlock == 0) starts_.push_back(static_cast<std::uint32_t>(rows_.size()));
-      if (i % kBlock == 0 || i == runs[g]) rows_.push_back(g);
-      values_[(rows_.size() - 1) * kBlock + i % kBlock] = 1;
+      if (i % kBlock == 0) starts_.push_back(static_cast<std::uint32_t>(regressors_.size()));
+      if (i % kBlock == 0 || i == runs[g]) regressors_.push_back(g);
+      values_[(regressors_.size() - 1) * kBlock + i % kBlock] = 1;
     }
   }
-  starts_.push_back(static_cast<std::uint32_t>(rows_.size()));
+  starts_.push_back(static_cast<std::uint32_t>(regressors_.size()));
 }
 
 Basis::Basis(const Basis& first, const std::vector<Values>& more)
@@ -42,17 +27,17 @@ Basis::Basis(const Basis& first, const std::vector<Values>& more)
   std::vector<std::pair<const double*, std::size_t>> pieces;
   for (std::size_t b = 0; b + 1 < first.starts_.size(); ++b) {
     for (std::size_t at = first.starts_[b]; at < first.starts_[b + 1]; ++at) {
-      rows_.push_back(first.rows_[at]);
+      regressors_.push_back(first.regressors_[at]);
       pieces.emplace_back(first.values_ + at * kBlock, kBlock);
     }
     const std::size_t length = std::min(kBlock, cells_ - b * kBlock);
     for (std::size_t k = 0; k < more.size(); ++k) {
       const double* piece = more[k].data() + b * kBlock;
       if (std::all_of(piece, piece + length, [](double value) { return value == 0; })) continue;
-      rows_.push_back(static_cast<std::uint32_t>(first.size() + k));
+      regressors_.push_back(static_cast<std::uint32_t>(first.size() + k));
       pieces.emplace_back(piece, length);
     }
-    starts_.push_back(static_cast<std::uint32_t>(rows_.size()));
+    starts_.push_back(static_cast<std::uint32_t>(regressors_.size()));
   }
   values_ = storage_.reserve(pieces.size() * kBlock);
   for (std::size_t at = 0; at < pieces.size(); ++at) {
@@ -61,16 +46,19 @@ Basis::Basis(const Basis& first, const std::vector<Values>& more)
 }
 
 BasisView Basis::view() const {
-  return {starts_.size() - 1, starts_.data(), rows_.data(), values_, exclusive_, offsets_.data()};
+  return {starts_.size() - 1, starts_.data(), regressors_.data(), values_,
+          exclusive_,         offsets_.data()};
 }
 
 NormalSums Equations::start(const Basis& basis) {
-  view_ = basis.view(), size_ = basis.size();
+  view_ = basis.view();
+  size_ = basis.size();
   sums_.resize(basis.entries());
   targets_.resize(size_);
   // New storage is zero, and `factorise` leaves it so.
   double* packs = storage_.reserve((sums_.size() + size_) * kPack);
-  return packs_ = {packs, packs + sums_.size() * kPack};
+  packs_ = {packs, packs + sums_.size() * kPack};
+  return packs_;
 }
 
 void Equations::factorise(std::size_t count, double ridge) {
@@ -79,18 +67,18 @@ void Equations::factorise(std::size_t count, double ridge) {
   lower_.resize(sums_.size());
   inverse_pivots_.resize(count);
   scaled_.resize(count);
-  for (std::size_t row = 0; row < count; ++row) {
-    double pivot = squares(row) + ridge;
-    if (row >= view_.exclusive) {
-      std::copy_n(&sums_[view_.offsets[row]], row, scaled_.begin());
-      substitute_forward(scaled_, row);
-      double* lower = &lower_[view_.offsets[row]];
-      for (std::size_t k = 0; k < row; ++k) {
+  for (std::size_t j = 0; j < count; ++j) {
+    double pivot = squares(j) + ridge;
+    if (j >= view_.exclusive) {
+      std::copy_n(&sums_[view_.offsets[j]], j, scaled_.begin());
+      substitute_forward(scaled_, j);
+      double* lower = &lower_[view_.offsets[j]];
+      for (std::size_t k = 0; k < j; ++k) {
         lower[k] = scaled_[k] * inverse_pivots_[k];
         pivot -= lower[k] * scaled_[k];
       }
     }
-    inverse_pivots_[row] = pivot > std::max(1e-11 * squares(row), 1e-200) ? 1 / pivot : 0;
+    inverse_pivots_[j] = pivot > std::max(1e-11 * squares(j), 1e-200) ? 1 / pivot : 0;
   }
 }
 
@@ -106,19 +94,19 @@ std::size_t Equations::rank() const {
 }
 
 void Equations::substitute_forward(Values& values, std::size_t count) const {
-  for (std::size_t row = view_.exclusive; row < count; ++row) {
-    const double* lower = &lower_[view_.offsets[row]];
-    double value = values[row];
-    for (std::size_t k = 0; k < row; ++k) value -= lower[k] * values[k];
-    values[row] = value;
+  for (std::size_t j = view_.exclusive; j < count; ++j) {
+    const double* lower = &lower_[view_.offsets[j]];
+    double value = values[j];
+    for (std::size_t k = 0; k < j; ++k) value -= lower[k] * values[k];
+    values[j] = value;
   }
 }
 
 void Equations::substitute_back(Values& values, std::size_t count) const {
-  for (std::size_t row = 0; row < count; ++row) values[row] *= inverse_pivots_[row];
-  for (std::size_t row = count; row-- > view_.exclusive;) {
-    const double *lower = &lower_[view_.offsets[row]], value = values[row];
-    for (std::size_t k = 0; k < row; ++k) values[k] -= lower[k] * value;
+  for (std::size_t j = 0; j < count; ++j) values[j] *= inverse_pivots_[j];
+  for (std::size_t j = count; j-- > view_.exclusive;) {
+    const double *lower = &lower_[view_.offsets[j]], value = values[j];
+    for (std::size_t k = 0; k < j; ++k) values[k] -= lower[k] * value;
   }
 }
 
@@ -128,16 +116,16 @@ Values Equations::solve(Values sums) const {
   return sums;
 }
 
-double Equations::remainder(std::size_t row, std::size_t count, Values& coefficients) const {
+double Equations::remainder(std::size_t j, std::size_t count, Values& coefficients) const {
   coefficients.assign(size_, 0);
-  for (std::size_t k = 0; k < count; ++k) coefficients[k] = -at(row, k);
+  for (std::size_t k = 0; k < count; ++k) coefficients[k] = -at(j, k);
   substitute_forward(coefficients, count);
-  double left = squares(row);
+  double left = squares(j);
   for (std::size_t k = 0; k < count; ++k) {
     left -= coefficients[k] * coefficients[k] * inverse_pivots_[k];
   }
   substitute_back(coefficients, count);
-  coefficients[row] = 1;
+  coefficients[j] = 1;
   return left;
 }
 

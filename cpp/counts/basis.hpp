@@ -1,32 +1,34 @@
-// Weighted least squares on rows that are mostly zero: groups, categories and splines.
+// Weighted least squares on regressors that are mostly zero: groups, categories and splines.
 #pragma once
 
 #include "base/aligned.hpp"
-#include "score/axis.hpp"
+#include "score/arrays.hpp"
 
 namespace trim::counts {
 
 using score::Indices;
+using score::Run;
+using score::Runs;
 using score::Values;
 
-constexpr std::size_t blocked(std::size_t n) { return (n + kBlock - 1) / kBlock * kBlock; }
+constexpr std::size_t blocked(std::size_t n) { return score::parts(n, kBlock) * kBlock; }
 
 inline const CountKernels& simd() { return kernels().counts; }
 
 // With its padding, as the kernels take it.
-Values gather_cells(const double* values, const Indices& rows);
+inline Values gather_cells(const Values& values, const Indices& samples) {
+  return score::gather(values.data(), samples, kBlock);
+}
 
-void append_splines(const score::Splines& splines, std::vector<Values>& rows);
-
-// It costs little where neighbouring cells are in the same few rows.
+// It costs little where neighbouring cells are in the same few regressors.
 class Basis {
  public:
   Basis() = default;
-  // No rows yet.
+  // No regressors yet.
   explicit Basis(std::size_t cells);
-  // A row for each run of cells. `runs` holds their starts, and the end of the last.
+  // A regressor for each run of cells. `runs` holds their starts, and the end of the last.
   explicit Basis(const Indices& runs);
-  // Further rows. Each may end anywhere after the last cell.
+  // Further regressors. Each may end anywhere after the last cell.
   Basis(const Basis& first, const std::vector<Values>& more);
 
   Basis(Basis&&) = default;
@@ -39,7 +41,7 @@ class Basis {
 
  private:
   std::size_t cells_ = 0;
-  Indices starts_, rows_;
+  Indices starts_, regressors_;
   AlignedBuffer<double> storage_;
   double* values_ = nullptr;
   std::uint32_t exclusive_ = 0;
@@ -51,27 +53,27 @@ class Equations {
  public:
   // Empty sums for a kernel to add to, before `factorise`. The basis must outlive its use here.
   NormalSums start(const Basis& basis);
-  // L D L' of the first `count` rows, with `ridge` added to the diagonal. A row that the earlier
-  // ones determine takes no part.
+  // L D L' of the first `count` regressors, with `ridge` added to the diagonal. A regressor that
+  // the earlier ones determine takes no part.
   void factorise(std::size_t count, double ridge = 0);
   // The three steps at once.
   void build(const Basis& basis, const double* weights, const double* targets, std::size_t count);
 
   std::size_t rank() const;
-  // The weighted sum of a row's squares.
-  double squares(std::size_t row) const { return at(row, row); }
+  // The weighted sum of a regressor's squares.
+  double squares(std::size_t regressor) const { return at(regressor, regressor); }
 
-  // The sums of the targets against each row, and the coefficients that fit such sums.
+  // The sums of the targets against each regressor, and the coefficients that fit such sums.
   const Values& targets() const { return targets_; }
   Values solve(Values sums) const;
 
-  // The coefficients of what the first `count` rows leave of a later one. Returns the weighted sum
-  // of its squares.
-  double remainder(std::size_t row, std::size_t count, Values& coefficients) const;
+  // The coefficients of what the first `count` regressors leave of a later one. Returns the
+  // weighted sum of its squares.
+  double remainder(std::size_t regressor, std::size_t count, Values& coefficients) const;
 
  private:
-  double at(std::size_t row, std::size_t column) const {
-    return sums_[view_.offsets[row] + column];
+  double at(std::size_t regressor, std::size_t column) const {
+    return sums_[view_.offsets[regressor] + column];
   }
   void substitute_forward(Values& values, std::size_t count) const;
   void substitute_back(Values& values, std::size_t count) const;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numeric>
 
 #include "counts/quantiles.hpp"
 
@@ -12,7 +11,7 @@ namespace {
 
 using score::Axis;
 
-constexpr double kLeastBins = 3, kMostBins = 20;
+constexpr double kLeastBins = 3;
 // A bin should say as much as this many cells whose rates were known exactly.
 constexpr double kExactInBin = 40;
 // Before its cells are seen, the variance of a bin is that of the whole, give or take this share.
@@ -21,21 +20,20 @@ constexpr double kVarianceLeeway = 0.5;
 // The correlation of a triple's rates in any part of its cells.
 class Parts {
  public:
-  Parts(const Frame& frame, Tester& tester)
-      : frame_(frame),
-        x_(tester.pair[0]),
+  // The tester holds the pair's deviations.
+  Parts(const ZForCounts& prepared, Tester& tester)
+      : x_(tester.pair[0]),
         y_(tester.pair[1]),
-        whole_(simd().pair_sums(x_, y_, blocked(frame.size()))),
-        variance_(tester.make_terms(frame, whole_, x_, y_)),
-        terms_(tester.terms),
-        shifts_(blocked(frame.size())) {
+        whole_(simd().pair_sums(x_, y_, blocked(prepared.size()))),
+        terms_(tester.terms_of(whole_, x_, y_, prepared.size())),
+        shifts_(blocked(prepared.size())) {
     // What the covariates do to the correlation, beside Z, is taken out of every part.
     Equations& equations = tester.fitter.equations;
-    equations.build(frame.tested, tester.weights, terms_, frame.tested.size());
+    equations.build(prepared.tested, terms_.weights, terms_.values, prepared.tested.size());
     Values coefficients = equations.solve(equations.targets());
-    std::fill_n(&coefficients[frame.row_of(0)], frame.contrasts.size(), 0.0);
-    simd().combine(frame.tested.view(), coefficients.data(), shifts_.data());
-    const double mean = score::simd().dot(shifts_.data(), tester.weights, shifts_.size());
+    std::fill_n(&coefficients[prepared.nuisances()], prepared.contrasts.size(), 0.0);
+    simd().combine(prepared.tested.view(), coefficients.data(), shifts_.data());
+    const double mean = score::simd().dot(shifts_.data(), terms_.weights, shifts_.size());
     for (double& shift : shifts_) shift -= mean / whole_.weight;
   }
 
@@ -43,17 +41,16 @@ class Parts {
 
   double weight(std::uint32_t member) const { return x_.weights[member] * y_.weights[member]; }
 
-  struct Part {
-    double r, weight;
-  };
-
-  Part operator()(const Indices& members) const {
+  score::Correlation correlation(const Indices& members) const {
     PairSums sums{};
     for (const std::uint32_t i : members) {
       const double wx = x_.weights[i], wy = y_.weights[i];
-      sums.weight += wx * wy, sums.noise_x += wy * wy, sums.noise_y += wx * wx;
+      sums.weight += wx * wy;
+      sums.noise_x += wy * wy;
+      sums.noise_y += wx * wx;
       sums.xy += x_.first[i] * y_.first[i] - wx * wy * shifts_[i];
-      sums.xx += x_.second[i] * wy, sums.yy += y_.second[i] * wx;
+      sums.xx += x_.second[i] * wy;
+      sums.yy += y_.second[i] * wx;
     }
     const auto variance = [&](double sum, double noise, double overall) {
       const double leeway = kVarianceLeeway * overall * sums.weight;
@@ -65,42 +62,45 @@ class Parts {
     return {std::clamp(sums.xy / sums.weight / spread, -1.0, 1.0), sums.weight};
   }
 
-  // The standard error of a part's correlation.
-  double error(const Indices& members) const {
-    std::map<std::size_t, std::pair<double, double>> units;
-    double sum = 0, weight = 0, squares = 0;
+  // The standard error of a part's correlation, where different clusters are independent.
+  double error(const Indices& members, const Indices& clusters) const {
+    struct Total {
+      double sum = 0, weight = 0;
+    };
+    std::map<std::uint32_t, Total> totals;
+    Total all;
     for (const std::uint32_t i : members) {
-      const auto run = std::upper_bound(frame_.runs.begin(), frame_.runs.end(), i);
-      auto& unit = units[frame_.by_group ? run[-1] : i];
-      const double w = x_.weights[i] * y_.weights[i];
-      unit.first += terms_[i], sum += terms_[i], unit.second += w, weight += w;
+      for (Total* total : {&all, &totals[clusters[i]]}) {
+        total->sum += terms_.values[i];
+        total->weight += weight(i);
+      }
     }
-    if (units.size() < 2) return HUGE_VAL;
-    for (const auto& [key, unit] : units) {
-      squares += std::pow(unit.first - sum * unit.second / weight, 2);
+    if (totals.size() < 2) return HUGE_VAL;
+    double squares = 0;
+    for (const auto& [cluster, total] : totals) {
+      squares += std::pow(total.sum - all.sum * total.weight / all.weight, 2);
     }
-    const auto count = static_cast<double>(units.size());
-    return std::sqrt(std::max(squares * count / (count - 1), variance_ * weight)) / weight /
-           whole_.spread();
+    const auto count = static_cast<double>(totals.size());
+    const double variance = std::max(squares * count / (count - 1), terms_.variance * all.weight);
+    return std::sqrt(variance) / all.weight / whole_.spread();
   }
 
  private:
-  const Frame& frame_;
   DeviationView x_, y_;
   Rates whole_;
-  double variance_;
-  const double* terms_;
+  WeightedTerms terms_;
   Values shifts_;
 };
 
 // Bins of a gene hold equal ranges of its quantiles, so the zeros of a sparse one stay together.
 // The cut that best parts its trend is always made, and the others where they leave enough weight.
-Indices gene_bins(const Frame& frame, const Variable& z, const Parts& parts, std::size_t bins) {
-  const Axis& axis = frame.axis;
+Indices gene_bins(const ZForCounts& prepared, const Variable& z, const Parts& parts,
+                  std::size_t bins) {
+  const Axis& axis = prepared.axis;
   Values weights{0}, sums{0};
   for (const std::uint32_t member : axis.order) {
     weights.push_back(weights.back() + parts.weight(member));
-    sums.push_back(sums.back() + parts.weight(member) * z.trend[frame.rows[member]]);
+    sums.push_back(sums.back() + parts.weight(member) * z.trend[prepared.samples[member]]);
   }
   Indices cuts;
   for (std::size_t b = 1; b < bins; ++b) {
@@ -126,99 +126,35 @@ Indices gene_bins(const Frame& frame, const Variable& z, const Parts& parts, std
   return starts;
 }
 
-Indices bins_along(const Frame& frame, const Parts& parts, std::size_t bins, Tester& tester) {
-  if (bins == 0) {
-    const auto most = static_cast<double>(score::grid_side(frame.size()));
-    bins = static_cast<std::size_t>(
-        std::clamp(parts.exact_cells() / kExactInBin, kLeastBins, std::min(most, kMostBins)));
-  }
-  const auto z = tester.table().variable_of(frame.z, tester.fitter);
-  return z->trend.empty() ? score::bin_starts(frame.axis, bins) : gene_bins(frame, *z, parts, bins);
-}
-
-// Sets all of the description but the cuts, and returns the correlation in each interval.
-Values summarise(const Query& query, const std::vector<Indices>& intervals, const Parts& parts,
-                 std::size_t side, Tester& tester, score::Description& description) {
-  const Indices& cells = tester.frame_of(query).rows;
-  const auto x = tester.table().variable(static_cast<std::size_t>(query.x), tester.fitter);
-  const auto y = tester.table().variable(static_cast<std::size_t>(query.y), tester.fitter);
-  Values levels, weights;
-  description.s = 0;
-  for (Indices members : intervals) {
-    const Parts::Part part = parts(members);
-    levels.push_back(part.r), weights.push_back(part.weight);
-    for (std::uint32_t& member : members) member = cells[member];
-    description.s += score::grid_entropy(x->scattered.data(), y->scattered.data(), members, side) /
-                     static_cast<double>(intervals.size());
-  }
-  description.r_low = levels.front(), description.r_high = levels.back();
-  description.effect = static_cast<std::int32_t>(score::effect_of(levels, weights));
-  return levels;
-}
-
-// The rest, and then the level.
-std::vector<Indices> against_the_rest(const Axis& axis, std::int32_t level) {
-  const auto found = std::lower_bound(axis.values.begin(), axis.values.end() - 1, level);
-  const auto value = static_cast<std::size_t>(found - axis.values.begin());
-  std::vector<Indices> sides(2);
-  for (std::size_t place = 0; place < axis.size(); ++place) {
-    const bool own = place >= axis.starts[value] && place < axis.starts[value + 1];
-    sides[own].push_back(axis.order[place]);
-  }
-  return sides;
+std::size_t default_bins(const Parts& parts, std::size_t cells) {
+  const auto most = static_cast<double>(score::default_bins(cells));
+  return static_cast<std::size_t>(std::clamp(parts.exact_cells() / kExactInBin, kLeastBins, most));
 }
 
 }  // namespace
 
 score::Profile describe(const Query& query, std::int32_t level, const score::Binning& binning,
                         bool band, Tester& tester) {
-  const double none = std::nan("");
-  score::Profile profile{{none, none, none, none, none, -1}, {}, {}, {}, {}, {}, {}, {}, {}};
-  if (tester.fit_pair(query) != Obstacle::kNone) return profile;
-  const Frame& frame = tester.frame_of(query);
-  const Axis& axis = frame.axis;
-  const Parts parts(frame, tester);
-  const std::size_t side = binning.bins != 0 ? binning.bins : score::grid_side(frame.size());
-  const Indices& starts = profile.starts = bins_along(frame, parts, binning.bins, tester);
-  const auto between = [&](std::size_t first, std::size_t last) {
-    return Indices(axis.order.begin() + starts[first], axis.order.begin() + starts[last]);
+  if (tester.fit_pair(query) != Obstacle::kNone) return {};
+  const ZForCounts& prepared = tester.prepare(query);
+  const Parts parts(prepared, tester);
+  const Indices clusters = band ? prepared.dependence->clusters({}) : Indices{};
+  const auto correlate = [&](const Indices& members) {
+    score::Correlation found = parts.correlation(members);
+    if (!band) return found;
+    const double reach = score::kBandErrors * parts.error(members, clusters);
+    found.low = std::max(found.r - reach, -1.0);
+    found.high = std::min(found.r + reach, 1.0);
+    return found;
   };
-
-  for (const std::uint32_t member : axis.order) profile.rows.push_back(frame.rows[member]);
-  profile.z_rows = profile.rows;
-  Values weights;
-  for (std::size_t b = 0; b + 1 < starts.size(); ++b) {
-    const Parts::Part bin = parts(between(b, b + 1));
-    profile.r.push_back(bin.r), weights.push_back(bin.weight);
-    if (!band) continue;
-    const double reach = 1.959964 * parts.error(between(b, b + 1));
-    profile.low.push_back(std::max(bin.r - reach, -1.0));
-    profile.high.push_back(std::min(bin.r + reach, 1.0));
-  }
-
-  if (axis.categorical) {
-    profile.bounds.resize(starts.size());
-    std::iota(profile.bounds.begin(), profile.bounds.end(), 0U);
-    profile.levels = profile.r;
-    summarise(query, against_the_rest(axis, level), parts, side, tester, profile.description);
-    return profile;
-  }
-  const Indices& bounds = profile.bounds = score::cut_profile(profile.r, weights, binning.splits);
-  std::vector<Indices> intervals;
-  for (std::size_t k = 1; k < bounds.size(); ++k) {
-    intervals.push_back(between(bounds[k - 1], bounds[k]));
-  }
-  profile.levels = summarise(query, intervals, parts, side, tester, profile.description);
-  const auto cut_at = [&](std::size_t bin) {
-    const auto above = std::lower_bound(axis.starts.begin(), axis.starts.end(), starts[bin]);
-    const auto value = static_cast<std::size_t>(above - axis.starts.begin());
-    return axis.values[value - 1] / 2 + axis.values[value] / 2;
-  };
-  if (intervals.size() > 1) {
-    profile.description.z_low = cut_at(bounds[1]);
-    profile.description.z_high = cut_at(bounds[bounds.size() - 2]);
-  }
-  return profile;
+  const Table& table = tester.table;
+  const auto x = table.variable(query.x, tester.fitter), y = table.variable(query.y, tester.fitter);
+  const auto z = table.variable(table.column_of(query.regulator.z), tester.fitter);
+  const std::size_t bins = binning.bins != 0 ? binning.bins : default_bins(parts, prepared.size());
+  const Indices starts =
+      z->is_gene() ? gene_bins(prepared, *z, parts, bins) : score::bin_starts(prepared.axis, bins);
+  return score::profile_of(prepared, starts, correlate, x->scattered.data(), y->scattered.data(),
+                           level, binning);
 }
 
 }  // namespace trim::counts

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "counts/tester.hpp"
-#include "score/describe.hpp"
+#include "score/intervals.hpp"
 
 namespace trim::counts {
 

@@ -18,29 +18,30 @@ constexpr double kNearEnough = 1.3;
 
 }  // namespace
 
-MeanModel::MeanModel(const Indices& rows, const Values& all_depths, const Indices& runs,
-                     Basis rows_to_fit, Equations& equations)
-    : places(all_depths.size(), static_cast<std::uint32_t>(blocked(rows.size()))),
-      depths(gather_cells(all_depths.data(), rows)),
+MeanModel::MeanModel(const Indices& samples, const Values& all_depths, const Indices& runs,
+                     Basis regressors, Equations& equations)
+    : places(all_depths.size(), static_cast<std::uint32_t>(blocked(samples.size()))),
+      depths(gather_cells(all_depths, samples)),
       stretch(depths.size(), 1),
-      basis(std::move(rows_to_fit)) {
-  for (std::uint32_t i = 0; i < rows.size(); ++i) places[rows[i]] = i;
+      basis(std::move(regressors)) {
+  for (std::uint32_t i = 0; i < samples.size(); ++i) places[samples[i]] = i;
   equations.build(basis, stretch.data(), nullptr, basis.size());
   const std::size_t groups = runs.empty() ? 0 : runs.size() - 1;
   curves = equations.rank() - groups;
-  const double kept = 1 - static_cast<double>(curves) / static_cast<double>(rows.size() - groups);
+  const double kept =
+      1 - static_cast<double>(curves) / static_cast<double>(samples.size() - groups);
   std::fill(stretch.begin(), stretch.end(), 1 / std::sqrt(std::max(kept, 0.05)));
-  for (std::size_t g = 0; g < groups; ++g) {
-    const double size = runs[g + 1] - runs[g], factor = std::sqrt(size / (size - 1));
-    for (std::size_t i = runs[g]; i < runs[g + 1]; ++i) stretch[i] *= factor;
+  for (const Run group : Runs(runs)) {
+    const double size = group.size(), factor = std::sqrt(size / (size - 1));
+    for (std::size_t i = group.begin; i < group.end; ++i) stretch[i] *= factor;
   }
 }
 
-MeanModel::MeanModel(const MeanModel& model, Basis rows_to_fit)
+MeanModel::MeanModel(const MeanModel& model, Basis regressors)
     : places(model.places),
       depths(model.depths),
       stretch(model.stretch),
-      basis(std::move(rows_to_fit)),
+      basis(std::move(regressors)),
       curves(model.curves) {}
 
 void Deviations::reset(std::size_t genes, std::size_t cells) {
@@ -87,21 +88,29 @@ void Fitter::fit_mean(const MeanModel& model, Fit& fit) {
   }
 }
 
-void Fitter::fit_variance(const MeanModel& model, Fit& fit, const DeviationView& out) {
+Dispersion Fitter::deviations(const MeanModel& model, const Fit& fit,
+                              const DeviationView& out) const {
+  return simd().deviations(model.basis.view(), view(model, fit), model.stretch.data(), out);
+}
+
+double Fitter::fit_variance(const MeanModel& model, Fit& fit, const DeviationView& out) {
+  double assumed = 0;
   for (int i = 0; i < 8; ++i) {
-    const Dispersion found =
-        simd().deviations(model.basis.view(), view(model, fit), model.stretch.data(), out);
-    const double before = fit.variance;
+    const Dispersion found = deviations(model, fit, out);
+    assumed = fit.variance;
     fit.varies = found.excess > 0;
     // Among a handful of counts, the standard error grows with the variance that is assumed.
     const double error = std::min(std::sqrt(2 / found.weight), 1.0);
     fit.variance = std::max(found.excess / found.weight, error);
-    if (std::max(fit.variance / before, before / fit.variance) < kNearEnough) return;
+    if (std::max(fit.variance / assumed, assumed / fit.variance) < kNearEnough) break;
   }
+  return assumed;
 }
 
 Fit Fitter::fit(const MeanModel& model, const SparseRow& gene) {
-  Fit fit{Values(model.basis.size()), load(model, gene), 0.5, false};
+  Fit fit;
+  fit.coefficients.resize(model.basis.size());
+  fit.scale = load(model, gene);
   if (fit.scale == 0) return fit;
   fit.scale /= std::accumulate(model.depths.begin(), model.depths.end(), 0.0);
   own_.reset(1, model.basis.cells());
@@ -112,13 +121,11 @@ Fit Fitter::fit(const MeanModel& model, const SparseRow& gene) {
   return fit;
 }
 
-bool Fitter::refit(const MeanModel& model, const SparseRow& gene, Fit fit,
-                   const DeviationView& out) {
-  if (load(model, gene) == 0) return false;
+Fit Fitter::refit(const MeanModel& model, Fit fit, const DeviationView& out) {
   fit.coefficients.resize(model.basis.size());
   fit_mean(model, fit);
-  fit_variance(model, fit, out);
-  return true;
+  fit.variance = fit_variance(model, fit, out);
+  return fit;
 }
 
 }  // namespace trim::counts

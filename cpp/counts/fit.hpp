@@ -12,14 +12,15 @@ struct SparseRow {
   std::size_t size;
 };
 
-// Some cells in some order, and the rows on which the logarithm of a gene's rate is regressed.
+// Some cells in some order, and the regressors on which the logarithm of a gene's rate is
+// regressed.
 struct MeanModel {
   MeanModel() = default;
-  // `runs` are the groups, which are the first rows of the basis, or empty.
-  MeanModel(const Indices& rows, const Values& all_depths, const Indices& runs, Basis rows_to_fit,
+  // `runs` are the groups, which are the first regressors of the basis, or empty.
+  MeanModel(const Indices& samples, const Values& all_depths, const Indices& runs, Basis regressors,
             Equations& equations);
-  // The same cells, with a few more rows.
-  MeanModel(const MeanModel& model, Basis rows_to_fit);
+  // The same cells, with a few more regressors.
+  MeanModel(const MeanModel& model, Basis regressors);
 
   Indices places;  // of each cell of the table; beyond the padding for those left out
   Values depths, stretch;
@@ -29,10 +30,10 @@ struct MeanModel {
 
 // The mean is scale * depth * exp(the combination of a basis).
 struct Fit {
-  Values coefficients;  // those of further rows are 0
+  Values coefficients;  // those of further regressors are 0
   double scale = 0;
-  double variance = 0;  // of the rate over its mean; at least its own standard error
-  bool varies = false;  // beyond counting noise
+  double variance = 0.5;  // of the rate over its mean; at least its own standard error
+  bool varies = false;    // beyond counting noise
 };
 
 // Room for the deviations of several genes.
@@ -52,16 +53,20 @@ class Fitter {
  public:
   // From nothing, with the mean and the variance in turns.
   Fit fit(const MeanModel& model, const SparseRow& gene);
-  // From the fit of a model with fewer rows. False if the gene has no count in these cells.
-  bool refit(const MeanModel& model, const SparseRow& gene, Fit fit, const DeviationView& out);
+
+  // Takes a gene's counts for the next two methods, and returns their sum in the model's cells.
+  double load(const MeanModel& model, const SparseRow& gene);
+  // From the fit of a model with fewer regressors. Returns the fit that `out` deviates from.
+  Fit refit(const MeanModel& model, Fit fit, const DeviationView& out);
+  Dispersion deviations(const MeanModel& model, const Fit& fit, const DeviationView& out) const;
 
   Equations equations;
 
  private:
-  double load(const MeanModel& model, const SparseRow& gene);
   CountView view(const MeanModel& model, const Fit& fit) const;
   void fit_mean(const MeanModel& model, Fit& fit);
-  void fit_variance(const MeanModel& model, Fit& fit, const DeviationView& out);
+  // Returns the variance that it assumed for `out`.
+  double fit_variance(const MeanModel& model, Fit& fit, const DeviationView& out);
 
   AlignedBuffer<double> storage_;
   double* counts_ = nullptr;

@@ -1,50 +1,54 @@
 #include "counts/scan.hpp"
 
 #include <algorithm>
-#include <deque>
 #include <numeric>
 
 #include "counts/tester.hpp"
-#include "score/evidence.hpp"
 
 namespace trim::counts {
 namespace {
 
 using score::Findings;
-using score::Job;
 using score::Pair;
+using score::Triples;
 
-// Jobs with no more genes than this are not worth sharing between threads.
+// A regulator with no more genes than this is not worth sharing between threads.
 constexpr std::size_t kFewGenes = 16;
 constexpr std::size_t kCellsInTask = 1 << 17;
 constexpr std::size_t kMostPairsInTile = 1 << 18;
 
 using Task = std::function<void(std::size_t, Tester&)>;
-using Each = std::function<void(std::size_t, const Task&)>;
+// As PerThread::for_each, or its like on one thread.
+using Each = std::function<void(std::size_t count, const Task&, std::size_t together)>;
 
-// A pair of slots, and its place in the order of the job.
+// A pair of slots, and its place in the order of the triples.
 struct Entry {
   Pair pair;
   std::uint64_t place;
 };
 
-// One job, in tiles: sets of pairs whose genes are in memory together.
-class Sweep {
+// The scan of one regulator, in tiles: sets of pairs whose genes are in memory together.
+class RegulatorScan {
  public:
-  Sweep(const Job& job, const Frame& frame, const score::ScanOptions& options, std::size_t room,
-        Deviations& deviations, const Each& each)
-      : job_(job),
-        frame_(frame),
+  RegulatorScan(const Triples& triples, const ZForCounts& prepared,
+                const score::ScanOptions& options, std::size_t room, Deviations& deviations,
+                const Each& each)
+      : triples_(triples),
+        prepared_(prepared),
         options_(options),
-        room_(std::min(room, job.variables.size())),
+        room_(std::min(room, triples.variables.size())),
         deviations_(deviations),
         each_(each),
-        held_(job.variables.size(), kAbsent) {}
+        held_(triples.variables.size(), kAbsent) {}
 
   Findings run() {
-    if (frame_.obstacle == Obstacle::kNone) deviations_.reset(room_, frame_.size());
+    deviations_.reset(room_, prepared_.size());
     const auto side = static_cast<std::uint32_t>(room_ < held_.size() ? room_ / 2 : room_);
-    job_.all_pairs ? add_all_pairs(side) : add_listed(side);
+    if (triples_.all_pairs()) {
+      add_all_pairs(side);
+    } else {
+      add_listed(side);
+    }
     test_tile();
     std::sort(stored_.begin(), stored_.end(),
               [](const auto& a, const auto& b) { return a.first < b.first; });
@@ -58,10 +62,9 @@ class Sweep {
   // Both go square by square, where `side` slots meet `side` others.
   void add_all_pairs(std::uint32_t side) {
     const auto slots = static_cast<std::uint32_t>(held_.size());
-    const auto leading = static_cast<std::uint32_t>(job_.leading);
-    for (std::uint32_t top = 0; top < leading; top += side) {
+    for (std::uint32_t top = 0; top < triples_.leading; top += side) {
       for (std::uint32_t left = top; left < slots; left += side) {
-        for (std::uint32_t a = top; a < std::min(top + side, leading); ++a) {
+        for (std::uint32_t a = top; a < std::min(top + side, triples_.leading); ++a) {
           for (std::uint32_t b = std::max(left, a + 1); b < std::min(left + side, slots); ++b) {
             add({{a, b}, std::uint64_t{a} * slots + b});
           }
@@ -73,13 +76,13 @@ class Sweep {
 
   void add_listed(std::uint32_t side) {
     const auto square = [&](std::size_t i) {
-      return Pair{job_.pairs[i][0] / side, job_.pairs[i][1] / side};
+      return Pair{triples_.pairs[i][0] / side, triples_.pairs[i][1] / side};
     };
-    std::vector<std::size_t> order(job_.pairs.size());
+    std::vector<std::size_t> order(triples_.pairs.size());
     std::iota(order.begin(), order.end(), std::size_t{0});
     std::stable_sort(order.begin(), order.end(),
                      [&](std::size_t a, std::size_t b) { return square(a) < square(b); });
-    for (const std::size_t i : order) add({job_.pairs[i], i});
+    for (const std::size_t i : order) add({triples_.pairs[i], i});
   }
 
   void add(const Entry& entry) {
@@ -87,7 +90,8 @@ class Sweep {
     if (slots_.size() + absent(entry.pair[0]) + absent(entry.pair[1]) > room_) {
       test_tile();
       for (const std::uint32_t slot : slots_) held_[slot] = kAbsent;
-      slots_.clear(), obstacles_.clear();
+      slots_.clear();
+      obstacles_.clear();
     }
     for (const std::uint32_t slot : entry.pair) {
       if (absent(slot) == 0) continue;
@@ -100,49 +104,40 @@ class Sweep {
 
   void test_tile() {
     const std::size_t fitted = obstacles_.size();
-    obstacles_.resize(slots_.size(), frame_.obstacle);
-    if (frame_.obstacle == Obstacle::kNone) {
-      each_(slots_.size() - fitted, [&](std::size_t i, Tester& tester) {
-        const std::size_t at = fitted + i, gene = job_.variables[slots_[at]];
-        obstacles_[at] = tester.deviations(frame_, frame_.model, gene, deviations_[at]);
-      });
-    }
+    obstacles_.resize(slots_.size());
+    const auto fit_gene = [&](std::size_t i, Tester& tester) {
+      const std::size_t at = fitted + i;
+      obstacles_[at] =
+          tester.deviations(prepared_, triples_.variables[slots_[at]], deviations_[at]);
+    };
+    each_(slots_.size() - fitted, fit_gene, 1);
     std::vector<Outcome> outcomes(tile_.size());
-    const std::size_t together = 1 + kCellsInTask / (frame_.size() + 1);
-    each_((tile_.size() + together - 1) / together, [&](std::size_t part, Tester& tester) {
-      for (std::size_t i = part * together; i < std::min(tile_.size(), (part + 1) * together);
-           ++i) {
-        outcomes[i] = test(tile_[i].pair, tester);
-      }
-    });
+    const auto test_pair = [&](std::size_t i, Tester& tester) {
+      outcomes[i] = test(tile_[i].pair, tester);
+    };
+    each_(tile_.size(), test_pair, 1 + kCellsInTask / prepared_.size());
     for (std::size_t i = 0; i < tile_.size(); ++i) record(tile_[i].place, outcomes[i]);
     tile_.clear();
   }
 
   Outcome test(const Pair& pair, Tester& tester) const {
-    const Query query{static_cast<std::int32_t>(job_.variables[pair[0]]),
-                      static_cast<std::int32_t>(job_.variables[pair[1]]),
-                      job_.regulator,
-                      {}};
+    const Query query = triples_.query(pair);
     const std::uint32_t x = held_[pair[0]], y = held_[pair[1]];
     const Obstacle obstacle = std::max(obstacles_[x], obstacles_[y]);
-    if (obstacle != Obstacle::kNone) return score::blank_outcome(query, frame_.size(), obstacle);
-    return tester.test(frame_, query, deviations_[x], deviations_[y],
-                       std::max(options_.keep, options_.tail));
+    if (obstacle != Obstacle::kNone) return {query, prepared_.size(), obstacle};
+    return tester.test(prepared_, query, deviations_[x], deviations_[y], options_.threshold());
   }
 
+  // Tiles do not come in the order of the triples, so each outcome goes with its place.
   void record(std::uint64_t place, const Outcome& outcome) {
-    const bool skipped = outcome.obstacle != 0;
-    ++(skipped ? found_.skipped : found_.tested);
-    if (skipped && place < first_skipped_) first_skipped_ = place, found_.obstacles = {outcome};
-    if (outcome.p_score <= options_.tail) found_.tail.push_back(outcome.p_score);
-    if (skipped ? options_.keep_skipped : outcome.p_score <= options_.keep) {
-      stored_.emplace_back(place, outcome);
-    }
+    if (found_.count(outcome, options_)) stored_.emplace_back(place, outcome);
+    if (!outcome.skipped() || place > first_skipped_) return;
+    first_skipped_ = place;
+    found_.first_skipped = {outcome};
   }
 
-  const Job& job_;
-  const Frame& frame_;
+  const Triples& triples_;
+  const ZForCounts& prepared_;
   const score::ScanOptions& options_;
   std::size_t room_;  // in genes
   Deviations& deviations_;
@@ -156,46 +151,41 @@ class Sweep {
   Findings found_;
 };
 
-void append(Findings& all, const Findings& part) {
-  all.stored.insert(all.stored.end(), part.stored.begin(), part.stored.end());
-  all.tail.insert(all.tail.end(), part.tail.begin(), part.tail.end());
-  all.obstacles.insert(all.obstacles.end(), part.obstacles.begin(), part.obstacles.end());
-  all.skipped_each.resize(all.obstacles.size(), part.skipped);
-  all.tested += part.tested, all.skipped += part.skipped;
-}
-
 }  // namespace
 
-Findings scan(const Table& table, const score::Jobs& jobs, const score::ScanOptions& options,
-              Workers& workers, std::size_t most_bytes) {
-  std::deque<Tester> testers;
-  for (int thread = 0; thread < workers.threads(); ++thread) testers.emplace_back(table);
-  const Each together = [&](std::size_t count, const Task& task) {
-    workers.for_each(count, [&](std::size_t i, int thread) {
-      task(i, testers[static_cast<std::size_t>(thread)]);
-    });
-  };
+Findings scan(const Table& table, const score::Candidates& candidates,
+              const score::ScanOptions& options, Workers& workers, std::size_t most_bytes) {
+  PerThread<Tester> testers(workers, table);
   const std::size_t room =
       std::max<std::size_t>(2, most_bytes / (3 * sizeof(double) * table.design().samples()));
-  std::vector<Findings> found(jobs.count);
+  std::vector<Findings> found(candidates.count);
   const auto run = [&](std::size_t j, Tester& tester, Deviations& deviations, const Each& each) {
-    const Job job = jobs.make(j);
-    if (job.size() == 0) return;
-    const Frame& frame = tester.frame_of({-1, -1, job.regulator, {}});
-    found[j] = Sweep(job, frame, options, room, deviations, each).run();
+    const Triples triples = candidates.make(j);
+    if (triples.size() == 0) return;
+    const ZForCounts& prepared =
+        tester.prepare({score::kNoVariable, score::kNoVariable, triples.regulator});
+    found[j] = prepared.testable()
+                   ? RegulatorScan(triples, prepared, options, room, deviations, each).run()
+                   : Findings(triples, prepared, options);
   };
-  if (jobs.most_variables <= kFewGenes && jobs.count >= testers.size()) {
-    together(jobs.count, [&](std::size_t j, Tester& tester) {
-      run(j, tester, tester.pair, [&](std::size_t count, const Task& task) {
-        for (std::size_t i = 0; i < count; ++i) workers.checkpoint(), task(i, tester);
+  if (candidates.most_variables <= kFewGenes && candidates.count >= testers.size()) {
+    testers.for_each(candidates.count, [&](std::size_t j, Tester& tester) {
+      run(j, tester, tester.pair, [&](std::size_t count, const Task& task, std::size_t) {
+        for (std::size_t i = 0; i < count; ++i) {
+          workers.checkpoint();
+          task(i, tester);
+        }
       });
     });
   } else {
+    const Each shared = [&](std::size_t count, const Task& task, std::size_t together) {
+      testers.for_each(count, task, together);
+    };
     Deviations deviations;
-    for (std::size_t j = 0; j < jobs.count; ++j) run(j, testers.front(), deviations, together);
+    for (std::size_t j = 0; j < candidates.count; ++j) run(j, testers.front(), deviations, shared);
   }
   Findings all;
-  for (const Findings& part : found) append(all, part);
+  for (const Findings& part : found) all.append(part);
   return all;
 }
 

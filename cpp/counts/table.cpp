@@ -6,7 +6,7 @@
 
 #include "base/random.hpp"
 #include "counts/quantiles.hpp"
-#include "score/ranking.hpp"
+#include "score/axis.hpp"
 
 namespace trim::counts {
 namespace {
@@ -14,58 +14,55 @@ namespace {
 constexpr std::size_t kDepthKnots = 5;
 constexpr std::size_t kMostKeptValues = 1 << 22;  // of variables, which take 44 bytes for each
 
-score::Column column_of(const Values& values, bool external, std::uint64_t key) {
-  score::Column column{};
-  score::Ranking ranking;
-  const auto n = static_cast<std::uint32_t>(values.size());
-  for (const Ranked& item : ranking.sort(values.data(), n, key)) column.order.push_back(item.index);
-  column.values = values.data();
-  column.scores = values;
-  if (external) ranking.write_scores(column.scores.data());
-  return column;
-}
-
-// The largest size in each row is 1, which gives the fit's ridge and steps their scale.
-std::vector<Values> covariate_rows(const score::Design& design, const Values& depths) {
-  std::vector<Values> rows;
-  for (std::size_t k = 0; k < design.covariates(); ++k) {
-    Values& row = rows.emplace_back(design.covariate(k), design.covariate(k) + design.samples());
+// The largest size in each is 1, which gives the fit's ridge and steps their scale.
+std::vector<Values> scaled_covariates(const score::Design& design, const Values& depths) {
+  const Indices all = score::first_indices(design.samples());
+  std::vector<Values> covariates = design.covariates(all);
+  for (Values& covariate : covariates) {
     double largest = 1e-300;
-    for (const double value : row) largest = std::max(largest, std::abs(value));
-    for (double& value : row) value /= largest;
+    for (const double value : covariate) largest = std::max(largest, std::abs(value));
+    for (double& value : covariate) value /= largest;
   }
-  Indices all(design.samples());
-  std::iota(all.begin(), all.end(), 0U);
-  const score::Axis axis(column_of(depths, true, 0), all);
-  append_splines(score::Splines(axis, kDepthKnots), rows);
-  return rows;
+  const score::Axis axis(score::Ranking().column(depths.data(), design.samples(), 0), all);
+  for (Values& spline : score::Splines(axis, kDepthKnots).regressors())
+    covariates.push_back(std::move(spline));
+  return covariates;
 }
 
 }  // namespace
 
-Indices in_company(const score::Design& design, const Indices& rows) {
-  const Indices runs = design.runs(rows);
+Indices in_company(const score::Design& design, const Indices& samples) {
+  const Indices runs = design.runs(samples);
   Indices kept;
-  for (std::size_t g = 0; g + 1 < runs.size(); ++g) {
-    if (runs[g + 1] - runs[g] < 2) continue;
-    kept.insert(kept.end(), rows.begin() + runs[g], rows.begin() + runs[g + 1]);
+  for (const Run group : Runs(runs)) {
+    if (group.size() < 2) continue;
+    kept.insert(kept.end(), samples.begin() + group.begin, samples.begin() + group.end);
   }
   return kept;
 }
 
+std::optional<Fit> LatestFits::find(std::size_t gene, Model model) {
+  const std::lock_guard lock(mutex_);
+  const auto kept = fits_.find(gene);
+  if (kept == fits_.end() || kept->second.first != model) return std::nullopt;
+  return kept->second.second;
+}
+
+void LatestFits::keep(std::size_t gene, Model model, Fit fit) {
+  const std::lock_guard lock(mutex_);
+  fits_[gene] = {model, std::move(fit)};
+}
+
 Table::Table(SparseRows counts, const std::vector<std::string>& names, score::Regulators regulators,
-             score::Design design, const double* depths, std::uint64_t seed)
-    : counts_(counts),
-      regulators_(std::move(regulators)),
-      seed_(seed),
-      design_(std::move(design)),
-      depths_(depths, depths + design_.samples()),
+             score::Design of_cells, const double* depths, std::uint64_t seed)
+    : TableBase(names, std::move(regulators), std::move(of_cells), seed),
+      counts_(counts),
+      depths_(depths, depths + design().samples()),
       fits_(names.size()),
       fitted_(names.size()) {
-  for (const std::string& name : names) keys_.push_back(subkey(seed, name));
-  const double mean = std::accumulate(depths_.begin(), depths_.end(), 0.0) / design_.samples();
+  const double mean = std::accumulate(depths_.begin(), depths_.end(), 0.0) / design().samples();
   for (double& depth : depths_) depth /= mean;
-  covariates_ = covariate_rows(design_, depths_);
+  covariates_ = scaled_covariates(design(), depths_);
   order_cells();
   if (sequence_.empty()) return;
   Equations equations;
@@ -74,16 +71,16 @@ Table::Table(SparseRows counts, const std::vector<std::string>& names, score::Re
 }
 
 void Table::order_cells() {
-  sequence_ = in_company(design_, design_.sequence());
+  sequence_ = in_company(design(), design().sequence());
   const auto earlier = [&](std::uint32_t a, std::uint32_t b) {
-    for (const Values& row : covariates_) {
-      if ((row[a] == 0) != (row[b] == 0)) return row[b] == 0;
+    for (const Values& covariate : covariates_) {
+      if ((covariate[a] == 0) != (covariate[b] == 0)) return covariate[b] == 0;
     }
     return false;
   };
-  const Indices starts = design_.runs(sequence_);
-  patterns_.resize(design_.samples());
-  group_of_.resize(design_.samples());
+  const Indices starts = design().runs(sequence_);
+  patterns_.resize(design().samples());
+  group_of_.resize(design().samples());
   for (std::uint32_t g = 0, pattern = 0; g + 1 < starts.size(); ++g) {
     std::stable_sort(sequence_.begin() + starts[g], sequence_.begin() + starts[g + 1], earlier);
     for (std::size_t i = starts[g]; i < starts[g + 1]; ++i) {
@@ -94,24 +91,23 @@ void Table::order_cells() {
   }
 }
 
-SparseRow Table::row(std::size_t index) const {
-  const std::int64_t start = counts_.starts[index];
-  return {counts_.values + start, counts_.cells + start,
-          static_cast<std::size_t>(counts_.starts[index + 1] - start)};
+SparseRow Table::row(std::size_t gene) const {
+  const std::int64_t start = counts_.starts[gene], end = counts_.starts[gene + 1];
+  return {counts_.values + start, counts_.cells + start, static_cast<std::size_t>(end - start)};
 }
 
-std::vector<Values> Table::covariates(const Indices& rows) const {
+std::vector<Values> Table::covariates(const Indices& samples) const {
   std::vector<Values> found;
-  for (const Values& row : covariates_) found.push_back(gather_cells(row.data(), rows));
+  for (const Values& covariate : covariates_) found.push_back(gather_cells(covariate, samples));
   return found;
 }
 
-Indices Table::runs(const Indices& rows) const {
-  return design_.grouped() ? design_.runs(rows) : Indices{};
+Indices Table::runs(const Indices& samples) const {
+  return design().grouped() ? design().runs(samples) : Indices{};
 }
 
-Basis Table::groups(const Indices& rows) const {
-  return design_.grouped() ? Basis(design_.runs(rows)) : Basis(rows.size());
+Basis Table::groups(const Indices& samples) const {
+  return design().grouped() ? Basis(design().runs(samples)) : Basis(samples.size());
 }
 
 const Fit& Table::fit(std::size_t gene, Fitter& fitter) const {
@@ -120,12 +116,13 @@ const Fit& Table::fit(std::size_t gene, Fitter& fitter) const {
   return fits_[gene];
 }
 
-Fit Table::fit(std::size_t gene, const Indices& rows, const Indices& runs, Fitter& fitter) const {
+Fit Table::fit(std::size_t gene, const Indices& samples, const Indices& runs,
+               Fitter& fitter) const {
   Fit found = fit(gene, fitter);
   if (runs.empty() || found.coefficients.empty()) return found;
   Values& coefficients = found.coefficients;
   for (std::size_t g = 0; g + 1 < runs.size(); ++g) {
-    coefficients[g] = coefficients[group_of_[rows[runs[g]]]];
+    coefficients[g] = coefficients[group_of_[samples[runs[g]]]];
   }
   coefficients.erase(coefficients.begin() + static_cast<std::ptrdiff_t>(runs.size() - 1),
                      coefficients.end() - static_cast<std::ptrdiff_t>(covariates_.size()));
@@ -134,8 +131,11 @@ Fit Table::fit(std::size_t gene, const Indices& rows, const Indices& runs, Fitte
 
 void Table::place_counts(std::size_t gene, Fitter& fitter, Variable& variable) const {
   const Fit& own = fit(gene, fitter);
-  Values counts(design_.samples(), std::nan(""));
-  counts.swap(variable.values);
+  const SparseRow stored = row(gene);
+  Values counts(design().samples());
+  for (std::size_t i = 0; i < stored.size; ++i)
+    counts[static_cast<std::size_t>(stored.cells[i])] = stored.values[i];
+  variable.values.assign(counts.size(), score::kNaN);
   variable.trend = variable.bend = variable.scattered = variable.values;
   if (sequence_.empty()) return;
   Values curve(blocked(sequence_.size()));
@@ -149,38 +149,28 @@ void Table::place_counts(std::size_t gene, Fitter& fitter, Variable& variable) c
     variable.trend[cell] = -mean_cosine(standing, 1);
     variable.bend[cell] = mean_cosine(standing, 2);
     variable.scattered[cell] =
-        standing.below + width * Stream(subkey(keys_[gene], std::uint64_t{cell})).uniform();
+        standing.below + width * Stream(subkey(sources_[gene].key, std::uint64_t{cell})).uniform();
   }
 }
 
-std::shared_ptr<const Variable> Table::variable(std::size_t index, Fitter& fitter) const {
+std::shared_ptr<const Variable> Table::variable(std::size_t column, Fitter& fitter) const {
   {
     const std::lock_guard lock(mutex_);
-    if (const auto kept = variables_.find(index); kept != variables_.end()) return kept->second;
+    if (const auto kept = variables_.find(column); kept != variables_.end()) return kept->second;
   }
   auto made = std::make_shared<Variable>();
-  if (index < size()) {
-    made->values.resize(design_.samples());
-    const SparseRow stored = row(index);
-    for (std::size_t i = 0; i < stored.size; ++i) {
-      made->values[static_cast<std::size_t>(stored.cells[i])] = stored.values[i];
-    }
-    place_counts(index, fitter, *made);
-    made->column = column_of(made->values, false, keys_[index]);
+  const Source& source = sources_[column];
+  const std::uint32_t n = design().samples();
+  if (column < size()) {
+    place_counts(column, fitter, *made);
   } else {
-    const score::Regulator& z = regulators_[index - size()];
-    made->values.assign(z.values, z.values + design_.samples());
-    made->column = column_of(made->values, true, subkey(seed_, z.name));
+    made->values.assign(source.external_values, source.external_values + n);
   }
+  made->column = score::Ranking().column(made->values.data(), n, source.key, made->is_gene());
+  made->column.categorical = source.categorical;
   const std::lock_guard lock(mutex_);
-  if (variables_.size() * design_.samples() > kMostKeptValues) variables_.clear();
-  return variables_[index] = std::move(made);
-}
-
-std::shared_ptr<const Variable> Table::variable_of(std::int32_t z, Fitter& fitter) const {
-  const std::int32_t gene = regulator(z).variable;
-  return variable(gene < 0 ? size() + static_cast<std::size_t>(z) : static_cast<std::size_t>(gene),
-                  fitter);
+  if (variables_.size() * design().samples() > kMostKeptValues) variables_.clear();
+  return variables_[column] = std::move(made);
 }
 
 }  // namespace trim::counts

@@ -2,10 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
-#include "score/evidence.hpp"
-#include "score/sign_flip.hpp"
+#include "score/p_score.hpp"
 
 namespace trim::counts {
 namespace {
@@ -14,6 +12,26 @@ namespace {
 // own signs. So a z-score is at most this multiple of the one from the variance of all terms. The
 // margin leaves room for the saddlepoint, and the tail in question is the thin one.
 constexpr double kBeyondPooled = 1.1;
+
+// Also centres the terms, since the sums of the units must scatter around zero.
+void apply_masses(const Values& masses, const WeightedTerms& terms, std::size_t cells) {
+  double weight = 0, sum = 0;
+  for (std::size_t i = 0; i < cells; ++i) {
+    terms.weights[i] *= masses[i];
+    terms.values[i] *= masses[i];
+    weight += terms.weights[i];
+    sum += terms.values[i];
+  }
+  score::simd().add_scaled(terms.values, terms.weights, -sum / weight, blocked(cells));
+}
+
+// The variance of a contrast's sum after `apply_masses`, if a term of weight 1 had a variance of 1.
+double pooled_weight(const double* contrast, const double* weights, const Values& masses,
+                     std::size_t cells) {
+  double sum = 0;
+  for (std::size_t i = 0; i < cells; ++i) sum += contrast[i] * contrast[i] * weights[i] * masses[i];
+  return sum;
+}
 
 }  // namespace
 
@@ -25,139 +43,106 @@ Rates::Rates(const PairSums& sums)
 
 double Rates::spread() const { return std::sqrt(variance_x * variance_y); }
 
-Obstacle Tester::deviations(const Frame& frame, const MeanModel& model, std::size_t gene,
+Obstacle Tester::deviations(const ZForCounts& prepared, std::size_t gene,
                             const DeviationView& out) {
-  Fit start = table_.fit(gene, frame.rows, frame.runs, fitter);
-  if (!start.varies) return Obstacle::kOnlyNoise;
-  const bool seen = fitter.refit(model, table_.row(gene), std::move(start), out);
-  return seen ? Obstacle::kNone : Obstacle::kConstant;
+  if (!table.fit(gene, fitter).varies) return Obstacle::kOnlyNoise;
+  if (fitter.load(prepared.model, table.row(gene)) == 0) return Obstacle::kConstant;
+  const std::pair model{prepared.regulator.z, prepared.given.z};
+  if (const std::optional<Fit> known = table.latest_fits().find(gene, model)) {
+    fitter.deviations(prepared.model, *known, out);
+  } else {
+    Fit start = table.fit(gene, prepared.samples, prepared.runs, fitter);
+    table.latest_fits().keep(gene, model, fitter.refit(prepared.model, std::move(start), out));
+  }
+  return Obstacle::kNone;
 }
 
-void Tester::reserve(const Frame& frame) {
-  const std::size_t n = blocked(frame.size());
-  weights = storage_.reserve(3 * n), terms = weights + n, products_ = terms + n;
-}
-
-double Tester::make_terms(const Frame& frame, const Rates& rates, const DeviationView& x,
-                          const DeviationView& y) {
-  reserve(frame);
+WeightedTerms Tester::terms_of(const Rates& rates, const DeviationView& x, const DeviationView& y,
+                               std::size_t cells) {
+  const std::size_t n = blocked(cells);
+  double *weights = terms_.reserve(2 * n), *values = weights + n;
   const double half = rates.r * rates.spread() / 2;
-  const double squares = simd().pair_terms(x, y, half / rates.variance_x, half / rates.variance_y,
-                                           blocked(frame.size()), weights, terms);
-  return squares / rates.weight;
+  const double squares =
+      simd().pair_terms(x, y, half / rates.variance_x, half / rates.variance_y, n, weights, values);
+  return {weights, values, squares / rates.weight, rates.variance_x * rates.variance_y};
 }
 
-std::vector<Values> Tester::contrasts(const Frame& frame, const double* under) {
-  fitter.equations.build(frame.tested, under, nullptr, frame.row_of(0));
-  std::vector<Values> found(frame.contrasts.size(), Values(blocked(frame.size())));
-  for (std::size_t k = 0; k < found.size(); ++k) {
-    fitter.equations.remainder(frame.row_of(k), frame.row_of(0), coefficients_);
-    simd().combine(frame.tested.view(), coefficients_.data(), found[k].data());
-  }
-  return found;
-}
-
-// Also centres the terms, since the groups' sums must scatter around zero.
-void Tester::weigh_groups(const Frame& frame, double precision) {
-  masses_.resize(frame.groups());
-  double weight = 0, sum = 0;
-  for (std::size_t g = 0; g < frame.groups(); ++g) {
-    const std::uint32_t begin = frame.runs[g], end = frame.runs[g + 1];
-    masses_[g] = group_mass(precision * std::accumulate(weights + begin, weights + end, 0.0));
-    for (std::size_t i = begin; i < end; ++i) {
-      weight += weights[i] *= masses_[g];
-      sum += terms[i] *= masses_[g];
-    }
-  }
-  score::simd().add_scaled(terms, weights, -sum / weight, blocked(frame.size()));
-}
-
-Moments Tester::sum_groups(const Frame& frame, double* products) const {
-  Moments moments{0, 0};
-  for (std::size_t g = 0; g < frame.groups(); ++g) {
-    products[g] = std::accumulate(products + frame.runs[g], products + frame.runs[g + 1], 0.0);
-    moments.sum += products[g], moments.squares += products[g] * products[g];
-  }
-  std::fill(products + frame.groups(), products + score::padded(frame.groups()), 0.0);
-  return moments;
-}
-
-// The variance of the contrast's sum, if each term of weight 1 had a variance of 1.
-double Tester::pooled_weight(const Frame& frame, const Basis& tested) {
-  simd().combine(tested.view(), coefficients_.data(), products_);
-  double sum = 0;
-  for (std::size_t g = 0; g < frame.groups(); ++g) {
-    for (std::size_t i = frame.runs[g]; i < frame.runs[g + 1]; ++i) {
-      sum += products_[i] * products_[i] * weights[i] * masses_[g];
-    }
-  }
-  return sum;
-}
-
-Values Tester::z_scores(const Frame& frame, const Basis& tested, double variance, double precision,
-                        double level) {
-  const std::size_t count = frame.contrasts.size(), first = tested.size() - count;
-  const std::size_t units = frame.by_group ? frame.groups() : frame.size();
-  const std::size_t used = frame.by_group ? 1 : frame.model.curves;
-  const double shrink = std::sqrt(1 - static_cast<double>(used) / static_cast<double>(units));
-  if (frame.by_group) weigh_groups(frame, precision);
+Values Tester::z_scores(const ZForCounts& prepared, const Basis& tested, const WeightedTerms& terms,
+                        double threshold) {
+  const score::Dependence& dependence = *prepared.dependence;
+  const std::vector<score::Contrast>& contrasts = prepared.contrasts;
+  const std::size_t cells = prepared.size(), first = tested.size() - contrasts.size();
+  const double shrink = std::sqrt(dependence.freedom_left(
+      static_cast<double>(prepared.model.curves), static_cast<double>(cells), {}));
+  const Values masses = dependence.masses(terms.weights, terms.precision);
+  if (!masses.empty()) apply_masses(masses, terms, cells);
   Equations& equations = fitter.equations;
-  equations.build(tested, weights, nullptr, first + frame.contrasts.back().bend);
+  equations.build(tested, terms.weights, nullptr, first + contrasts.back().bend);
+  double* products = products_.reserve(blocked(cells));
 
-  // Leaves the products, and returns their moments and the most that the z-score can be.
-  const auto weigh = [&](std::size_t k) -> std::pair<Moments, double> {
-    const std::size_t row = first + k;
-    double left = equations.remainder(row, frame.contrasts[k].bend ? row : first, coefficients_);
-    if (!(left > 1e-9 * equations.squares(row) && variance > 0)) return {{0, 0}, 0};
-    if (frame.by_group) left = pooled_weight(frame, tested);
-    Moments moments = simd().contrast(tested.view(), coefficients_.data(), terms, products_);
-    if (frame.by_group) moments = sum_groups(frame, products_);
-    return {moments, kBeyondPooled * std::abs(moments.sum) / std::sqrt(variance * left)};
+  struct Sum {
+    Moments moments{0, 0};
+    double largest_z = 0;
   };
-  bool promising = level >= 1;
-  for (std::size_t k = 0; k < count && !promising; ++k) {
-    promising = score::two_sided_p(shrink * weigh(k).second) <= level * frame.contrasts[k].share;
+  // Leaves the products of the units with contrast k.
+  const auto sum_of = [&](std::size_t k) -> Sum {
+    const std::size_t own = first + k;
+    double left = equations.remainder(own, contrasts[k].bend ? own : first, coefficients_);
+    if (!(left > 1e-9 * equations.squares(own) && terms.variance > 0)) return {};
+    if (!masses.empty()) {
+      simd().combine(tested.view(), coefficients_.data(), products);
+      left = pooled_weight(products, terms.weights, masses, cells);
+    }
+    const Moments of_cells =
+        simd().contrast(tested.view(), coefficients_.data(), terms.values, products);
+    const Moments moments = dependence.sum_units(products, of_cells);
+    return {moments, kBeyondPooled * std::abs(moments.sum) / std::sqrt(terms.variance * left)};
+  };
+  bool promising = threshold >= 1;
+  for (std::size_t k = 0; k < contrasts.size() && !promising; ++k) {
+    promising = score::two_sided_p(shrink * sum_of(k).largest_z) <= threshold * contrasts[k].share;
   }
   Values z;
-  for (std::size_t k = 0; promising && k < count; ++k) {
-    const auto [moments, most] = weigh(k);
-    z.push_back(shrink * std::clamp(score::flip_z(products_, units, moments), -most, most));
+  for (std::size_t k = 0; promising && k < contrasts.size(); ++k) {
+    const Sum sum = sum_of(k);
+    const double tail = dependence.tail_z(score::normal_z(sum.moments), products, sum.moments);
+    z.push_back(shrink * std::clamp(tail, -sum.largest_z, sum.largest_z));
   }
   return z;
 }
 
-Outcome Tester::test(const Frame& frame, const Query& query, const DeviationView& x,
-                     const DeviationView& y, double level) {
-  const Rates rates(simd().pair_sums(x, y, blocked(frame.size())));
-  const double variance = make_terms(frame, rates, x, y);
-  scores_ = z_scores(frame, frame.tested, variance, rates.variance_x * rates.variance_y,
-                     level * (1 + 1e-9));
-  Outcome outcome = score::blank_outcome(query, frame.size(), Obstacle::kNone);
+Outcome Tester::test(const ZForCounts& prepared, const Query& query, const DeviationView& x,
+                     const DeviationView& y, double threshold) {
+  const Rates rates(simd().pair_sums(x, y, blocked(prepared.size())));
+  const WeightedTerms terms = terms_of(rates, x, y, prepared.size());
+  scores_ = z_scores(prepared, prepared.tested, terms, threshold * (1 + 1e-9));
+  Outcome outcome(query, prepared.size());
   outcome.r = rates.r;
   outcome.p_score = HUGE_VAL;
-  if (!scores_.empty()) score::conclude(frame.contrasts, scores_, outcome);
+  if (!scores_.empty()) score::conclude(prepared.contrasts, scores_, outcome);
   return outcome;
 }
 
 Outcome Tester::test(const Query& query) {
   const Obstacle obstacle = fit_pair(query);
-  if (obstacle != Obstacle::kNone) return score::blank_outcome(query, frame_->size(), obstacle);
-  return test(*frame_, query, pair[0], pair[1], 1);
+  if (obstacle != Obstacle::kNone) return {query, prepared_->size(), obstacle};
+  return test(*prepared_, query, pair[0], pair[1], 1);
 }
 
-const Frame& Tester::frame_of(const Query& query) {
-  if (!frame_ || frame_->z != query.regulator.z || frame_->given != query.given.z) {
-    frame_.emplace(table_, query.regulator.z, query.given.z, fitter);
-  }
-  return *frame_;
+const ZForCounts& Tester::prepare(const Query& query) {
+  if (prepared_ && prepared_->regulator == query.regulator && prepared_->given == query.given)
+    return *prepared_;
+  const auto z = table.variable(table.column_of(query.regulator.z), fitter);
+  const auto other =
+      query.given.z < 0 ? nullptr : table.variable(table.column_of(query.given.z), fitter);
+  return prepared_.emplace(table, query, *z, other.get(), fitter.equations);
 }
 
 Obstacle Tester::fit_pair(const Query& query) {
-  const Frame& frame = frame_of(query);
-  if (frame.obstacle != Obstacle::kNone) return frame.obstacle;
-  pair.reset(2, frame.size());
-  return std::max(deviations(frame, frame.model, static_cast<std::size_t>(query.x), pair[0]),
-                  deviations(frame, frame.model, static_cast<std::size_t>(query.y), pair[1]));
+  const ZForCounts& prepared = prepare(query);
+  if (!prepared.testable()) return prepared.obstacle;
+  pair.reset(2, prepared.size());
+  return std::max(deviations(prepared, query.x, pair[0]), deviations(prepared, query.y, pair[1]));
 }
 
 }  // namespace trim::counts

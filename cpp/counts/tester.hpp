@@ -3,75 +3,63 @@
 
 #include <optional>
 
-#include "counts/frame.hpp"
+#include "counts/prepared_z.hpp"
 
 namespace trim::counts {
-
-using score::Outcome;
-using score::Query;
 
 // The rates of two genes, relative to their means.
 struct Rates {
   explicit Rates(const PairSums& sums);
 
+  double spread() const;  // the product of their standard deviations
+
   double variance_x, variance_y;  // at least their standard errors
   double r;
   double weight;
+};
 
-  double spread() const;  // the product of their standard deviations
+// A term for each cell. Cells with low means say little, so each has a weight.
+struct WeightedTerms {
+  double* weights;
+  double* values;    // times their weights
+  double variance;   // of a term of weight 1
+  double precision;  // how many exact cells such a term is worth
 };
 
 // One for each thread.
 class Tester {
  public:
-  explicit Tester(const Table& table) : table_(table) {}
+  explicit Tester(const Table& of) : table(of) {}
 
-  // Fills `out`, unless there is an obstacle.
-  Obstacle deviations(const Frame& frame, const MeanModel& model, std::size_t gene,
-                      const DeviationView& out);
-
-  // If the p-value is surely above `level`, it is given as infinite, and no z-scores are set.
-  Outcome test(const Frame& frame, const Query& query, const DeviationView& x,
-               const DeviationView& y, double level);
+  // Fills `out` with the gene's deviations from its mean along Z, unless there is an obstacle.
+  Obstacle deviations(const ZForCounts& prepared, std::size_t gene, const DeviationView& out);
+  // If p_score is surely above the threshold, it is given as infinite.
+  Outcome test(const ZForCounts& prepared, const Query& query, const DeviationView& x,
+               const DeviationView& y, double threshold);
   Outcome test(const Query& query);
   const Values& scores() const { return scores_; }  // of its contrasts, after that test
 
   // Valid until it is next called for another regulator.
-  const Frame& frame_of(const Query& query);
+  const ZForCounts& prepare(const Query& query);
   // Fills slots 0 and 1 of `pair` with X and Y, unless there is an obstacle.
   Obstacle fit_pair(const Query& query);
 
-  // Fills `weights` and `terms`, and returns the variance of a term of weight 1.
-  double make_terms(const Frame& frame, const Rates& rates, const DeviationView& x,
-                    const DeviationView& y);
+  // Valid until the next call.
+  WeightedTerms terms_of(const Rates& rates, const DeviationView& x, const DeviationView& y,
+                         std::size_t cells);
+  // Of the last regressors of `tested`, which stand for the contrasts. Empty if p_score is surely
+  // above the threshold. Overwrites the terms.
+  Values z_scores(const ZForCounts& prepared, const Basis& tested, const WeightedTerms& terms,
+                  double threshold);
 
-  // The frame's contrasts, made orthogonal to the covariates under these weights.
-  std::vector<Values> contrasts(const Frame& frame, const double* under);
-
-  // The z-scores of the last rows of `tested`, which stand for the frame's contrasts, against the
-  // terms. A term of weight 1 is worth `precision` exact cells. Empty if p is surely above `level`.
-  Values z_scores(const Frame& frame, const Basis& tested, double variance, double precision,
-                  double level);
-
-  const Table& table() const { return table_; }
-
+  const Table& table;
   Fitter fitter;
   Deviations pair;
-  double* weights = nullptr;
-  double* terms = nullptr;  // times their weights
-
-  void reserve(const Frame& frame);
 
  private:
-  void weigh_groups(const Frame& frame, double precision);
-  Moments sum_groups(const Frame& frame, double* products) const;
-  double pooled_weight(const Frame& frame, const Basis& tested);
-
-  const Table& table_;
-  std::optional<Frame> frame_;
-  AlignedBuffer<double> storage_;
-  double* products_ = nullptr;
-  Values coefficients_, masses_, scores_;
+  std::optional<ZForCounts> prepared_;
+  AlignedBuffer<double> terms_, products_;
+  Values coefficients_, scores_;
 };
 
 }  // namespace trim::counts

@@ -8,17 +8,19 @@ namespace trim {
 // Arrays over cells are padded with zeros to a multiple of this.
 constexpr std::size_t kBlock = 4 * kPack;
 
-// Rows to regress on. Each block of cells holds only the rows that are not all zero in it.
+// Regressors to regress on. Each block of cells holds only the regressors that are not all zero in
+// it.
 struct BasisView {
   std::size_t blocks;
-  const std::uint32_t* starts;  // of each block in `rows`, and at last their number
-  const std::uint32_t* rows;    // ascending within a block
-  const double* values;         // kBlock for each of those
-  std::uint32_t exclusive;      // no cell is in more than one of this many first rows
-  const std::size_t* offsets;   // the product of rows k and l <= k is entry offsets[k] + l
+  const std::uint32_t* starts;      // of each block in `regressors`, and at last their number
+  const std::uint32_t* regressors;  // ascending within a block
+  const double* values;             // kBlock for each of those
+  std::uint32_t exclusive;          // no cell is in more than one of this many first regressors
+  const std::size_t* offsets;  // the product of regressors k and l <= k is entry offsets[k] + l
 };
 
-// The sums of weighted least squares, a pack for each entry and for each row. Kernels add to them.
+// The sums of weighted least squares, a pack for each entry and for each regressor. Kernels add to
+// them.
 struct NormalSums {
   double* entries;
   double* targets;

@@ -1,4 +1,4 @@
-// Removes the level and the spread along Z from eight variables at once, one in each lane.
+// Removes the mean and the spread along Z from eight variables at once, one in each lane.
 #pragma once
 
 #include "pack.hpp"
@@ -11,7 +11,7 @@ inline void clear_knots(const CurveView& curve, double* knots) {
 }
 
 inline void add_to_knots(const CurveView& curve, std::size_t i, const Pack& value, double* knots) {
-  double* left = knots + curve.cell[i] * kPack;
+  double* left = knots + curve.knot[i] * kPack;
   const Pack right = value * curve.share[i];
   store(left, pack_at(left) + (value - right));
   store(left + kPack, pack_at(left + kPack) + right);
@@ -30,25 +30,25 @@ inline void solve_knots(const CurveView& curve, double* knots) {
 }
 
 inline Pack height(const CurveView& curve, std::size_t i, const double* knots) {
-  const double* at = knots + curve.cell[i] * kPack;
+  const double* at = knots + curve.knot[i] * kPack;
   const Pack left = pack_at(at);
   return left + (pack_at(at + kPack) - left) * curve.share[i];
 }
 
 inline void residuals(const ResidualBlock& block, double* sizes, double* squares) {
-  const CurveView level = block.level, spread = block.spread;
+  const CurveView mean = block.mean, spread = block.spread;
   double* const values = block.values;
-  double* const levels = block.scratch;
-  double* const spreads = levels + (level.knots + 1) * kPack;
+  double* const means = block.scratch;
+  double* const spreads = means + (mean.knots + 1) * kPack;
   const std::size_t n = block.samples;
-  clear_knots(level, levels);
+  clear_knots(mean, means);
   clear_knots(spread, spreads);
-  for (std::size_t i = 0; i < n; ++i) add_to_knots(level, i, pack_at(values + i * kPack), levels);
-  solve_knots(level, levels);
+  for (std::size_t i = 0; i < n; ++i) add_to_knots(mean, i, pack_at(values + i * kPack), means);
+  solve_knots(mean, means);
 
   Pack size = pack_of(0), square = size;
   for (std::size_t i = 0; i < n; ++i) {
-    const Pack left = (pack_at(values + i * kPack) - height(level, i, levels)) * block.inflation[i];
+    const Pack left = (pack_at(values + i * kPack) - height(mean, i, means)) * block.inflation[i];
     store(values + i * kPack, left);
     size += magnitude(left);
     add_to_knots(spread, i, magnitude(left), spreads);

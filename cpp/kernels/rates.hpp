@@ -22,9 +22,9 @@ inline Block combination(const BasisView& basis, std::size_t b, const double* co
   Block sum;
   for (std::size_t p = 0; p < kPacks; ++p) sum.pack[p] = pack_of(0);
   for (std::size_t at = basis.starts[b]; at < basis.starts[b + 1]; ++at) {
-    const Pack factor = pack_of(coefficients[basis.rows[at]]);
-    const double* row = basis.values + at * kBlock;
-    for (std::size_t p = 0; p < kPacks; ++p) sum.pack[p] += pack_at(row + p * kPack) * factor;
+    const Pack factor = pack_of(coefficients[basis.regressors[at]]);
+    const double* regressor = basis.values + at * kBlock;
+    for (std::size_t p = 0; p < kPacks; ++p) sum.pack[p] += pack_at(regressor + p * kPack) * factor;
   }
   return sum;
 }
@@ -37,7 +37,7 @@ inline void add_product(const Block& a, const double* b, double* sum) {
 
 inline void add_targets(const BasisView basis, std::size_t b, const Block& targets, double* sums) {
   for (std::size_t at = basis.starts[b], end = basis.starts[b + 1]; at < end; ++at) {
-    add_product(targets, basis.values + at * kBlock, sums + basis.rows[at] * kPack);
+    add_product(targets, basis.values + at * kBlock, sums + basis.regressors[at] * kPack);
   }
 }
 
@@ -46,9 +46,11 @@ inline void add_entries(const BasisView basis, std::size_t b, const Block& weigh
   for (std::size_t at = begin; at < end; ++at) {
     Block weighted = block_at(basis.values + at * kBlock);
     for (std::size_t p = 0; p < kPacks; ++p) weighted.pack[p] = weighted.pack[p] * weights.pack[p];
-    double* entries = sums + basis.offsets[basis.rows[at]] * kPack;
-    for (std::size_t other = basis.rows[at] < basis.exclusive ? at : begin; other <= at; ++other) {
-      add_product(weighted, basis.values + other * kBlock, entries + basis.rows[other] * kPack);
+    double* entries = sums + basis.offsets[basis.regressors[at]] * kPack;
+    for (std::size_t other = basis.regressors[at] < basis.exclusive ? at : begin; other <= at;
+         ++other) {
+      add_product(weighted, basis.values + other * kBlock,
+                  entries + basis.regressors[other] * kPack);
     }
   }
 }

@@ -26,10 +26,10 @@ struct Cumulants {
   double value, slope, curvature, reach;
 };
 
-// Sample i lies `share[i]` of the way from knot `cell[i]` to the next. The other two arrays are the
+// Sample i lies `share[i]` of the way from knot `knot[i]` to the next. The other two arrays are the
 // L D L' factors of the tridiagonal normal equations.
 struct CurveView {
-  const std::uint32_t* cell;
+  const std::uint32_t* knot;
   const double* share;
   const double* lower;
   const double* inverse_pivot;
@@ -40,9 +40,9 @@ struct ResidualBlock {
   double* values;  // sample i of variable v is at [i * kPack + v]; 0 where missing; overwritten
   std::size_t samples;
   double present;
-  CurveView level, spread;
+  CurveView mean, spread;
   const double* inflation;  // 1 / sqrt(1 - leverage); 0 where missing
-  double* scratch;          // (level.knots + spread.knots + 2) * kPack values
+  double* scratch;          // (mean.knots + spread.knots + 2) * kPack values
 };
 
 struct ScreenTile {

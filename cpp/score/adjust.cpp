@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "base/random.hpp"
-#include "score/ranking.hpp"
+#include "score/scores.hpp"
 #include "score/span.hpp"
 
 namespace trim::score {
@@ -15,25 +15,31 @@ namespace {
 // The regression on the design, for the samples that a variable has.
 struct Regression {
   Regression(const Design& design, Indices present)
-      : rows(std::move(present)), span(design, rows), leverages(span.leverages(rows.size())) {}
+      : samples(std::move(present)),
+        span(design, samples),
+        leverages(span.leverages(samples.size())) {}
 
-  // Empty if nothing is left.
-  Values residuals(const double* scores) const {
-    Values left = gather(scores, rows);
+  Values residuals(const double* values) const {
+    Values left = gather(values, samples);
     span.remove_from(left.data());
-    return dot(left, left) > 1e-12 * static_cast<double>(rows.size()) ? left : Values{};
+    return left;
+  }
+
+  void scatter(const Values& left, double* values) const {
+    for (std::size_t i = 0; i < samples.size(); ++i) values[samples[i]] = left[i];
   }
 
   void even_out(Values& left) const {
-    Values sizes = zeros(rows.size());
+    Values sizes = zeros(samples.size());
     double mean = 0;
-    for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t i = 0; i < samples.size(); ++i) {
       left[i] /= std::sqrt(std::max(1 - leverages[i], 0.05));
-      mean += sizes[i] = std::abs(left[i]);
+      sizes[i] = std::abs(left[i]);
+      mean += sizes[i];
     }
-    mean /= static_cast<double>(rows.size());
+    mean /= static_cast<double>(samples.size());
     span.remove_from(sizes.data());
-    for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t i = 0; i < samples.size(); ++i) {
       // In a group of two or three, the fitted spread is little but the sample's own size.
       const double trust = std::max(0.0, 1 - 2 * leverages[i]);
       const double fitted = std::abs(left[i]) - sizes[i];
@@ -43,7 +49,7 @@ struct Regression {
     }
   }
 
-  Indices rows;
+  Indices samples;
   Span span;
   Values leverages;
 };
@@ -51,34 +57,35 @@ struct Regression {
 // One for each thread. Variables often have the same gaps, so it keeps the latest regression.
 class Regressions {
  public:
-  Regressions(const Design& design, const Regression& complete)
-      : design_(design), complete_(complete) {}
+  explicit Regressions(const Design& design) : design_(design) {}
 
   const Regression& of(const double* values) {
-    Indices present;
-    for (const std::uint32_t row : design_.sequence()) {
-      if (!std::isnan(values[row])) present.push_back(row);
-    }
-    if (present.size() == design_.samples()) return complete_;
-    if (!latest_ || latest_->rows != present) latest_.emplace(design_, std::move(present));
-    return *latest_;
+    Indices present = design_.present(values);
+    std::optional<Regression>& kept = present.size() == design_.samples() ? complete_ : with_gaps_;
+    if (!kept || kept->samples != present) kept.emplace(design_, std::move(present));
+    return *kept;
   }
+
+  Ranking ranking;
 
  private:
   const Design& design_;
-  const Regression& complete_;
-  std::optional<Regression> latest_;
+  std::optional<Regression> complete_, with_gaps_;
 };
 
+// Empty if the design explains the variable last ranked.
 Values residuals_of(const Regression& regression, Ranking& ranking, double* scores) {
+  const double negligible = 1e-12 * static_cast<double>(regression.samples.size());
   if (ranking.constant()) return {};
   if (ranking.tied()) {
     // Broken ties would leave noise even of a copy of a covariate.
     ranking.write_scores_with_ties(scores);
-    if (regression.residuals(scores).empty()) return {};
+    const Values left = regression.residuals(scores);
+    if (dot(left, left) <= negligible) return {};
   }
   ranking.write_scores(scores);
-  return regression.residuals(scores);
+  Values left = regression.residuals(scores);
+  return dot(left, left) > negligible ? left : Values{};
 }
 
 }  // namespace
@@ -86,41 +93,29 @@ Values residuals_of(const Regression& regression, Ranking& ranking, double* scor
 void adjust(const double* values, const std::vector<std::string>& names, std::uint64_t seed,
             const Design& design, Workers& workers, double* adjusted) {
   const std::uint32_t n = design.samples();
-  const Regression complete(design, design.sequence());
-  const auto threads = static_cast<std::size_t>(workers.threads());
-  std::vector<Ranking> rankings(threads);
-  std::vector<Regressions> regressions(threads, {design, complete});
-  workers.for_each(names.size(), [&](std::size_t v, int thread) {
-    Ranking& ranking = rankings[static_cast<std::size_t>(thread)];
-    const double* raw = values + v * n;
-    double* out = adjusted + v * n;
-    const std::uint64_t key = subkey(seed, names[v]);
-    std::copy_n(raw, n, out);
-    const std::size_t count = ranking.sort(raw, n, key).size();
-    if (count == 0) return;
-    const Regression& regression = regressions[static_cast<std::size_t>(thread)].of(raw);
-    Values left = residuals_of(regression, ranking, out);
-    if (left.empty()) {
-      for (const std::uint32_t row : regression.rows) out[row] = 0;
-      return;
-    }
-    regression.even_out(left);
-    for (std::size_t i = 0; i < count; ++i) out[regression.rows[i]] = left[i];
-    ranking.sort(out, n, key);
-    ranking.write_scores(out);
-  });
+  PerThread<Regressions>(workers, design)
+      .for_each(names.size(), [&](std::size_t v, Regressions& own) {
+        Ranking& ranking = own.ranking;
+        const double* raw = values + v * n;
+        double* out = adjusted + v * n;
+        const std::uint64_t key = subkey(seed, names[v]);
+        std::copy_n(raw, n, out);
+        if (ranking.sort(raw, n, key).empty()) return;
+        const Regression& regression = own.of(raw);
+        Values left = residuals_of(regression, ranking, out);
+        if (left.empty()) return regression.scatter(zeros(n), out);
+        regression.even_out(left);
+        regression.scatter(left, out);
+        ranking.sort(out, n, key);
+        ranking.write_scores(out);
+      });
 }
 
 void regress_out(const Design& design, std::size_t variables, Workers& workers, double* values) {
-  const Regression complete(design, design.sequence());
-  std::vector<Regressions> regressions(static_cast<std::size_t>(workers.threads()),
-                                       {design, complete});
-  workers.for_each(variables, [&](std::size_t v, int thread) {
-    double* own = values + v * design.samples();
-    const Regression& regression = regressions[static_cast<std::size_t>(thread)].of(own);
-    Values left = gather(own, regression.rows);
-    regression.span.remove_from(left.data());
-    for (std::size_t i = 0; i < regression.rows.size(); ++i) own[regression.rows[i]] = left[i];
+  PerThread<Regressions>(workers, design).for_each(variables, [&](std::size_t v, Regressions& own) {
+    double* row = values + v * design.samples();
+    const Regression& regression = own.of(row);
+    regression.scatter(regression.residuals(row), row);
   });
 }
 

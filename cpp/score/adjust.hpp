@@ -1,4 +1,4 @@
-// Removes covariates and groups from the level and the spread of every variable.
+// Removes covariates and groups from the mean and the spread of every variable.
 #pragma once
 
 #include <string>

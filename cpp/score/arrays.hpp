@@ -1,8 +1,10 @@
 // Arrays over samples, in the form that the score kernels take.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <vector>
 
 #include "kernels/dispatch.hpp"
@@ -11,15 +13,27 @@ namespace trim::score {
 
 using Values = std::vector<double>;
 using Indices = std::vector<std::uint32_t>;
+using Pair = std::array<std::uint32_t, 2>;
 
-constexpr std::size_t padded(std::size_t n) { return (n + kPack - 1) / kPack * kPack; }
+// How many parts of this size it takes to hold `count`.
+constexpr std::size_t parts(std::size_t count, std::size_t size) {
+  return (count + size - 1) / size;
+}
+constexpr std::size_t padded(std::size_t n) { return parts(n, kPack) * kPack; }
 
 // Zeros for n samples and their padding.
 inline Values zeros(std::size_t n) { return Values(padded(n)); }
 
-inline Values gather(const double* values, const Indices& rows) {
-  Values taken = zeros(rows.size());
-  for (std::size_t i = 0; i < rows.size(); ++i) taken[i] = values[rows[i]];
+inline Indices first_indices(std::size_t n) {
+  Indices indices(n);
+  std::iota(indices.begin(), indices.end(), 0U);
+  return indices;
+}
+
+// Padded with zeros to a multiple of `pack`.
+inline Values gather(const double* values, const Indices& samples, std::size_t pack = kPack) {
+  Values taken(parts(samples.size(), pack) * pack);
+  for (std::size_t i = 0; i < samples.size(); ++i) taken[i] = values[samples[i]];
   return taken;
 }
 
@@ -33,5 +47,34 @@ inline const ScoreKernels& simd() { return kernels().score; }
 inline double dot(const Values& a, const Values& b) {
   return simd().dot(a.data(), b.data(), a.size());
 }
+
+// Neighbouring indices, such as the samples of one group.
+struct Run {
+  std::uint32_t begin, end;
+
+  std::uint32_t size() const { return end - begin; }
+  double sum(const double* values) const {
+    return std::accumulate(values + begin, values + end, 0.0);
+  }
+};
+
+// Runs are stored as the start of each, and the end of the last. This loops over them.
+class Runs {
+ public:
+  struct Iterator {
+    const std::uint32_t* start;
+
+    Run operator*() const { return {start[0], start[1]}; }
+    void operator++() { ++start; }
+    bool operator!=(const Iterator& other) const { return start != other.start; }
+  };
+
+  explicit Runs(const Indices& starts) : starts_(starts) {}
+  Iterator begin() const { return {starts_.data()}; }
+  Iterator end() const { return {starts_.empty() ? starts_.data() : &starts_.back()}; }
+
+ private:
+  const Indices& starts_;
+};
 
 }  // namespace trim::score

@@ -2,19 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace trim::score {
 namespace {
 
 // The distinct values that are knots.
 Indices choose_knots(const Axis& axis, std::size_t most) {
+  if (axis.categorical || axis.distinct() <= most) return first_indices(axis.distinct());
   Indices chosen;
-  if (axis.categorical || axis.distinct() <= most) {
-    chosen.resize(axis.distinct());
-    std::iota(chosen.begin(), chosen.end(), 0U);
-    return chosen;
-  }
   for (std::size_t k = 0; k < most; ++k) {
     const std::size_t place = (2 * k * (axis.size() - 1) + most - 1) / (2 * (most - 1));
     const auto next = std::upper_bound(axis.starts.begin(), axis.starts.end(), place);
@@ -26,7 +21,7 @@ Indices choose_knots(const Axis& axis, std::size_t most) {
 
 }  // namespace
 
-Axis::Axis(const Column& column, const Indices& sources, bool unordered) : categorical(unordered) {
+Axis::Axis(const Column& column, const Indices& sources) : categorical(column.categorical) {
   constexpr std::uint32_t kUnused = UINT32_MAX;
   Indices sample_of(column.scores.size(), kUnused);
   for (std::uint32_t i = 0; i < sources.size(); ++i) sample_of[sources[i]] = i;
@@ -47,7 +42,7 @@ Axis::Axis(const Column& column, const Indices& sources, bool unordered) : categ
   starts.push_back(static_cast<std::uint32_t>(order.size()));
 }
 
-Splines::Splines(const Axis& axis, std::size_t most_knots) : cell(axis.size()), share(axis.size()) {
+Splines::Splines(const Axis& axis, std::size_t most_knots) : knot(axis.size()), share(axis.size()) {
   const Indices at = choose_knots(axis, most_knots);
   knots = at.size();
   for (std::uint32_t value = 0, k = 0; value < axis.distinct(); ++value) {
@@ -56,17 +51,17 @@ Splines::Splines(const Axis& axis, std::size_t most_knots) : cell(axis.size()), 
     const double way =
         value == at[k] ? 0 : (axis.scores[value] - low) / (axis.scores[at[k + 1]] - low);
     for (std::size_t place = axis.starts[value]; place < axis.starts[value + 1]; ++place) {
-      cell[axis.order[place]] = k;
+      knot[axis.order[place]] = k;
       share[axis.order[place]] = way;
     }
   }
 }
 
-Values Splines::row(std::size_t knot) const {
-  Values found = zeros(cell.size());
-  for (std::size_t i = 0; i < cell.size(); ++i) {
-    if (cell[i] == knot) found[i] = 1 - share[i];
-    if (cell[i] + 1 == knot) found[i] = share[i];
+std::vector<Values> Splines::regressors() const {
+  std::vector<Values> found(knots, zeros(knot.size()));
+  for (std::size_t i = 0; i < knot.size(); ++i) {
+    found[knot[i]][i] = 1 - share[i];
+    if (share[i] != 0) found[knot[i] + 1][i] = share[i];
   }
   return found;
 }
@@ -74,12 +69,12 @@ Values Splines::row(std::size_t knot) const {
 SplineFit::SplineFit(const Splines& splines, const double* mask)
     : lower_(splines.knots), inverse_pivot_(splines.knots) {
   Values diagonal(splines.knots + 1), beside(splines.knots);
-  for (std::size_t i = 0; i < splines.cell.size(); ++i) {
+  for (std::size_t i = 0; i < splines.knot.size(); ++i) {
     if (mask != nullptr && mask[i] == 0) continue;
     const double right = splines.share[i], left = 1 - right;
-    diagonal[splines.cell[i]] += left * left;
-    diagonal[splines.cell[i] + 1] += right * right;
-    beside[splines.cell[i]] += left * right;
+    diagonal[splines.knot[i]] += left * left;
+    diagonal[splines.knot[i] + 1] += right * right;
+    beside[splines.knot[i]] += left * right;
   }
   for (std::size_t j = 0; j < splines.knots; ++j) {
     const double pivot = diagonal[j] - (j > 0 ? lower_[j - 1] * beside[j - 1] : 0);
@@ -90,7 +85,7 @@ SplineFit::SplineFit(const Splines& splines, const double* mask)
 }
 
 CurveView SplineFit::view(const Splines& splines) const {
-  return {splines.cell.data(), splines.share.data(), lower_.data(), inverse_pivot_.data(),
+  return {splines.knot.data(), splines.share.data(), lower_.data(), inverse_pivot_.data(),
           splines.knots};
 }
 
@@ -100,9 +95,9 @@ Values SplineFit::inflation(const Splines& splines, const double* mask) const {
     beside[j] = -lower_[j] * diagonal[j + 1];
     diagonal[j] = inverse_pivot_[j] - lower_[j] * beside[j];
   }
-  Values found(splines.cell.size());
+  Values found(splines.knot.size());
   for (std::size_t i = 0; i < found.size(); ++i) {
-    const std::size_t j = splines.cell[i];
+    const std::size_t j = splines.knot[i];
     const double right = splines.share[i], left = 1 - right;
     const double leverage =
         left * left * diagonal[j] + 2 * left * right * beside[j] + right * right * diagonal[j + 1];

@@ -1,14 +1,13 @@
 // One variable as an axis to regress along: its order and its ties on a choice of samples.
 #pragma once
 
-#include "score/table.hpp"
+#include "score/scores.hpp"
 
 namespace trim::score {
 
 struct Axis {
-  Axis() = default;
-  // Sample i is the column's row sources[i], which must be present.
-  Axis(const Column& column, const Indices& sources, bool unordered = false);
+  // Sample i is the column's sample sources[i], which must be present.
+  Axis(const Column& column, const Indices& sources);
 
   std::size_t size() const { return order.size(); }
   std::size_t distinct() const { return scores.size(); }
@@ -26,11 +25,11 @@ struct Splines {
   Splines() = default;
   Splines(const Axis& axis, std::size_t most_knots);
 
-  // One basis function.
-  Values row(std::size_t knot) const;
+  // One for each knot.
+  std::vector<Values> regressors() const;
 
   std::size_t knots = 0;
-  Indices cell;  // sample i lies share[i] of the way from knot cell[i] to the next
+  Indices knot;  // sample i lies share[i] of the way from knot knot[i] to the next
   Values share;
 };
 
@@ -48,7 +47,7 @@ class SplineFit {
   Values lower_, inverse_pivot_;
 };
 
-// The knots for the level of a variable, given the number of independent samples.
+// The knots for the mean of a variable, given the number of independent samples.
 std::size_t knots_for(double samples);
 
 }  // namespace trim::score

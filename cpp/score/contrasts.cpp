@@ -41,8 +41,8 @@ std::vector<Contrast> trend_and_bend(const Axis& axis, const double* masses) {
     }
   }
   std::vector<Contrast> found;
-  found.push_back({std::move(trend), kTrendShare, false, -1});
-  if (axis.distinct() > 2) found.push_back({std::move(bend), 1 - kTrendShare, true, -1});
+  found.push_back({std::move(trend), kTrendShare});
+  if (axis.distinct() > 2) found.push_back({std::move(bend), 1 - kTrendShare, true});
   return found;
 }
 
@@ -52,27 +52,36 @@ std::vector<Contrast> contrasts_along(const Axis& axis, const double* masses) {
   return axis.categorical ? each_against_the_rest(axis) : trend_and_bend(axis, masses);
 }
 
-void orthogonalise(std::vector<Contrast>& contrasts, const Span& span) {
+void drop_explained(std::vector<Contrast>& contrasts,
+                    const std::function<ContrastSquares(std::size_t)>& squares_of) {
   std::vector<Contrast> kept;
   double shares = 0;
-  for (Contrast& contrast : contrasts) {
-    if (contrast.bend && kept.empty()) break;
-    Values& weights = contrast.weights;
-    const double whole = dot(weights, weights);
-    span.remove_means_from(weights.data());
-    const double varying = dot(weights, weights);
-    span.remove_from(weights.data());
-    if (contrast.bend) {
-      const Values& trend = kept.front().weights;
-      simd().add_scaled(weights.data(), trend.data(), -dot(weights, trend) / dot(trend, trend),
-                        trend.size());
-    }
-    if (dot(weights, weights) <= std::max(kLeftOfExplained * varying, 1e-20 * whole)) continue;
-    shares += contrast.share;
-    kept.push_back(std::move(contrast));
+  for (std::size_t k = 0; k < contrasts.size() && !(contrasts[k].bend && kept.empty()); ++k) {
+    const ContrastSquares squares = squares_of(k);
+    if (squares.left <= std::max(kLeftOfExplained * squares.varying, squares.rounding)) continue;
+    shares += contrasts[k].share;
+    kept.push_back(contrasts[k]);
   }
   for (Contrast& contrast : kept) contrast.share /= shares;
   contrasts = std::move(kept);
+}
+
+void orthogonalise(std::vector<Contrast>& contrasts, const Span& span) {
+  drop_explained(contrasts, [&](std::size_t k) {
+    Values& weights = contrasts[k].weights;
+    ContrastSquares squares;
+    squares.rounding = 1e-20 * dot(weights, weights);
+    span.remove_means_from(weights.data());
+    squares.varying = dot(weights, weights);
+    span.remove_from(weights.data());
+    if (contrasts[k].bend) {
+      const Values& trend = contrasts.front().weights;
+      simd().add_scaled(weights.data(), trend.data(), -dot(weights, trend) / dot(trend, trend),
+                        trend.size());
+    }
+    squares.left = dot(weights, weights);
+    return squares;
+  });
 }
 
 double level_score(const Axis& axis, const std::vector<Contrast>& contrasts, const Values& z,
@@ -81,7 +90,7 @@ double level_score(const Axis& axis, const std::vector<Contrast>& contrasts, con
     if (contrasts[k].level == level) return z[k];
   }
   // Two categories share one contrast.
-  return axis.distinct() == 2 && axis.values[0] == level ? -z[0] : std::nan("");
+  return axis.distinct() == 2 && axis.values[0] == level ? -z[0] : kNaN;
 }
 
 }  // namespace trim::score

@@ -1,15 +1,14 @@
 #include "score/design.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <cmath>
 #include <unordered_map>
 
 namespace trim::score {
 
 Design::Design(std::uint32_t samples, const double* covariates, std::size_t count,
                const std::int32_t* groups)
-    : covariates_(covariates), count_(count), groups_(groups), sequence_(samples) {
-  std::iota(sequence_.begin(), sequence_.end(), 0U);
+    : covariates_(covariates), count_(count), groups_(groups), sequence_(first_indices(samples)) {
   if (groups == nullptr) return;
   std::unordered_map<std::int32_t, std::uint32_t> first_of_group;
   Indices first(samples);
@@ -20,12 +19,26 @@ Design::Design(std::uint32_t samples, const double* covariates, std::size_t coun
                    [&](std::uint32_t a, std::uint32_t b) { return first[a] < first[b]; });
 }
 
-Indices Design::runs(const Indices& rows) const {
+std::vector<Values> Design::covariates(const Indices& samples) const {
+  std::vector<Values> found;
+  for (std::size_t k = 0; k < count_; ++k)
+    found.push_back(gather(covariates_ + k * sequence_.size(), samples));
+  return found;
+}
+
+Indices Design::present(const double* values) const {
+  Indices found;
+  std::copy_if(sequence_.begin(), sequence_.end(), std::back_inserter(found),
+               [&](std::uint32_t sample) { return !std::isnan(values[sample]); });
+  return found;
+}
+
+Indices Design::runs(const Indices& samples) const {
   Indices starts{0};
-  for (std::uint32_t i = 1; grouped() && i < rows.size(); ++i) {
-    if (!together(rows[i - 1], rows[i])) starts.push_back(i);
+  for (std::uint32_t i = 1; grouped() && i < samples.size(); ++i) {
+    if (!together(samples[i - 1], samples[i])) starts.push_back(i);
   }
-  starts.push_back(static_cast<std::uint32_t>(rows.size()));
+  starts.push_back(static_cast<std::uint32_t>(samples.size()));
   return starts;
 }
 

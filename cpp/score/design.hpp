@@ -13,8 +13,7 @@ class Design {
          const std::int32_t* groups);
 
   std::uint32_t samples() const { return static_cast<std::uint32_t>(sequence_.size()); }
-  std::size_t covariates() const { return count_; }
-  const double* covariate(std::size_t k) const { return covariates_ + k * sequence_.size(); }
+  std::vector<Values> covariates(const Indices& samples) const;
   bool grouped() const { return groups_ != nullptr; }
   bool plain() const { return count_ == 0 && !grouped(); }
 
@@ -22,15 +21,18 @@ class Design {
   // order of their first samples, so their labels do not matter.
   const Indices& sequence() const { return sequence_; }
 
+  // The part of the sequence at which a variable is not NaN.
+  Indices present(const double* values) const;
+
   // Where each group begins in a part of the sequence, and at last its size.
-  Indices runs(const Indices& rows) const;
+  Indices runs(const Indices& samples) const;
 
   // The sample `lag` steps before this place in the sequence; -1 if that is outside its group.
   std::int64_t earlier(std::size_t place, std::int32_t lag) const {
     const std::int64_t from = static_cast<std::int64_t>(place) - lag;
     if (from < 0 || from >= samples()) return -1;
-    const std::uint32_t row = sequence_[static_cast<std::size_t>(from)];
-    return together(row, sequence_[place]) ? std::int64_t{row} : -1;
+    const std::uint32_t sample = sequence_[static_cast<std::size_t>(from)];
+    return together(sample, sequence_[place]) ? std::int64_t{sample} : -1;
   }
 
  private:

@@ -1,15 +1,21 @@
 // What is asked of a triple, and what its test gives.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
-#include <vector>
+#include <limits>
 
 namespace trim::score {
 
 inline constexpr std::uint32_t kLeastSamples = 30;
 inline constexpr std::uint32_t kLeastGroups = 8;
+// This many samples must be left beyond the number of regressors.
+inline constexpr std::uint32_t kLeastFreedom = 10;
 
-// A regulator, `lag` samples before X and Y.
+inline constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+inline constexpr std::uint32_t kNoVariable = UINT32_MAX;
+
+// The regulator number z, taken `lag` samples before X and Y.
 struct Lagged {
   std::int32_t z = -1;
   std::int32_t lag = 0;
@@ -18,9 +24,9 @@ struct Lagged {
 };
 
 struct Query {
-  std::int32_t x, y;
+  std::uint32_t x, y;  // variables of the table, or kNoVariable to ask about the regulator alone
   Lagged regulator;
-  Lagged given;  // a further covariate, unless its z is -1
+  Lagged given = {};  // a further covariate, unless its z is -1
 };
 
 // Why a triple has no test.
@@ -37,20 +43,21 @@ inline constexpr const char* kObstacleNames[] = {
     "none", "few_samples", "constant", "few_groups", "explained", "too_steady", "only_noise"};
 
 struct Outcome {
-  std::int32_t x, y, z, lag;
-  std::int32_t n;
-  std::int32_t level;     // the category that stands out, or -1
-  std::int32_t obstacle;  // unless this is 0, what follows is NaN
-  double r, trend, bend, p_score;
-};
+  Outcome() = default;
+  Outcome(const Query& query, std::size_t samples, Obstacle why = Obstacle::kNone)
+      : x(static_cast<std::int32_t>(query.x)),
+        y(static_cast<std::int32_t>(query.y)),
+        z(query.regulator.z),
+        lag(query.regulator.lag),
+        n(static_cast<std::int32_t>(samples)),
+        obstacle(why) {}
 
-// What a scan returns of its triples.
-struct Findings {
-  std::vector<Outcome> stored;
-  std::vector<double> tail;  // every p-value up to the tail level, stored or not
-  std::uint64_t tested = 0, skipped = 0;
-  std::vector<Outcome> obstacles;  // the first skipped triple of each regulator that has one
-  std::vector<std::uint64_t> skipped_each;  // how many were skipped with each of those
+  bool skipped() const { return obstacle != Obstacle::kNone; }
+
+  std::int32_t x = 0, y = 0, z = 0, lag = 0, n = 0;
+  std::int32_t level = -1;              // of a category, the one that stands out
+  Obstacle obstacle = Obstacle::kNone;  // if there is one, what follows is NaN
+  double r = kNaN, trend = kNaN, bend = kNaN, p_score = kNaN;
 };
 
 }  // namespace trim::score

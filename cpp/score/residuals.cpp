@@ -5,18 +5,21 @@
 
 namespace trim::score {
 
-Residuals::Fits::Fits(const Frame& frame, const double* mask)
-    : level(frame.level, mask),
-      spread(frame.spread, mask),
-      inflation(level.inflation(frame.level, mask)),
-      present(mask == nullptr ? static_cast<double>(frame.size())
-                              : simd().dot(mask, mask, padded(frame.size()))) {}
+Residuals::Fits::Fits(const ZForMeasurements& prepared, const double* mask)
+    : mean(prepared.mean, mask),
+      spread(prepared.spread, mask),
+      inflation(mean.inflation(prepared.mean, mask)),
+      present(mask == nullptr ? static_cast<double>(prepared.size())
+                              : simd().dot(mask, mask, padded(prepared.size()))) {}
 
-void Residuals::reset(const Table& table, const Frame& frame, const Indices& variables) {
-  table_ = &table, frame_ = &frame, variables_ = variables;
-  complete_ = Fits(frame, nullptr);
-  stride_ = padded(frame.size());
-  ones_.assign(frame.size(), 1);
+void Residuals::reset(const Table& table, const ZForMeasurements& prepared,
+                      const Indices& variables) {
+  table_ = &table;
+  prepared_ = &prepared;
+  variables_ = variables;
+  complete_ = Fits(prepared, nullptr);
+  stride_ = padded(prepared.size());
+  ones_.assign(prepared.size(), 1);
   ones_.resize(stride_);
   masks_.resize(variables.size());
   obstacles_.resize(variables.size());
@@ -30,7 +33,7 @@ void Residuals::compute(std::size_t begin, std::size_t end, Scratch& scratch) {
     if (complete(slot)) {
       waiting[count++] = slot;
     } else {
-      fit(&slot, 1, Fits(*frame_, mask(slot)), scratch);
+      fit(&slot, 1, Fits(*prepared_, mask(slot)), scratch);
     }
     if (count == kPack || (count > 0 && slot + 1 == end)) {
       fit(waiting, count, complete_, scratch);
@@ -42,43 +45,47 @@ void Residuals::compute(std::size_t begin, std::size_t end, Scratch& scratch) {
 void Residuals::find_gaps(std::size_t slot) {
   Values& mask = masks_[slot];
   mask.clear();
-  if (!table_->has_gaps(variables_[slot])) return;
-  const double* values = (*table_)[variables_[slot]].values;
+  const Column& column = (*table_)[variables_[slot]];
+  if (column.order.size() == column.scores.size()) return;
+  const double* values = column.values;
   mask = ones_;
-  for (std::size_t i = 0; i < frame_->size(); ++i) mask[i] = !std::isnan(values[frame_->rows[i]]);
+  for (std::size_t i = 0; i < prepared_->size(); ++i)
+    mask[i] = !std::isnan(values[prepared_->samples[i]]);
   if (mask == ones_) mask.clear();
 }
 
-void Residuals::load(std::size_t slot, double* lane, Values& row) const {
+void Residuals::load(std::size_t slot, double* lane, Values& buffer) const {
   const double* scores = (*table_)[variables_[slot]].scores.data();
-  const std::uint32_t* rows = frame_->rows.data();
-  const std::size_t n = frame_->size();
-  if (complete(slot) && !frame_->joint) {
-    for (std::size_t i = 0; i < n; ++i) lane[i * kPack] = scores[rows[i]];
+  const std::uint32_t* samples = prepared_->samples.data();
+  const std::size_t n = prepared_->size();
+  if (complete(slot) && !prepared_->joint) {
+    for (std::size_t i = 0; i < n; ++i) lane[i * kPack] = scores[samples[i]];
     return;
   }
   const double* has = mask(slot);
-  row.assign(stride_, 0);
-  for (std::size_t i = 0; i < n; ++i) row[i] = has[i] != 0 ? scores[rows[i]] : 0;
-  if (frame_->joint) frame_->joint->remove_from(row.data());
-  for (std::size_t i = 0; i < n; ++i) lane[i * kPack] = row[i] * has[i];
+  buffer.assign(stride_, 0);
+  for (std::size_t i = 0; i < n; ++i) buffer[i] = has[i] != 0 ? scores[samples[i]] : 0;
+  if (prepared_->joint) prepared_->joint->remove_from(buffer.data());
+  for (std::size_t i = 0; i < n; ++i) lane[i * kPack] = buffer[i] * has[i];
 }
 
 void Residuals::fit(const std::size_t* slots, std::size_t count, const Fits& fits,
                     Scratch& scratch) {
-  const Frame& frame = *frame_;
-  const std::size_t n = frame.size();
+  const ZForMeasurements& prepared = *prepared_;
+  const std::size_t n = prepared.size();
   double* block = scratch.block.reserve(n * kPack);
   if (count < kPack) std::fill_n(block, n * kPack, 0.0);
-  for (std::size_t lane = 0; lane < count; ++lane) load(slots[lane], block + lane, scratch.row);
+  for (std::size_t lane = 0; lane < count; ++lane) load(slots[lane], block + lane, scratch.buffer);
   double sizes[kPack], squares[kPack];
-  simd().residuals({block, n, std::max(fits.present, 1.0), fits.level.view(frame.level),
-                    fits.spread.view(frame.spread), fits.inflation.data(),
-                    scratch.knots.reserve((frame.level.knots + frame.spread.knots + 2) * kPack)},
-                   sizes, squares);
+  simd().residuals(
+      {block, n, std::max(fits.present, 1.0), fits.mean.view(prepared.mean),
+       fits.spread.view(prepared.spread), fits.inflation.data(),
+       scratch.knots.reserve((prepared.mean.knots + prepared.spread.knots + 2) * kPack)},
+      sizes, squares);
   for (std::size_t lane = 0; lane < count; ++lane) {
     const std::size_t slot = slots[lane];
-    Obstacle& obstacle = obstacles_[slot] = Obstacle::kNone;
+    Obstacle& obstacle = obstacles_[slot];
+    obstacle = Obstacle::kNone;
     if ((*table_)[variables_[slot]].constant) obstacle = Obstacle::kConstant;
     if (fits.present < kLeastSamples) obstacle = Obstacle::kFewSamples;
     // Of a function of Z, only rounding is left.

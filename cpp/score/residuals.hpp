@@ -1,7 +1,7 @@
-// What is left of variables once Z's effect on their levels and spreads is removed.
+// What is left of variables once Z's effect on their means and spreads is removed.
 #pragma once
 
-#include "score/frame.hpp"
+#include "score/prepared_z.hpp"
 
 namespace trim::score {
 
@@ -9,11 +9,11 @@ class Residuals {
  public:
   struct Scratch {
     AlignedBuffer<double> block, knots;
-    Values row;
+    Values buffer;
   };
 
-  // Makes room for these variables, each in its slot. The frame must outlive its use here.
-  void reset(const Table& table, const Frame& frame, const Indices& variables);
+  // Makes room for these variables, each in its slot. The prepared Z must outlive its use here.
+  void reset(const Table& table, const ZForMeasurements& prepared, const Indices& variables);
 
   // Fills the slots from `begin` up to `end`. Threads may do so for different slots at once.
   void compute(std::size_t begin, std::size_t end, Scratch& scratch);
@@ -31,19 +31,19 @@ class Residuals {
  private:
   struct Fits {
     Fits() = default;
-    Fits(const Frame& frame, const double* mask);
+    Fits(const ZForMeasurements& prepared, const double* mask);
 
-    SplineFit level, spread;
+    SplineFit mean, spread;
     Values inflation;
     double present = 0;
   };
 
   void find_gaps(std::size_t slot);
-  void load(std::size_t slot, double* lane, Values& row) const;
+  void load(std::size_t slot, double* lane, Values& buffer) const;
   void fit(const std::size_t* slots, std::size_t count, const Fits& fits, Scratch& scratch);
 
   const Table* table_ = nullptr;
-  const Frame* frame_ = nullptr;
+  const ZForMeasurements* prepared_ = nullptr;
   Indices variables_;
   Fits complete_;
   Values ones_;

@@ -55,10 +55,10 @@ FourierView Spectra::plan(std::size_t frequencies) {
 
 void Spectra::measure(const Indices& runs, const double* values, Values& power) {
   std::size_t filled = 0;
-  for (std::size_t g = 0; g + 1 < runs.size(); ++g) {
-    const std::size_t size = runs[g + 1] - runs[g], frequencies = frequencies_for(size);
+  for (const Run run : Runs(runs)) {
+    const std::size_t size = run.size(), frequencies = frequencies_for(size);
     double* series = series_.reserve(2 * frequencies);
-    std::fill(std::copy_n(values + runs[g], size, series), series + 2 * frequencies, 0.0);
+    std::fill(std::copy_n(values + run.begin, size, series), series + 2 * frequencies, 0.0);
     centre(series, size);
     if (power.size() < filled + frequencies) power.resize(filled + frequencies);
     simd().power_spectrum(plan(frequencies), series, power.data() + filled);
@@ -71,8 +71,8 @@ Rotations Spectra::rotations(const Indices& runs, const Values& contrast) {
   Values power;
   measure(runs, contrast.data(), power);
   double* at = power.data();
-  for (std::size_t g = 0; g + 1 < runs.size(); ++g) {
-    const std::size_t size = runs[g + 1] - runs[g], frequencies = frequencies_for(size);
+  for (const Run run : Runs(runs)) {
+    const std::size_t size = run.size(), frequencies = frequencies_for(size);
     // Centring takes one rotation's worth of variance away.
     const auto scale = 1 / static_cast<double>(frequencies * std::max<std::size_t>(size - 1, 1));
     for (std::size_t f = 0; f < frequencies; ++f) *at++ *= scale;

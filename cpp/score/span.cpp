@@ -4,6 +4,15 @@
 #include <numeric>
 
 namespace trim::score {
+namespace {
+
+void remove_along(const Values& unit, double* values) {
+  const ScoreKernels& kernel = simd();
+  kernel.add_scaled(values, unit.data(), -kernel.dot(values, unit.data(), unit.size()),
+                    unit.size());
+}
+
+}  // namespace
 
 void centre(double* values, std::size_t n) {
   double sums[kPack] = {};
@@ -18,54 +27,41 @@ void centre(double* values, std::size_t n) {
 }
 
 void centre_runs(const Indices& runs, double* values) {
-  for (std::size_t g = 0; g + 1 < runs.size(); ++g) centre(values + runs[g], runs[g + 1] - runs[g]);
+  for (const Run run : Runs(runs)) centre(values + run.begin, run.size());
 }
 
-Span::Span(const Design& design, const Indices& rows) : runs_(design.runs(rows)) {
-  for (std::size_t k = 0; k < design.covariates(); ++k) add(gather(design.covariate(k), rows));
+Span::Span(const Design& design, const Indices& samples) : runs_(design.runs(samples)) {
+  for (Values& covariate : design.covariates(samples)) add(std::move(covariate));
 }
 
-Span::Span(const Design& design, const Indices& rows, const Values& roots) {
-  add(roots);
-  for (std::size_t k = 0; k < design.covariates(); ++k) {
-    add(product(gather(design.covariate(k), rows), roots));
-  }
-}
-
-void Span::add(Values row) {
-  const double before = dot(row, row);
-  remove_from(row.data());
+void Span::add(Values regressor) {
+  const double before = dot(regressor, regressor);
+  remove_from(regressor.data());
   // Where little is left, much of it is rounding, which a second pass removes.
-  if (dot(row, row) < 1e-4 * before) remove_from(row.data());
-  const double after = dot(row, row);
+  if (dot(regressor, regressor) < 1e-4 * before) remove_from(regressor.data());
+  const double after = dot(regressor, regressor);
   if (after <= 1e-18 * before) return;
   const double scale = 1 / std::sqrt(after);
-  for (double& value : row) value *= scale;
-  basis_.push_back(std::move(row));
+  for (double& value : regressor) value *= scale;
+  basis_.push_back(std::move(regressor));
 }
 
 void Span::remove_from(double* values) const {
   centre_runs(runs_, values);
-  const ScoreKernels& kernel = simd();
-  for (const Values& row : basis_) {
-    kernel.add_scaled(values, row.data(), -kernel.dot(values, row.data(), row.size()), row.size());
-  }
+  for (const Values& unit : basis_) remove_along(unit, values);
 }
 
 void Span::remove_means_from(double* values) const {
-  if (!runs_.empty()) return centre_runs(runs_, values);
-  const Values& row = basis_.front();
-  simd().add_scaled(values, row.data(), -simd().dot(values, row.data(), row.size()), row.size());
+  centre_runs(runs_, values);
+  if (runs_.empty()) remove_along(basis_.front(), values);
 }
 
 Values Span::leverages(std::size_t samples) const {
   Values found = zeros(samples);
-  for (std::size_t g = 0; g + 1 < runs_.size(); ++g) {
-    for (std::size_t i = runs_[g]; i < runs_[g + 1]; ++i)
-      found[i] = 1.0 / (runs_[g + 1] - runs_[g]);
-  }
-  for (const Values& row : basis_) {
-    for (std::size_t i = 0; i < samples; ++i) found[i] += row[i] * row[i];
+  for (const Run run : Runs(runs_))
+    std::fill_n(found.data() + run.begin, run.size(), 1.0 / run.size());
+  for (const Values& regressor : basis_) {
+    for (std::size_t i = 0; i < samples; ++i) found[i] += regressor[i] * regressor[i];
   }
   return found;
 }

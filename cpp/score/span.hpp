@@ -1,4 +1,4 @@
-// A linear space to regress on: a mean for each run of samples, and any further rows.
+// A linear space to regress on: a mean for each run of samples, and any further regressors.
 #pragma once
 
 #include "score/design.hpp"
@@ -12,19 +12,15 @@ void centre_runs(const Indices& runs, double* values);
 class Span {
  public:
   Span() = default;
-  // The groups and covariates of these rows, which are a part of the design's sequence.
-  Span(const Design& design, const Indices& rows);
+  // The groups and covariates of these samples, which are a part of the design's sequence.
+  Span(const Design& design, const Indices& samples);
 
-  // For weighted least squares: the constant and the covariates, each times `roots`. Whatever is
-  // regressed on it must be multiplied likewise.
-  Span(const Design& design, const Indices& rows, const Values& roots);
-
-  // A row that is in the space already changes nothing.
-  void add(Values row);
+  // A regressor that is in the space already changes nothing.
+  void add(Values regressor);
 
   // Leaves the least-squares residuals.
   void remove_from(double* values) const;
-  // The same for the constant or the runs alone.
+  // The same for the runs alone. Without runs, the first regressor stands for the constant.
   void remove_means_from(double* values) const;
 
   std::size_t rank() const { return basis_.size() + (runs_.empty() ? 0 : runs_.size() - 1); }

@@ -1,55 +1,73 @@
-// The variables of a run, each prepared once for the score test.
+// The variables and the regulators of a run, each prepared once for the score test.
 #pragma once
 
 #include <string>
 
 #include "base/parallel.hpp"
-#include "score/design.hpp"
-#include "score/regulators.hpp"
+#include "score/dependence.hpp"
 
 namespace trim::score {
 
-struct Column {
-  const double* values;  // NaN where missing
-  Values scores;         // normal scores with ties broken at random; NaN where missing
-  Indices order;         // the samples that are present, in the order of the scores
-  bool constant;
-  double memory;  // 1 + 2 * the sum of its squared autocorrelations; 1 unless samples are a series
+// A Z is either a variable of the table, or has values of its own, as a condition does.
+struct Regulator {
+  std::string name;
+  std::int32_t variable = -1;      // its number in the table
+  const double* values = nullptr;  // or else one for each sample; NaN where missing
+  std::uint32_t levels = 0;        // of an unordered category, whose codes are the values; else 0
+
+  // Then it is tested as it is given, and not adjusted for the design.
+  bool external() const { return variable < 0; }
 };
 
-class Table {
- public:
-  // `values` holds a row for each name. They and the regulators' values must outlive the Table.
-  Table(const double* values, const std::vector<std::string>& names, Regulators regulators,
-        Design design, bool series, std::uint64_t seed, Workers& workers);
+using Regulators = std::vector<Regulator>;
 
-  const Column& operator[](std::size_t index) const { return columns_[index]; }
-  std::size_t size() const { return size_; }
-  const Regulators& regulators() const { return regulators_; }
+// What measurements and counts share. Columns number the variables, and then the external
+// regulators. The arrays that the regulators and the design point to must outlive the table.
+class TableBase {
+ public:
+  TableBase(const std::vector<std::string>& names, Regulators regulators, Design design,
+            std::uint64_t seed);
+
+  std::size_t size() const { return size_; }  // the number of variables
+  const Design& design() const { return design_; }
+  std::size_t regulator_count() const { return regulators_.size(); }
   const Regulator& regulator(std::int32_t z) const {
     return regulators_[static_cast<std::size_t>(z)];
   }
-  const Column& column_of(std::int32_t z) const {
-    return columns_[column_of_[static_cast<std::size_t>(z)]];
-  }
-  const Design& design() const { return design_; }
-  bool series() const { return series_; }
-  bool has_gaps(std::size_t index) const {
-    return columns_[index].order.size() < design_.samples();
+  std::size_t column_of(std::int32_t z) const { return column_of_[static_cast<std::size_t>(z)]; }
+
+ protected:
+  struct Source {
+    std::uint64_t key;  // of its random numbers, which follow its name
+    const double* external_values = nullptr;
+    bool categorical = false;
+  };
+
+  std::vector<Source> sources_;  // of each column
+
+ private:
+  std::size_t size_;
+  Design design_;
+  Regulators regulators_;
+  std::vector<std::size_t> column_of_;
+};
+
+class Table : public TableBase {
+ public:
+  // `values` holds a row for each name, and must outlive the Table.
+  Table(const double* values, const std::vector<std::string>& names, Regulators regulators,
+        Design of_samples, DependenceKind kind, std::uint64_t seed, Workers& workers);
+
+  const Column& operator[](std::size_t column) const { return columns_[column]; }
+  DependenceKind dependence_kind() const { return kind_; }
+  Memories memories(const Query& query) const {
+    return {columns_[query.x].memory, columns_[query.y].memory,
+            columns_[column_of(query.regulator.z)].memory};
   }
 
  private:
-  Design design_;
-  bool series_;
-  Regulators regulators_;
-  std::size_t size_;
-  std::vector<Column> columns_;         // the variables, and then the external regulators
-  std::vector<std::size_t> column_of_;  // each regulator
+  DependenceKind kind_;
+  std::vector<Column> columns_;
 };
-
-// The memory of the product of two series that forget at exponential rates.
-inline double joint_memory(const Column& a, const Column& b) {
-  return 2 / (1 / a.memory + 1 / b.memory);
-}
 
 }  // namespace trim::score

@@ -1,58 +1,50 @@
 // The score test of one triple at a time, in float64.
 #pragma once
 
-#include "score/evidence.hpp"
+#include "score/p_score.hpp"
 #include "score/residuals.hpp"
 
 namespace trim::score {
 
-// A triple on exactly its complete samples. Slots 0 and 1 of the residuals are X and Y.
-struct Single {
-  const Frame& frame;
-  const Residuals& residuals;
-  Obstacle obstacle;  // if there is one, the residuals are unset
-};
+// The first z-scores below which a p_score is surely above the threshold.
+struct NeededZ {
+  NeededZ() = default;
+  NeededZ(const std::vector<Contrast>& contrasts, double threshold);
 
-// The normal z-score that each contrast needs for a p-value of `level`, before any shrinkage.
-Values needed_z(const Frame& frame, double level);
+  Values of_contrast;
+  double with_gaps = 0;  // for any contrast, since on a triple's own samples it may be the only one
+};
 
 // One for each thread.
 class Tester {
  public:
-  explicit Tester(const Table& table) : table_(table) {}
+  explicit Tester(const Table& of) : table(of) {}
 
-  // The variables in two slots. If the p-value is surely too large for `needed`, it is given as
-  // infinite, and no z-scores are set.
-  Outcome test(const Frame& frame, const Residuals& residuals, std::size_t a, std::size_t b,
-               const Values& needed);
+  // The variables in two slots. If no z-score is what is needed, p_score is given as infinite.
+  Outcome test(const ZForMeasurements& prepared, const Residuals& residuals, const Pair& slots,
+               const NeededZ& needed);
+  // The triple on exactly its complete samples, with z-scores of at most `cap`.
+  Outcome test(const Query& query, double cap = HUGE_VAL);
+  const Values& scores() const { return z_scores.z; }  // of its contrasts, after that test
 
-  // The triple on exactly its complete samples.
-  Outcome test(const Query& query);
-  const Values& scores() const { return evidence.z; }  // of its contrasts, after that test
+  // Valid until the next call of any method.
+  const ZForMeasurements& prepare(const Query& query);
+  // Fills slots 0 and 1 of `pair` with X and Y, unless there is an obstacle.
+  Obstacle fit_pair(const Query& query);
+  const ZForMeasurements& latest() const { return *prepared_; }  // for that pair
 
-  // Both are valid until the next call of any method.
-  const Frame& frame_of(const Query& query);
-  Single single(const Query& query);
-
-  const Table& table() const { return table_; }
-
-  FrameCache cache;
+  const Table& table;
+  Residuals pair;
+  ZScores z_scores;
+  LatestSpan latest_span;
   Residuals::Scratch scratch;
-  Evidence evidence;
 
  private:
-  // Both leave the normal z-scores in `evidence`, and return the largest.
-  double approximate(const Frame& frame, const double* x, const double* y, Outcome& outcome);
-  double approximate_with_gaps(const Frame& frame, const Residuals& residuals, std::size_t a,
-                               std::size_t b, Outcome& outcome);
-  double weigh_terms(const Frame& frame, double* terms, const double* mask, double r);
-  void settle(const Frame& frame, double cap, Outcome& outcome);
-  Outcome test_alone(const Query& query, double cap);
+  // After the terms and their first z-scores.
+  Outcome settle(const ZForMeasurements& prepared, const Query& query, double cap);
 
-  const Table& table_;
-  std::optional<Frame> frame_;
-  Residuals pair_;
-  AlignedBuffer<double> terms_, mask_;
+  std::optional<ZForMeasurements> prepared_;
+  Terms terms_;
 };
 
 }  // namespace trim::score

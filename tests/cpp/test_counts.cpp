@@ -1,18 +1,18 @@
 // The count model's parts against brute force and closed forms, and its scan against itself.
 #include <algorithm>
-#include <cstring>
 #include <numeric>
 #include <string>
 
 #include "base/random.hpp"
-#include "check.hpp"
-#include "counts/additive.hpp"
+#include "counts/curves.hpp"
 #include "counts/describe.hpp"
 #include "counts/quantiles.hpp"
 #include "counts/scan.hpp"
+#include "outcomes.hpp"
 
 using namespace trim;
 using namespace trim::counts;
+using namespace trim::test;
 
 namespace {
 
@@ -42,6 +42,32 @@ void remainders_are_orthogonal(std::uint32_t n) {
     CHECK_NEAR(std::accumulate(weighted.data() + runs[g], weighted.data() + runs[g + 1], 0.0), 0,
                1e-9);
   }
+}
+
+// Measurements are projected by a Span, and counts by Equations. Under unit weights they agree.
+void both_projections_agree(std::uint32_t n) {
+  Stream stream(n);
+  Values covariates(3 * n), target(blocked(n)), left(blocked(n)), coefficients;
+  std::vector<std::int32_t> groups;
+  for (std::uint32_t i = 0; i < n; ++i) {
+    groups.push_back(static_cast<std::int32_t>(3 * i / n));
+    covariates[i] = stream.uniform();
+    covariates[n + i] = i % 3 == 0 ? stream.uniform() : 0;
+    covariates[2 * n + i] = covariates[i] + groups[i];  // adds nothing to the others
+    target[i] = stream.uniform();
+  }
+  const score::Design design(n, covariates.data(), 3, groups.data());
+  std::vector<Values> regressors = design.covariates(design.sequence());
+  regressors.push_back(target);
+  const Basis basis(Basis(design.runs(design.sequence())), regressors);
+  Equations equations;
+  equations.build(basis, Values(blocked(n), 1).data(), nullptr, 6);
+  equations.remainder(6, 6, coefficients);
+  simd().combine(basis.view(), coefficients.data(), left.data());
+  const score::Span span(design, design.sequence());
+  span.remove_from(target.data());
+  CHECK(span.rank() == 5 && equations.rank() == 5);
+  for (std::uint32_t i = 0; i < n; ++i) CHECK_NEAR(left[i], target[i], 1e-9);
 }
 
 void standings_match_closed_forms() {
@@ -108,59 +134,62 @@ struct Cells {
   score::Regulators known;
 };
 
-bool same(const Outcome& a, const Outcome& b) {
-  const double left[] = {a.r, a.trend, a.bend, a.p_score},
-               right[] = {b.r, b.trend, b.bend, b.p_score};
-  return a.x == b.x && a.y == b.y && a.z == b.z && a.n == b.n && a.level == b.level &&
-         std::memcmp(left, right, sizeof left) == 0;
-}
-
-bool same(const std::vector<Outcome>& a, const std::vector<Outcome>& b) {
-  return std::equal(a.begin(), a.end(), b.begin(), b.end(),
-                    [](auto& x, auto& y) { return same(x, y); });
-}
-
 void scans_give_the_same_bits() {
   const Cells cells;
   Indices nodes(Cells::kGenes + 1);
   std::iota(nodes.begin(), nodes.end(), 0U);
   const std::vector<score::Lagged> regulators{
       {0, 0}, {Cells::kCategory, 0}, {Cells::kCategory + 1, 0}};
-  const score::Jobs jobs = all_pairs_of(nodes, nodes.size(), regulators, cells.known);
-  const auto run = [&](const score::Jobs& which, double keep, int threads, std::size_t bytes) {
+  const Table table = cells.table();
+  const score::Candidates candidates = all_pairs_of(table, nodes, nodes.size(), regulators);
+  const auto run = [&](const score::Candidates& which, double keep, int threads,
+                       std::size_t bytes) {
     Workers workers(threads);
     return scan(cells.table(), which, {keep, -1}, workers, bytes);
   };
-  const score::Findings all = run(jobs, 1, 1, kMostDenseBytes);
+  const score::Findings all = run(candidates, 1, 1, kMostDenseBytes);
   CHECK(all.tested + all.skipped == 171 + 2 * 190 && all.tested >= 153 + 2 * 171);
   for (const Kernels* set : available_kernels()) {
     use_kernels(set->name);
-    CHECK(same(run(jobs, 1, 3, 7 * 24 * Cells::kCells).stored, all.stored));
+    CHECK(same(run(candidates, 1, 3, 7 * 24 * Cells::kCells).stored, all.stored));
   }
 
   std::vector<Outcome> small;
   std::vector<Query> queries;
   for (const Outcome& outcome : all.stored) {
     if (outcome.p_score <= 0.1) small.push_back(outcome);
-    queries.push_back({outcome.x, outcome.y, {outcome.z, 0}, {}});
+    queries.push_back(query_of(outcome));
   }
-  CHECK(!small.empty() && same(run(jobs, 0.1, 2, kMostDenseBytes).stored, small));
+  CHECK(!small.empty() && same(run(candidates, 0.1, 2, kMostDenseBytes).stored, small));
   CHECK(same(run(as_listed(queries), 1, 2, 0).stored, all.stored));
 
-  const Table table = cells.table();
   Tester tester(table);
   for (std::size_t i = 0; i < queries.size(); i += 23) {
     CHECK(same(tester.test(queries[i]), all.stored[i]));
     const double p = p_additive(queries[i], tester);
     const score::Profile profile = describe(queries[i], all.stored[i].level, {0, 2}, true, tester);
-    CHECK(p > 0 && p <= 1 && profile.starts.back() == profile.rows.size());
+    CHECK(p > 0 && p <= 1 && profile.starts.back() == profile.samples.size());
     for (std::size_t b = 0; b < profile.r.size(); ++b) {
       CHECK(-1 <= profile.low[b] && profile.low[b] <= profile.r[b]);
       CHECK(profile.r[b] <= profile.high[b] && profile.high[b] <= 1);
     }
   }
   const Outcome given_itself = tester.test({1, 2, {0, 0}, {0, 0}});
-  CHECK(given_itself.obstacle == static_cast<std::int32_t>(Obstacle::kExplained));
+  CHECK(given_itself.obstacle == Obstacle::kExplained);
+}
+
+// The whole scan fits each gene on a table of its own. The blocks share one, which keeps the fits.
+void blocks_of_nodes_add_up(const std::vector<score::Lagged>& regulators, std::size_t bytes) {
+  const Cells cells;
+  const Table shared = cells.table();
+  Workers two(2);
+  blocks_add_up_to_the_whole(
+      score::first_indices(Cells::kGenes + 1), [&](const Indices& nodes, std::size_t leading) {
+        const score::Candidates candidates = all_pairs_of(shared, nodes, leading, regulators);
+        if (leading == Cells::kGenes + 1)
+          return scan(cells.table(), candidates, {1, 0.5}, two, bytes);
+        return scan(shared, candidates, {1, 0.5}, two, bytes);
+      });
 }
 
 }  // namespace
@@ -168,9 +197,14 @@ void scans_give_the_same_bits() {
 int main() {
   for (const Kernels* set : available_kernels()) {
     use_kernels(set->name);
-    for (std::uint32_t n = 12; n < 100; ++n) remainders_are_orthogonal(n);
+    for (std::uint32_t n = 12; n < 100; ++n) {
+      remainders_are_orthogonal(n);
+      both_projections_agree(n);
+    }
   }
   standings_match_closed_forms();
   scans_give_the_same_bits();
+  blocks_of_nodes_add_up({{Cells::kCategory, 0}}, kMostDenseBytes);
+  blocks_of_nodes_add_up({{3, 0}, {Cells::kCategory + 1, 0}}, 7 * 24 * Cells::kCells);
   return test::finish();
 }

@@ -1,11 +1,10 @@
 // The score test's parts against slow and plain ways to the same numbers, on every set of kernels.
 #include <algorithm>
-#include <cstring>
 #include <numeric>
 
 #include "base/random.hpp"
-#include "check.hpp"
-#include "score/additive.hpp"
+#include "outcomes.hpp"
+#include "score/curves.hpp"
 #include "score/describe.hpp"
 #include "score/scan.hpp"
 
@@ -13,6 +12,7 @@ namespace {
 
 using namespace trim;
 using namespace trim::score;
+using namespace trim::test;
 
 Values noise(std::size_t n, std::uint64_t key) {
   Stream stream(key);
@@ -119,7 +119,8 @@ struct Problem {
     known[kCategory] = {names[kCategory], -1, &values[kCategory * n], 3};
     known[kOfGroups] = {names[kOfGroups], -1, &values[kOfGroups * n], 0};
     const Design design(n, covariate.data(), designed, designed ? groups.data() : nullptr);
-    table.emplace(values.data(), names, known, design, series, 0, one);
+    table.emplace(values.data(), names, known, design,
+                  dependence_named(series ? "series" : "independent"), 0, one);
   }
 
   std::uint32_t n;
@@ -132,40 +133,27 @@ struct Problem {
   std::optional<Table> table;
 };
 
-bool same(const Outcome& a, const Outcome& b) {
-  const auto bits = [](const Outcome& o) {
-    return std::array<double, 4>{o.r, o.trend, o.bend, o.p_score};
-  };
-  return a.x == b.x && a.y == b.y && a.z == b.z && a.lag == b.lag && a.n == b.n &&
-         a.level == b.level && std::memcmp(bits(a).data(), bits(b).data(), 4 * sizeof(double)) == 0;
-}
-
-bool same(const std::vector<Outcome>& a, const std::vector<Outcome>& b) {
-  return std::equal(a.begin(), a.end(), b.begin(), b.end(),
-                    [](const Outcome& x, const Outcome& y) { return same(x, y); });
-}
-
 void no_number_depends_on_how_it_is_reached(Problem&& problem) {
   const Table& table = *problem.table;
-  const Jobs jobs =
-      all_pairs_of(problem.nodes, problem.nodes.size(), problem.regulators, problem.known);
+  const Candidates candidates =
+      all_pairs_of(table, problem.nodes, problem.nodes.size(), problem.regulators);
   use_kernels("baseline");
-  const Findings all = scan(table, jobs, {1, 1}, problem.one);
+  const Findings all = scan(table, candidates, {1, 1}, problem.one);
   CHECK(all.stored.size() == all.tested && all.tail.size() == all.tested);
   CHECK(all.tested > 2000 && all.skipped > 0);
   std::vector<Query> queries;
   for (const Outcome& o : all.stored) {
     CHECK(o.p_score > 0 && o.p_score <= 1 && std::abs(o.r) <= 1);
-    queries.push_back({o.x, o.y, {o.z, o.lag}, {}});
+    queries.push_back(query_of(o));
   }
   CHECK(same(scan(table, as_listed(queries), {1, 1}, problem.two).stored, all.stored));
   for (const Kernels* set : available_kernels()) {
     use_kernels(set->name);
-    for (const double level : {0.2, 0.01}) {
+    for (const double threshold : {0.2, 0.01}) {
       std::vector<Outcome> low;
       std::copy_if(all.stored.begin(), all.stored.end(), std::back_inserter(low),
-                   [=](const Outcome& o) { return o.p_score <= level; });
-      const Findings screened = scan(table, jobs, {level, level}, problem.two);
+                   [=](const Outcome& o) { return o.p_score <= threshold; });
+      const Findings screened = scan(table, candidates, {threshold, threshold}, problem.two);
       CHECK(same(screened.stored, low));
       CHECK(screened.tested == all.tested && screened.skipped == all.skipped);
     }
@@ -175,11 +163,40 @@ void no_number_depends_on_how_it_is_reached(Problem&& problem) {
     const double p = p_additive(queries[i], tester);
     const Profile profile = describe(queries[i], all.stored[i].level, {0, 2}, true, tester);
     CHECK(p > 0 && p <= 1);
-    CHECK(profile.rows.size() == static_cast<std::size_t>(all.stored[i].n));
+    CHECK(profile.samples.size() == static_cast<std::size_t>(all.stored[i].n));
     for (std::size_t b = 0; b < profile.r.size(); ++b) {
       CHECK(profile.low[b] <= profile.r[b] + 1e-9 && profile.r[b] <= profile.high[b] + 1e-9);
     }
   }
+}
+
+void blocks_of_nodes_add_up(Problem&& problem) {
+  blocks_add_up_to_the_whole(problem.nodes, [&](const Indices& nodes, std::size_t leading) {
+    const Table& table = *problem.table;
+    return scan(table, all_pairs_of(table, nodes, leading, problem.regulators), {0.05, 0.1},
+                problem.two);
+  });
+}
+
+// Without a design, where a regulator's values are kept changes only which edges it is left off.
+void a_regulator_may_lie_outside_the_table() {
+  constexpr std::uint32_t kSamples = 80;
+  Values values = noise(4 * kSamples, 3);
+  for (double& value : values) value = std::round(4 * value);
+  const std::vector<std::string> names{"a", "b", "c", "d"};
+  const Regulators regulators{{"d", 3}, {"d", -1, &values[3 * kSamples]}};
+  Workers one(1);
+  const Table table(values.data(), names, regulators, Design(kSamples, nullptr, 0, nullptr),
+                    dependence_named("independent"), 0, one);
+  const auto along = [&](std::int32_t z, const Indices& nodes) {
+    std::vector<Outcome> found =
+        scan(table, all_pairs_of(table, nodes, nodes.size(), {{z, 0}}), {1, 1}, one).stored;
+    for (Outcome& outcome : found) outcome.z = 0;
+    return found;
+  };
+  CHECK(table.size() == 4 && along(0, {0, 1, 2, 3}).size() == 3 &&
+        along(1, {0, 1, 2, 3}).size() == 6);
+  CHECK(same(along(0, {0, 1, 2, 3}), along(1, {0, 1, 2})));
 }
 
 }  // namespace
@@ -196,5 +213,8 @@ int main() {
   no_number_depends_on_how_it_is_reached({151, false, false});
   no_number_depends_on_how_it_is_reached({120, true, false});
   no_number_depends_on_how_it_is_reached({200, false, true});
+  blocks_of_nodes_add_up({151, false, false});
+  blocks_of_nodes_add_up({120, true, true});
+  a_regulator_may_lie_outside_the_table();
   return trim::test::finish();
 }

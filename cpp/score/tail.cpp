@@ -1,4 +1,4 @@
-#include "score/sign_flip.hpp"
+#include "score/tail.hpp"
 
 #include <algorithm>
 #include <array>

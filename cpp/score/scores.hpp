@@ -8,11 +8,23 @@
 
 namespace trim::score {
 
+// One variable, ranked.
+struct Column {
+  const double* values = nullptr;  // NaN where missing
+  Values scores;                   // its normal scores; NaN where missing
+  Indices order;                   // the samples that are present, in the order of the scores
+  bool constant = false;
+  bool categorical = false;  // its values are the codes of unordered levels
+  double memory = 1;         // how many of its samples are worth one independent sample
+};
+
 // One for each thread: it keeps its working memory.
 class Ranking {
  public:
   // Sorts the values that are not NaN. The order of ties depends on the key and on n alone.
   const std::vector<Ranked>& sort(const double* values, std::uint32_t n, std::uint64_t key);
+  // Sorts likewise. Values that are normal scores already can stand as their own `scores`.
+  Column column(const double* values, std::uint32_t n, std::uint64_t key, bool are_scores = false);
 
   // These write the scores of what was last sorted, and leave the places of NaN alone.
   void write_scores(double* scores);

@@ -1,4 +1,4 @@
-#include "score/additive.hpp"
+#include "score/curves.hpp"
 
 #include <algorithm>
 #include <array>
@@ -13,7 +13,8 @@ struct Touch {
 
   void add(double value, double* sums) const {
     const double right = value * share;
-    sums[knot] += value - right, sums[knot + 1] += right;
+    sums[knot] += value - right;
+    sums[knot + 1] += right;
   }
   double height(const double* heights) const {
     return heights[knot] + share * (heights[knot + 1] - heights[knot]);
@@ -26,11 +27,12 @@ template <std::size_t Sets>
 class AdditiveFit {
  public:
   explicit AdditiveFit(const std::array<const Splines*, Sets>& sets)
-      : touches_(sets[0]->cell.size()) {
-    for (std::size_t s = 0; s < Sets; size_ += sets[s++]->knots + 1) {
+      : touches_(sets[0]->knot.size()) {
+    for (std::size_t s = 0; s < Sets; ++s) {
       for (std::size_t i = 0; i < touches_.size(); ++i) {
-        touches_[i][s] = {size_ + sets[s]->cell[i], sets[s]->share[i]};
+        touches_[i][s] = {size_ + sets[s]->knot[i], sets[s]->share[i]};
       }
+      size_ += sets[s]->knots + 1;
     }
     factor_.resize(size_ * size_);
     for (const auto& touch : touches_) {
@@ -95,43 +97,48 @@ class AdditiveFit {
 };
 
 // Whether the slope of the effect on the cause changes along Z, beyond a curve in each.
-double one_way(const Frame& frame, const AdditiveFit<1>& along_z, std::size_t cause,
-               std::size_t effect, Tester& tester) {
-  const Table& table = tester.table();
+double one_way(const ZForMeasurements& prepared, const AdditiveFit<1>& along_z, std::uint32_t cause,
+               std::uint32_t effect, Tester& tester) {
+  const Table& table = tester.table;
   const auto scores = [&](std::size_t variable) {
-    Values values = gather(table[variable].scores.data(), frame.rows);
-    if (frame.joint) frame.joint->remove_from(values.data());
+    Values values = gather(table[variable].scores.data(), prepared.samples);
+    if (prepared.joint) prepared.joint->remove_from(values.data());
     return values;
   };
-  const auto samples = static_cast<double>(frame.size());
-  const Splines curve(Axis(table[cause], frame.rows), knots_for(samples / table[cause].memory));
-  const AdditiveFit<2> both({&frame.level, &curve});
+  const auto samples = static_cast<double>(prepared.size());
+  const Splines curve(Axis(table[cause], prepared.samples),
+                      knots_for(samples / table[cause].memory));
+  const AdditiveFit<2> both({&prepared.mean, &curve});
   const Values own = along_z.residuals(scores(cause)), left = both.residuals(scores(effect));
   if (dot(left, left) < 1e-12 * samples) return 1;
-  const Values terms = product(own, left);
-  const double shrink = shrinkage(table, frame, cause, effect, samples, both.rank());
-  Values z;
-  for (std::size_t k = 0; k < frame.contrasts.size(); ++k) {
-    const Values whole = product(own, frame.contrasts[k].weights), slope = both.residuals(whole);
+  const Dependence& dependence = *prepared.dependence;
+  Dependence::Scratch& scratch = tester.z_scores.scratch;
+  dependence.measure(product(own, left).data(), scratch);
+  const double shrink = shrinkage(dependence, both.rank(), samples,
+                                  table.memories({cause, effect, prepared.regulator}));
+  Values z(prepared.contrasts.size());
+  for (std::size_t k = 0; k < z.size(); ++k) {
+    const Values whole = product(own, prepared.contrasts[k].weights), slope = both.residuals(whole);
     const double share = dot(slope, slope) / dot(whole, whole);
-    const Values products = product(slope, left);
-    z.push_back(share > 1e-12 ? shrink * tester.evidence.z_of_products(frame, k, products.data(),
-                                                                       terms.data(), share)
-                              : 0);
+    if (!(share > 1e-12)) continue;
+    Values products = product(slope, left);
+    const Moments of_samples{std::accumulate(products.begin(), products.end(), 0.0),
+                             dot(products, products)};
+    const Moments moments = dependence.sum_units(products.data(), of_samples);
+    const double first = dependence.first_z(k, moments, share, scratch);
+    z[k] = shrink * dependence.tail_z(first, products.data(), moments);
   }
-  Outcome outcome{};
-  conclude(frame.contrasts, z, outcome);
-  return outcome.p_score;
+  return p_score(prepared.contrasts, z);
 }
 
 }  // namespace
 
 double p_additive(const Query& query, Tester& tester) {
-  const Frame& frame = tester.frame_of(query);
-  if (frame.obstacle != Obstacle::kNone) return std::nan("");
-  const auto x = static_cast<std::size_t>(query.x), y = static_cast<std::size_t>(query.y);
-  const AdditiveFit<1> along_z({&frame.level});
-  return std::max(one_way(frame, along_z, x, y, tester), one_way(frame, along_z, y, x, tester));
+  const ZForMeasurements& prepared = tester.prepare(query);
+  if (!prepared.testable()) return kNaN;
+  const AdditiveFit<1> along_z({&prepared.mean});
+  return std::max(one_way(prepared, along_z, query.x, query.y, tester),
+                  one_way(prepared, along_z, query.y, query.x, tester));
 }
 
 }  // namespace trim::score

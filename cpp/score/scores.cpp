@@ -1,4 +1,4 @@
-#include "score/ranking.hpp"
+#include "score/scores.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -17,6 +17,17 @@ const std::vector<Ranked>& Ranking::sort(const double* values, std::uint32_t n, 
   }
   sort_ranked(sorted_, scratch_);
   return sorted_;
+}
+
+Column Ranking::column(const double* values, std::uint32_t n, std::uint64_t key, bool are_scores) {
+  Column found;
+  found.values = values;
+  found.order.reserve(n);
+  for (const Ranked& item : sort(values, n, key)) found.order.push_back(item.index);
+  found.scores.assign(values, values + n);
+  if (!are_scores) write_scores(found.scores.data());
+  found.constant = constant();
+  return found;
 }
 
 void Ranking::write_scores(double* scores) {

@@ -1,0 +1,102 @@
+#include "counts/prepared_z.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace trim::counts {
+namespace {
+
+using score::Axis;
+using score::Contrast;
+
+score::Selection select_cells(const Table& table, const Query& query, const Variable& z,
+                              const Variable* other) {
+  Indices present;
+  for (const std::uint32_t cell : table.sequence()) {
+    if (!std::isnan(z.values[cell] + (other ? other->values[cell] : 0))) present.push_back(cell);
+  }
+  present = in_company(table.design(), present);
+  // Sort each pattern by Z, which keeps the groups where they are.
+  const Indices& patterns = table.patterns();
+  Indices next(present.empty() ? 0 : patterns[present.back()] + 1), sorted(present.size());
+  for (auto i = static_cast<std::uint32_t>(present.size()); i-- > 0;)
+    next[patterns[present[i]]] = i;
+  for (const std::uint32_t i : Axis(z.column, present).order) {
+    sorted[next[patterns[present[i]]]++] = present[i];
+  }
+  // Counts have no lags, so all three variables have the same samples.
+  return {query.regulator, query.given, sorted, sorted, sorted};
+}
+
+}  // namespace
+
+std::vector<Values> mean_splines(const Axis& axis) {
+  const double knots = std::round(std::sqrt(std::sqrt(static_cast<double>(axis.size()))));
+  return score::Splines(axis, static_cast<std::size_t>(std::max(knots, 4.0))).regressors();
+}
+
+ZForCounts::ZForCounts(const Table& table, const Query& query, const Variable& z,
+                       const Variable* other, Equations& equations)
+    : PreparedZ(select_cells(table, query, z, other), table.design(), z.column,
+                score::dependence_named("independent")),
+      runs(table.runs(samples)) {
+  if (!testable()) return;
+  std::vector<Values> covariates = table.covariates(samples);
+  if (other) {
+    for (Values& spline : mean_splines(Axis(other->column, samples)))
+      covariates.push_back(std::move(spline));
+    // A gene's contrasts are not quite curves in its value.
+    if (other->is_gene()) {
+      covariates.push_back(gather_cells(other->trend, samples));
+      covariates.push_back(gather_cells(other->bend, samples));
+    }
+  }
+  // A Z that only tells groups apart needs no curve beside their means, and its contrasts must not
+  // be made orthogonal to them.
+  const bool between = dependence->compares_groups();
+  const Basis design(table.groups(samples), covariates);
+  const std::vector<Values> curve = between ? std::vector<Values>{} : mean_splines(axis);
+  model = MeanModel(samples, table.depths(), runs, Basis(design, curve), equations);
+  if (size() < runs.size() + model.curves + score::kLeastFreedom) {
+    obstacle = Obstacle::kFewSamples;
+  } else if (between) {
+    choose_contrasts(z, Basis(Basis(size()), covariates), equations);
+  } else {
+    choose_contrasts(z, design, equations);
+  }
+}
+
+void ZForCounts::choose_contrasts(const Variable& z, const Basis& nuisance, Equations& equations) {
+  Values masses = dependence->masses(Values(size(), 1).data(), 1);
+  masses.resize(blocked(size()), 1);  // where there are none, each cell counts 1
+  contrasts = score::contrasts_along(axis, masses.data());
+  for (Contrast& contrast : contrasts) {
+    if (z.is_gene()) contrast.weights = gather_cells(contrast.bend ? z.bend : z.trend, samples);
+  }
+  const auto with_contrasts = [&] {
+    std::vector<Values> weights;
+    for (const Contrast& contrast : contrasts) weights.push_back(contrast.weights);
+    return Basis(nuisance, weights);
+  };
+  tested = with_contrasts();
+  equations.build(tested, masses.data(), nullptr, tested.size());
+  const double mass = std::accumulate(masses.data(), masses.data() + size(), 0.0);
+  Values coefficients;
+  score::drop_explained(contrasts, [&](std::size_t k) {
+    const double* weights = contrasts[k].weights.data();
+    const std::size_t own = nuisance.size() + k, means = tested.view().exclusive;
+    const double sum = std::inner_product(weights, weights + size(), masses.data(), 0.0);
+    score::ContrastSquares squares;
+    squares.varying = means > 0 ? equations.remainder(own, means, coefficients)
+                                : equations.squares(own) - sum * sum / mass;
+    squares.left =
+        equations.remainder(own, contrasts[k].bend ? own : nuisance.size(), coefficients);
+    squares.rounding = 1e-10 * equations.squares(own);
+    return squares;
+  });
+  if (nuisance.size() + contrasts.size() < tested.size()) tested = with_contrasts();
+  if (contrasts.empty()) obstacle = Obstacle::kExplained;
+}
+
+}  // namespace trim::counts

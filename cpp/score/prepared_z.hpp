@@ -1,0 +1,54 @@
+// All that the triples of one regulator share: its samples, their dependence, and its contrasts.
+#pragma once
+
+#include <optional>
+
+#include "score/table.hpp"
+
+namespace trim::score {
+
+// The samples at which all the variables of a query are present.
+struct Selection {
+  std::size_t size() const { return samples.size(); }
+
+  Lagged regulator, given;
+  Indices samples;                   // of X and Y, group by group
+  Indices z_samples, given_samples;  // the same, at their lags
+};
+
+Selection select_samples(const Table& table, const Query& query);
+
+// The part that measurements and counts have in common.
+struct PreparedZ : Selection {
+  // The contrasts are left to the kind of data.
+  PreparedZ(Selection&& selection, const Design& design, const Column& z, DependenceKind of_run);
+
+  bool testable() const { return obstacle == Obstacle::kNone; }
+
+  Obstacle obstacle = Obstacle::kNone;  // if there is one, the rest may be unset
+  Axis axis;
+  std::unique_ptr<Dependence> dependence;
+  std::vector<Contrast> contrasts;
+};
+
+// One for each thread. Most regulators have the same samples, and so the same span of the design.
+struct LatestSpan {
+  Indices samples;
+  Span span;
+};
+
+struct ZForMeasurements : PreparedZ {
+  ZForMeasurements(const Table& table, Selection selection, LatestSpan& latest,
+                   Dependence::Scratch& scratch);
+
+  Splines mean, spread;  // to which those of X and Y are fitted
+  // Where adjusting has left some of Z's effect on the means of X and Y outside its splines.
+  std::optional<Span> joint;
+
+ private:
+  void contrast_groups(const Design& design, const std::vector<Values>& given_splines);
+  void contrast_samples(const Table& table, const std::vector<Values>& given_splines,
+                        LatestSpan& latest);
+};
+
+}  // namespace trim::score

@@ -1,0 +1,57 @@
+// The terms of a pair of residuals: x y - r (x^2 + y^2) / 2 for each sample. They sum to zero, and
+// to first order ignore a change of spread.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/aligned.hpp"
+#include "score/arrays.hpp"
+
+namespace trim::score {
+
+struct TermsView {
+  const double* values;
+  const double* mask;  // null, or ones at the samples that have a term; the others' are zero
+};
+
+// One for each thread: it keeps its working memory.
+class Terms {
+ public:
+  // The residuals have a mean square of 1.
+  void compute(const double* x, const double* y, std::size_t n) {
+    samples = n;
+    const double mean_product = simd().dot(x, y, padded(n)) / static_cast<double>(n);
+    r = std::clamp(mean_product, -1.0, 1.0);
+    fill(x, y, mean_product / 2, mean_product / 2, nullptr, n);
+  }
+
+  // On the samples where both masks are 1.
+  void compute(const double* x, const double* y, const double* has_x, const double* has_y,
+               std::size_t n) {
+    double* mask = mask_.reserve(padded(n));
+    const Overlap both = simd().overlap(x, y, has_x, has_y, padded(n), mask);
+    const double xx = std::max(both.xx, 1e-100), yy = std::max(both.yy, 1e-100);
+    samples = static_cast<std::size_t>(both.count);
+    r = std::clamp(both.xy / std::sqrt(xx * yy), -1.0, 1.0);
+    fill(x, y, both.xy / (2 * xx), both.xy / (2 * yy), mask, n);
+  }
+
+  TermsView view{};
+  std::size_t samples = 0;  // that have a term
+  double r = 0;
+
+ private:
+  void fill(const double* x, const double* y, double of_xx, double of_yy, const double* mask,
+            std::size_t n) {
+    double* values = values_.reserve(padded(n));
+    simd().terms(x, y, of_xx, of_yy, mask, padded(n), values);
+    // Where X and Y have the same ranks, the terms are mere rounding.
+    if (1 - r * r < 1e-10) std::fill_n(values, n, 0.0);
+    view = {values, mask};
+  }
+
+  AlignedBuffer<double> values_, mask_;
+};
+
+}  // namespace trim::score
