@@ -14,7 +14,7 @@
 #include "model/model.hpp"
 #include "resampling/scan.hpp"
 #include "resampling/surrogates.hpp"
-#include "score/scan.hpp"
+#include "score/tester.hpp"
 
 namespace {
 
@@ -241,9 +241,9 @@ double score_scan(Report& report, std::uint32_t variables, std::uint32_t n, doub
   const std::vector<double> values = make_values(variables, n);
   Workers one(1);
   const score::Regulators known{{Problem::names(1)[0], 0}};
-  const score::Table table(values.data(), Problem::names(variables), known,
-                           score::Design(n, nullptr, 0, nullptr),
-                           score::dependence_named(dependence), 0, one);
+  const score::TableBase base(Problem::names(variables), known,
+                              score::Design(n, nullptr, 0, nullptr), 0);
+  const score::Table table(base, values.data(), score::dependence_named(dependence), one);
   score::Indices nodes(variables - 1);
   std::iota(nodes.begin(), nodes.end(), 1U);
   const std::vector<score::Lagged> regulators{{0, 0}};

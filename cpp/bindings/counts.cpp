@@ -1,10 +1,6 @@
 // The score test of counts.
-#include <string>
-
-#include "counts/curves.hpp"
-#include "counts/describe.hpp"
 #include "counts/quantiles.hpp"
-#include "counts/scan.hpp"
+#include "counts/tester.hpp"
 #include "triple_test.hpp"
 
 namespace trim::bindings {
@@ -15,41 +11,32 @@ using namespace trim::counts;
 using CountTest = TripleTest<Table, Tester>;
 using Starts = Array<std::int64_t>;
 
-void check_rows(const Array<double>& values, const Integers& cells, const Starts& starts,
-                std::size_t variables, std::int64_t n) {
-  require(static_cast<std::size_t>(starts.size()) == variables + 1 && starts.data()[0] == 0 &&
-              std::is_sorted(starts.data(), starts.data() + starts.size()) &&
-              starts.data()[variables] == values.size() && cells.size() == values.size(),
-          "the sparse counts must have one row for each name");
-  require(every(cells, [n](std::int32_t cell) { return cell >= 0 && cell < n; }),
-          "the sparse counts must have one column for each depth");
-}
-
-std::unique_ptr<CountTest> make_test(const Array<double>& values, const Integers& cells,
-                                     const Starts& starts, const Array<double>& depths,
-                                     const std::vector<std::string>& names,
-                                     const HeldRegulators& regulators,
-                                     const Array<double>& covariates, const Integers& groups,
+std::unique_ptr<CountTest> make_test(const Numbers& values, const Integers& cells,
+                                     const Starts& starts, const Numbers& depths,
+                                     const Names& names, const HeldRegulators& regulators,
+                                     const Numbers& covariates, const Integers& groups,
                                      std::uint64_t seed) {
   const std::uint32_t n = sample_count(depths.size());
-  require(every(depths, [](double depth) { return depth > 0 && std::isfinite(depth); }),
+  require(finite(depths) && every(depths, [](double d) { return d > 0; }),
           "depths must be positive");
-  check_rows(values, cells, starts, names.size(), n);
-  require(every(values, [](double count) { return count >= 0 && std::isfinite(count); }),
-          "the values must be counts");
-  const score::Regulators& list = regulators.checked(names.size(), n);
-  const score::Design design = checked_design(n, covariates, groups);
+  require(finite(values) && every(values, [](double v) { return v >= 0; }),
+          "values must be counts");
+  require(static_cast<std::size_t>(starts.size()) == names.size() + 1 && starts.data()[0] == 0 &&
+              std::is_sorted(starts.data(), starts.data() + starts.size()) &&
+              starts.data()[names.size()] == values.size() && cells.size() == values.size(),
+          "the sparse counts must have one row for each name");
+  require(every(cells, [&](std::int32_t cell) { return cell >= 0 && cell < depths.size(); }),
+          "the sparse counts must have one column for each depth");
+  const auto base = checked_base(names, regulators, checked_design(n, covariates, groups), seed);
   const SparseRows rows{values.data(), cells.data(), starts.data()};
   return std::make_unique<CountTest>(
-      py::make_tuple(values, cells, starts, regulators.values, covariates, groups), [&] {
-        const py::gil_scoped_release released;
-        return Table(rows, names, list, design, depths.data(), seed);
-      });
+      py::make_tuple(values, cells, starts, regulators.values, covariates, groups), 1,
+      [&](Workers&) { return Table(base, rows, depths.data()); });
 }
 
 py::array varies(const CountTest& test, const Integers& genes, int threads) {
   const Table& table = test.table();
-  const Indices known = known_variables(table, genes);
+  const Indices known = known_variables(genes, table.size());
   std::vector<std::uint8_t> found(known.size());
   compute(threads, [&](Workers& workers) {
     PerThread<Fitter>(workers).for_each(known.size(), [&](std::size_t i, Fitter& fitter) {
@@ -66,13 +53,13 @@ std::shared_ptr<const Variable> variable_in(const Table& table, std::size_t colu
 }
 
 py::array_t<double> shown(const CountTest& test, std::int32_t gene) {
-  Values scores = variable_in(test.table(), known_variable(test.table(), gene))->scattered;
+  Values scores = variable_in(test.table(), test.variable(gene))->scattered;
   for (double& score : scores) score = normal_quantile(score);
   return to_array(std::move(scores));
 }
 
 py::array_t<double> shown_regulator(const CountTest& test, std::int32_t z) {
-  const std::size_t column = test.table().column_of(known_regulator(test.table(), z, 0).z);
+  const std::size_t column = test.table().column_of(test.regulator(z, 0).z);
   return to_array(Values(variable_in(test.table(), column)->values));
 }
 

@@ -1,25 +1,14 @@
 // The Triadic Perceptron Model.
 #include "model/model.hpp"
 
-#include <pybind11/stl.h>
-
-#include <algorithm>
 #include <array>
-#include <cmath>
 #include <tuple>
 #include <utility>
-#include <vector>
 
 #include "bindings.hpp"
 
 namespace trim::bindings {
 namespace {
-
-using namespace py::literals;
-
-void require(bool condition, const char* message) {
-  if (!condition) throw py::value_error(message);
-}
 
 void require_step(double dt) { require(std::isfinite(dt) && dt > 0, "dt must be positive"); }
 
@@ -45,10 +34,10 @@ Model make_model(std::uint32_t nodes, const std::vector<std::array<std::uint32_t
   return model;
 }
 
-Array<double> run(const Model& model, double dt, std::uint64_t burn_in, std::uint64_t thin,
-                  std::uint64_t rows, const Array<double>& start, std::vector<std::uint32_t> driven,
-                  const Array<double>& drive, std::uint64_t seed, std::uint32_t replicas,
-                  int threads, std::uint64_t delay) {
+Numbers run(const Model& model, double dt, std::uint64_t burn_in, std::uint64_t thin,
+            std::uint64_t rows, const Numbers& start, std::vector<std::uint32_t> driven,
+            const Numbers& drive, std::uint64_t seed, std::uint32_t replicas, int threads,
+            std::uint64_t delay) {
   constexpr std::uint64_t kMostSteps = std::uint64_t{1} << 53;
   require_step(dt);
   require(thin > 0 && burn_in <= kMostSteps && rows <= (kMostSteps - burn_in) / thin,
@@ -66,14 +55,12 @@ Array<double> run(const Model& model, double dt, std::uint64_t burn_in, std::uin
   const std::size_t stride = constant ? 0 : driven.size();
   const Drive forcing{std::move(driven), drive.data(), stride};
 
-  Array<double> series(std::vector<py::ssize_t>{static_cast<py::ssize_t>(replicas),
-                                                static_cast<py::ssize_t>(rows), start.size()});
+  Numbers series(std::vector<py::ssize_t>{static_cast<py::ssize_t>(replicas),
+                                          static_cast<py::ssize_t>(rows), start.size()});
   double* out = series.mutable_data();
-  {
-    const py::gil_scoped_release released;
-    Workers workers = interruptible(threads);
+  compute(threads, [&](Workers& workers) {
     simulate(model, schedule, start.data(), forcing, seed, replicas, workers, out);
-  }
+  });
   return series;
 }
 

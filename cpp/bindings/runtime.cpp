@@ -1,9 +1,4 @@
 // Threads and instruction sets.
-#include <pybind11/stl.h>
-
-#include <string>
-#include <vector>
-
 #include "bindings.hpp"
 #include "kernels/dispatch.hpp"
 
@@ -16,7 +11,7 @@ void bind_runtime(py::module_& module) {
   module.def("kernel", [] { return kernels().name; });
   module.def("use_kernel", use_kernels, py::arg("name"));
   module.def("available_kernels", [] {
-    std::vector<std::string> names;
+    Names names;
     for (const Kernels* set : available_kernels()) names.emplace_back(set->name);
     return names;
   });

@@ -1,8 +1,5 @@
 // Adjusting for covariates, and the score test.
-#include <string>
-
 #include "score/adjust.hpp"
-#include "score/curves.hpp"
 #include "triple_test.hpp"
 
 namespace trim::bindings {
@@ -12,31 +9,14 @@ using namespace trim::score;
 
 using ScoreTest = TripleTest<Table, Tester>;
 
-Design design_of(const Array<double>& values, const Array<double>& covariates,
-                 const Integers& groups) {
-  require(values.ndim() == 2, "values must have one row for each variable");
-  require(every(values, [](double v) { return !std::isinf(v); }), "values must not be infinite");
-  return checked_design(sample_count(values.shape(1)), covariates, groups);
-}
-
-Design design_of(const Array<double>& values, const std::vector<std::string>& names,
-                 const Array<double>& covariates, const Integers& groups) {
-  require(values.ndim() == 2 && static_cast<std::size_t>(values.shape(0)) == names.size(),
-          "values must have one row for each name");
-  return design_of(values, covariates, groups);
-}
-
-HeldRegulators make_regulators(const std::vector<std::string>& names, const Integers& variables,
-                               const Array<double>& values, const Integers& levels) {
+HeldRegulators make_regulators(const Names& names, const Integers& variables, const Numbers& values,
+                               const Integers& levels) {
   require(static_cast<std::size_t>(variables.size()) == names.size() &&
               levels.size() == variables.size(),
           "variables and levels must have one entry for each name");
-  require(every(variables, [](std::int32_t v) { return v >= -1; }),
-          "a regulator's variable must be in the table, or -1");
-  const auto external = std::count(variables.data(), variables.data() + variables.size(), -1);
-  require(external == 0 ? values.size() == 0 : values.ndim() == 2 && values.shape(0) == external,
-          "values must have one row for each regulator outside the table");
-  require(every(values, [](double v) { return !std::isinf(v); }), "values must not be infinite");
+  const auto external = static_cast<std::size_t>(
+      std::count(variables.data(), variables.data() + variables.size(), -1));
+  const std::uint32_t n = external == 0 && values.size() == 0 ? 0 : samples_of(values, external);
   HeldRegulators held{{}, values};
   const double* next = values.data();
   for (std::size_t k = 0; k < names.size(); ++k) {
@@ -44,11 +24,12 @@ HeldRegulators make_regulators(const std::vector<std::string>& names, const Inte
     Regulator& z = held.list.emplace_back();
     z.name = names[k];
     z.variable = variables.data()[k];
+    require(z.variable >= -1, "a regulator's variable must be in the table, or -1");
     z.levels = static_cast<std::uint32_t>(count);
     require(count == 0 || (count > 0 && z.external()), "a category must be outside the table");
     if (!z.external()) continue;
     z.values = next;
-    next += values.shape(1);
+    next += n;
     const auto is_code = [count](double code) {
       return std::isnan(code) || (code >= 0 && code < count && code == std::floor(code));
     };
@@ -58,17 +39,16 @@ HeldRegulators make_regulators(const std::vector<std::string>& names, const Inte
   return held;
 }
 
-py::array_t<double> residuals(const Array<double>& values, const Array<double>& covariates,
-                              const Integers& groups) {
-  const Design design = design_of(values, covariates, groups);
+Numbers residuals(const Numbers& values, const Numbers& covariates, const Integers& groups) {
   const auto variables = static_cast<std::size_t>(values.shape(0));
-  py::array_t<double> left({values.shape(0), values.shape(1)}, values.data());
+  const Design design = checked_design(samples_of(values, variables), covariates, groups);
+  Numbers left({values.shape(0), values.shape(1)}, values.data());
   double* out = left.mutable_data();
   compute(1, [&](Workers& workers) { regress_out(design, variables, workers, out); });
   return left;
 }
 
-double bias_of_neighbours(py::ssize_t n, const Array<double>& covariates, const Integers& groups) {
+double bias_of_neighbours(py::ssize_t n, const Numbers& covariates, const Integers& groups) {
   return neighbour_bias(checked_design(sample_count(n), covariates, groups));
 }
 
@@ -79,33 +59,26 @@ int effect(const Values& heights, const Values& widths) {
   return static_cast<int>(effect_of(heights, widths));
 }
 
-py::array_t<double> run_adjust(const Array<double>& values, const std::vector<std::string>& names,
-                               std::uint64_t seed, const Array<double>& covariates,
-                               const Integers& groups, int threads) {
-  const Design design = design_of(values, names, covariates, groups);
-  py::array_t<double> adjusted({values.shape(0), values.shape(1)});
+Numbers run_adjust(const Numbers& values, const Names& names, std::uint64_t seed,
+                   const Numbers& covariates, const Integers& groups, int threads) {
+  const Design design = checked_design(samples_of(values, names.size()), covariates, groups);
+  Numbers adjusted({values.shape(0), values.shape(1)}, values.data());
   double* out = adjusted.mutable_data();
-  compute(threads,
-          [&](Workers& workers) { adjust(values.data(), names, seed, design, workers, out); });
+  compute(threads, [&](Workers& workers) { adjust(design, names, seed, workers, out); });
   return adjusted;
 }
 
-std::unique_ptr<ScoreTest> make_test(const Array<double>& values,
-                                     const std::vector<std::string>& names,
-                                     const HeldRegulators& regulators,
-                                     const Array<double>& covariates, const Integers& groups,
-                                     const std::string& dependence, std::uint64_t seed,
-                                     int threads) {
-  const Design design = design_of(values, names, covariates, groups);
-  const Regulators& list = regulators.checked(names.size(), design.samples());
+std::unique_ptr<ScoreTest> make_test(const Numbers& values, const Names& names,
+                                     const HeldRegulators& regulators, const Numbers& covariates,
+                                     const Integers& groups, const std::string& dependence,
+                                     std::uint64_t seed, int threads) {
+  const Design design = checked_design(samples_of(values, names.size()), covariates, groups);
+  const TableBase base = checked_base(names, regulators, design, seed);
   const DependenceKind kind = dependence_named(dependence);
   require(kind != nullptr, "dependence must be the name of a known kind");
   return std::make_unique<ScoreTest>(
-      py::make_tuple(values, regulators.values, covariates, groups), [&] {
-        return compute(threads, [&](Workers& workers) {
-          return Table(values.data(), names, list, design, kind, seed, workers);
-        });
-      });
+      py::make_tuple(values, regulators.values, covariates, groups), threads,
+      [&](Workers& workers) { return Table(base, values.data(), kind, workers); });
 }
 
 }  // namespace
@@ -121,8 +94,7 @@ void bind_score(py::module_& module) {
   PYBIND11_NUMPY_DTYPE(Description, r_low, r_high, s, z_low, z_high, effect);
   module.attr("SCORE_LEAST_SAMPLES") = kLeastSamples;
   module.attr("SCORE_LEAST_GROUPS") = kLeastGroups;
-  module.attr("SCORE_OBSTACLES") =
-      std::vector<std::string>(std::begin(kObstacleNames), std::end(kObstacleNames));
+  module.attr("SCORE_OBSTACLES") = Names(std::begin(kObstacleNames), std::end(kObstacleNames));
   py::class_<HeldRegulators>(module, "Regulators")
       .def(py::init(&make_regulators), "names"_a, "variables"_a, "values"_a, "levels"_a);
   py::class_<FoundArrays>(module, "Findings")

@@ -1,41 +1,23 @@
 // What the score tests of measurements and of counts offer alike, and the checks of its arguments.
 #pragma once
 
-#include <pybind11/stl.h>
-
-#include <algorithm>
-#include <cmath>
 #include <numeric>
 #include <tuple>
 
 #include "bindings.hpp"
-#include "score/describe.hpp"
-#include "score/scan.hpp"
+#include "score/tester.hpp"
 
 namespace trim::bindings {
 
-using namespace py::literals;
+using score::Lagged;
+using score::Outcome;
+using score::Query;
 
-using Integers = Array<std::int32_t>;
-
-template <class Function>
-auto compute(int threads, Function function) {
-  const py::gil_scoped_release released;
-  Workers workers = interruptible(threads);
-  return function(workers);
-}
-
-template <class T, class Condition>
-bool every(const Array<T>& array, Condition condition) {
-  return std::all_of(array.data(), array.data() + array.size(), condition);
-}
-
-inline score::Design checked_design(std::uint32_t n, const Array<double>& covariates,
+inline score::Design checked_design(std::uint32_t n, const Numbers& covariates,
                                     const Integers& groups) {
   require(covariates.size() == 0 || (covariates.ndim() == 2 && covariates.shape(1) == n),
           "covariates must have one column for each sample");
-  require(every(covariates, [](double v) { return std::isfinite(v); }),
-          "covariates must be finite");
+  require(finite(covariates), "covariates must be finite");
   require(groups.size() == 0 || groups.size() == n, "groups must have one label for each sample");
   return {n, covariates.data(), static_cast<std::size_t>(covariates.size()) / n,
           groups.size() == 0 ? nullptr : groups.data()};
@@ -44,35 +26,17 @@ inline score::Design checked_design(std::uint32_t n, const Array<double>& covari
 // The regulators, with the array that they point into.
 struct HeldRegulators {
   score::Regulators list;
-  Array<double> values;
-
-  const score::Regulators& checked(std::size_t variables, std::uint32_t n) const {
-    for (const score::Regulator& z : list) {
-      require(z.variable < static_cast<std::int64_t>(variables),
-              "a regulator's variable must be in the table");
-      require(!z.external() || values.shape(1) == n,
-              "regulators must have one value for each sample");
-    }
-    return list;
-  }
+  Numbers values;
 };
 
-inline std::uint32_t known_variable(const score::TableBase& table, std::int32_t variable) {
-  require(variable >= 0 && static_cast<std::size_t>(variable) < table.size(), "unknown variable");
-  return static_cast<std::uint32_t>(variable);
-}
-
-inline score::Indices known_variables(const score::TableBase& table, const Integers& variables) {
-  score::Indices known;
-  for (py::ssize_t i = 0; i < variables.size(); ++i)
-    known.push_back(known_variable(table, variables.data()[i]));
-  return known;
-}
-
-inline score::Lagged known_regulator(const score::TableBase& table, std::int32_t z,
-                                     std::int32_t lag) {
-  require(z >= 0 && static_cast<std::size_t>(z) < table.regulator_count(), "unknown regulator");
-  return {z, lag};
+inline score::TableBase checked_base(const Names& names, const HeldRegulators& regulators,
+                                     score::Design design, std::uint64_t seed) {
+  for (const score::Regulator& z : regulators.list) {
+    require(z.external() ? regulators.values.shape(1) == design.samples()
+                         : static_cast<std::size_t>(z.variable) < names.size(),
+            "a regulator must be in the table, or have one value for each sample");
+  }
+  return {names, regulators.list, std::move(design), seed};
 }
 
 // score::Findings as arrays.
@@ -88,8 +52,8 @@ template <class Table, class Tester>
 class TripleTest {
  public:
   template <class Function>
-  TripleTest(py::tuple owned, Function make_table)
-      : owned_(std::move(owned)), table_(make_table()) {}
+  TripleTest(py::tuple owned, int threads, Function make_table)
+      : owned_(std::move(owned)), table_(compute(threads, make_table)) {}
 
   static py::class_<TripleTest> bind(py::module_& module, const char* name) {
     return py::class_<TripleTest>(module, name)
@@ -107,15 +71,23 @@ class TripleTest {
 
   const Table& table() const { return table_; }
 
- private:
-  using Query = score::Query;
-  using Outcome = score::Outcome;
+  std::uint32_t variable(std::int32_t v) const {
+    require(v >= 0 && static_cast<std::size_t>(v) < table_.size(), "unknown variable");
+    return static_cast<std::uint32_t>(v);
+  }
 
-  // The results of function(i, tester) for each query. Those with the same regulator go to the same
-  // thread as far as possible, which then prepares it once.
+  Lagged regulator(std::int32_t z, std::int32_t lag) const {
+    require(z >= 0 && static_cast<std::size_t>(z) < table_.regulator_count(), "unknown regulator");
+    return {z, lag};
+  }
+
+ private:
+  using Queries = std::vector<Query>;
+
+  // The results of function(query, tester) for each query. Those with the same regulator go to the
+  // same thread as far as possible, which then prepares it once.
   template <class T, class Function>
-  py::array_t<T> for_queries(const std::vector<Query>& queries, int threads,
-                             Function function) const {
+  py::array_t<T> for_queries(const Queries& queries, int threads, Function function) const {
     const auto key = [&](std::size_t i) {
       const Query& query = queries[i];
       return std::tuple(query.regulator.z, query.regulator.lag, query.given.z, query.given.lag, i);
@@ -128,7 +100,7 @@ class TripleTest {
       PerThread<Tester> testers(workers, table_);
       const auto one = [&](std::size_t at, Tester& tester) {
         workers.checkpoint();
-        found[order[at]] = function(order[at], tester);
+        found[order[at]] = function(queries[order[at]], tester);
       };
       testers.for_each(order.size(), one,
                        std::clamp<std::size_t>(order.size() / (8 * testers.size()), 1, 64));
@@ -136,34 +108,29 @@ class TripleTest {
     return to_array(std::move(found));
   }
 
-  FoundArrays scan_all(const Integers& regulator_rows, const Integers& node_list,
-                       std::size_t leading, const Integers& edge_rows,
-                       const Array<std::uint8_t>& barred, double keep, double tail,
-                       int threads) const {
-    require(regulator_rows.ndim() == 2 && regulator_rows.shape(1) == 2,
+  FoundArrays scan_all(const Integers& z_and_lag, const Integers& node_list, std::size_t leading,
+                       const Integers& edge_list, const Array<std::uint8_t>& barred, double keep,
+                       double tail, int threads) const {
+    require(z_and_lag.ndim() == 2 && z_and_lag.shape(1) == 2,
             "regulators must have the columns z and lag");
-    require(edge_rows.size() == 0 ||
-                (edge_rows.ndim() == 2 && edge_rows.shape(1) == 2 && node_list.size() == 0),
-            "give either nodes, or edges in two columns");
-    std::vector<score::Lagged> regulators;
-    for (py::ssize_t i = 0; i < regulator_rows.shape(0); ++i) {
-      regulators.push_back(
-          known_regulator(table_, regulator_rows.at(i, 0), regulator_rows.at(i, 1)));
+    std::vector<Lagged> regulators;
+    for (py::ssize_t i = 0; i < z_and_lag.shape(0); ++i) {
+      regulators.push_back(regulator(z_and_lag.at(i, 0), z_and_lag.at(i, 1)));
     }
-    require(barred.size() == 0 ||
-                (node_list.size() == 0 &&
-                 static_cast<std::size_t>(barred.size()) == regulators.size() * table_.size()),
-            "barred goes with edges, and must have a flag for each regulator and variable");
-    const score::Indices nodes = known_variables(table_, node_list),
-                         ends = known_variables(table_, edge_rows);
+    const score::Indices nodes = known_variables(node_list, table_.size());
     require(std::is_sorted(nodes.begin(), nodes.end()), "nodes must be sorted");
     require(leading <= nodes.size(), "leading must be at most the number of nodes");
+    const score::Indices ends = known_variables(edge_list, table_.size());
+    require(ends.empty() || (nodes.empty() && edge_list.ndim() == 2 && edge_list.shape(1) == 2),
+            "give either nodes, or edges in two columns");
     std::vector<score::Pair> edges;
     for (std::size_t i = 0; i < ends.size(); i += 2) edges.push_back({ends[i], ends[i + 1]});
-    const std::uint8_t* flags = barred.size() == 0 ? nullptr : barred.data();
-    const score::Candidates candidates = nodes.empty()
-                                             ? on_edges(table_, edges, regulators, flags)
-                                             : all_pairs_of(table_, nodes, leading, regulators);
+    const auto flags = static_cast<std::size_t>(barred.size());
+    require(flags == 0 || (nodes.empty() && flags == regulators.size() * table_.size()),
+            "barred goes with edges, and must have a flag for each regulator and variable");
+    const score::Candidates candidates =
+        nodes.empty() ? on_edges(table_, edges, regulators, flags == 0 ? nullptr : barred.data())
+                      : all_pairs_of(table_, nodes, leading, regulators);
     score::Findings found = compute(
         threads, [&](Workers& workers) { return scan(table_, candidates, {keep, tail}, workers); });
     return {to_array(std::move(found.stored)), to_array(std::move(found.tail)), found.tested,
@@ -171,58 +138,51 @@ class TripleTest {
   }
 
   int obstacle(std::int32_t z, std::int32_t lag) const {
-    const Query alone{score::kNoVariable, score::kNoVariable, known_regulator(table_, z, lag)};
-    return static_cast<int>(Tester(table_).prepare(alone).obstacle);
+    return static_cast<int>(Tester(table_).prepare(Query::along(regulator(z, lag))).obstacle);
   }
 
   py::array_t<Outcome> test(const Integers& triples, int threads) const {
-    const std::vector<Query> queries = read(triples, 4);
+    const Queries queries = read(triples, 4);
     return to_array(compute(threads, [&](Workers& workers) {
-      return scan(table_, as_listed(queries), {1, -1, true}, workers).stored;
+      return scan(table_, as_listed(queries), {1, -1, /*keep_skipped=*/true}, workers).stored;
     }));
   }
 
   py::array_t<Outcome> test_given(const Integers& triples, int threads) const {
-    const std::vector<Query> queries = read(triples, 6);
-    return for_queries<Outcome>(
-        queries, threads, [&](std::size_t i, Tester& tester) { return tester.test(queries[i]); });
+    const auto one = [](const Query& query, Tester& tester) { return tester.test(query); };
+    return for_queries<Outcome>(read(triples, 6), threads, one);
   }
 
   py::array_t<double> level_scores(const Integers& triples, const Integers& levels,
                                    int threads) const {
-    const std::vector<Query> queries = read(triples, 4);
-    require(levels.size() == triples.shape(0), "give a level for each triple");
-    return for_queries<double>(queries, threads, [&](std::size_t i, Tester& tester) {
-      if (tester.test(queries[i]).skipped()) return score::kNaN;
-      const auto& prepared = tester.prepare(queries[i]);
-      return score::level_score(prepared.axis, prepared.contrasts, tester.scores(),
-                                levels.data()[i]);
-    });
+    const auto one = [](const Query& query, Tester& tester) {
+      if (tester.test(query).skipped()) return score::kNaN;
+      const score::PreparedZ& prepared = tester.prepare(query);
+      return score::level_score(prepared.axis, prepared.contrasts, tester.scores(), query.level);
+    };
+    return for_queries<double>(with_levels(triples, levels), threads, one);
   }
 
   py::array_t<double> additive(const Integers& triples, int threads) const {
-    const std::vector<Query> queries = read(triples, 4);
-    return for_queries<double>(queries, threads, [&](std::size_t i, Tester& tester) {
-      return p_additive(queries[i], tester);
-    });
+    const auto one = [](const Query& query, Tester& tester) { return p_additive(query, tester); };
+    return for_queries<double>(read(triples, 4), threads, one);
   }
 
   py::tuple describe_all(const Integers& triples, const Integers& levels, std::uint32_t bins,
                          std::uint32_t splits, int threads) const {
-    const std::vector<Query> queries = read(triples, 4);
-    require(levels.size() == triples.shape(0), "give a level for each triple");
+    const Queries queries = with_levels(triples, levels);
     require(bins != 1, "there must be at least two bins");
     std::size_t width = 0;
     for (const Query& query : queries) {
       width = std::max<std::size_t>(width, table_.regulator(query.regulator.z).levels);
     }
     score::Values by_level(queries.size() * width, score::kNaN);
-    const auto one = [&](std::size_t i, Tester& tester) {
-      const auto found = describe(queries[i], levels.data()[i], {bins, splits}, false, tester);
-      if (found.r.empty()) return found.description;
-      const score::Axis& axis = tester.prepare(queries[i]).axis;
+    const auto one = [&](const Query& query, Tester& tester) {
+      const score::Profile found = describe(query, {bins, splits}, tester);
+      const score::Axis& axis = tester.prepare(query).axis;
+      double* row = by_level.data() + static_cast<std::size_t>(&query - queries.data()) * width;
       for (std::size_t b = 0; axis.categorical && b < found.r.size(); ++b) {
-        by_level[i * width + static_cast<std::size_t>(axis.values[b])] = found.r[b];
+        row[static_cast<std::size_t>(axis.values[b])] = found.r[b];
       }
       return found.description;
     };
@@ -233,11 +193,12 @@ class TripleTest {
 
   py::dict profile(const Integers& triples, std::int32_t level, std::uint32_t bins,
                    std::uint32_t splits) const {
-    const std::vector<Query> queries = read(triples, 4);
+    Queries queries = read(triples, 4);
     require(queries.size() == 1 && bins != 1, "give one triple, and at least two bins");
+    queries.front().level = level;
     score::Profile found = compute(1, [&](Workers&) {
       Tester tester(table_);
-      return describe(queries.front(), level, {bins, splits}, true, tester);
+      return describe(queries.front(), {bins, splits, /*band=*/true}, tester);
     });
     const auto take = [](auto& values) { return to_array(std::move(values)); };
     return py::dict("rows"_a = take(found.samples), "z_rows"_a = take(found.z_samples),
@@ -246,15 +207,21 @@ class TripleTest {
                     "bounds"_a = take(found.bounds), "levels"_a = take(found.heights));
   }
 
-  std::vector<Query> read(const Integers& triples, py::ssize_t columns) const {
+  Queries read(const Integers& triples, py::ssize_t columns) const {
     require(triples.ndim() == 2 && triples.shape(1) == columns, "triples have the wrong columns");
-    std::vector<Query> queries;
+    Queries queries;
     for (py::ssize_t i = 0; i < triples.shape(0); ++i) {
       const std::int32_t* row = triples.data(i);
-      queries.push_back({known_variable(table_, row[0]), known_variable(table_, row[1]),
-                         known_regulator(table_, row[2], row[3])});
-      if (columns == 6) queries.back().given = known_regulator(table_, row[4], row[5]);
+      queries.push_back({variable(row[0]), variable(row[1]), regulator(row[2], row[3])});
+      if (columns == 6) queries.back().given = regulator(row[4], row[5]);
     }
+    return queries;
+  }
+
+  Queries with_levels(const Integers& triples, const Integers& levels) const {
+    Queries queries = read(triples, 4);
+    require(levels.size() == triples.shape(0), "give a level for each triple");
+    for (std::size_t i = 0; i < queries.size(); ++i) queries[i].level = levels.data()[i];
     return queries;
   }
 

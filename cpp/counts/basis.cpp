@@ -4,24 +4,20 @@
 
 namespace trim::counts {
 
-Basis::Basis(std::size_t cells) : cells_(cells), starts_(blocked(cells) / kBlock + 1) {}
-
-Basis::Basis(const Indices& runs)
-    : cells_(runs.back()),
-      exclusive_(static_cast<std::uint32_t>(runs.size() - 1)),
-      offsets_(exclusive_) {
-  values_ = storage_.reserve(blocked(cells_) + exclusive_ * kBlock);
+Basis::Basis(std::size_t cells, const Runs& runs)
+    : cells_(cells), exclusive_(static_cast<std::uint32_t>(runs.size())), offsets_(exclusive_) {
+  values_ = storage_->reserve(blocked(cells_) + exclusive_ * kBlock);
   for (std::uint32_t g = 0; g < exclusive_; ++g) {
-    for (std::size_t i = runs[g]; i < runs[g + 1]; ++i) {
+    for (std::size_t i = runs[g].begin; i < runs[g].end; ++i) {
       if (i % kBlock == 0) starts_.push_back(static_cast<std::uint32_t>(regressors_.size()));
-      if (i % kBlock == 0 || i == runs[g]) regressors_.push_back(g);
+      if (i % kBlock == 0 || i == runs[g].begin) regressors_.push_back(g);
       values_[(regressors_.size() - 1) * kBlock + i % kBlock] = 1;
     }
   }
-  starts_.push_back(static_cast<std::uint32_t>(regressors_.size()));
+  starts_.resize(blocked(cells) / kBlock + 1, static_cast<std::uint32_t>(regressors_.size()));
 }
 
-Basis::Basis(const Basis& first, const std::vector<Values>& more)
+Basis::Basis(const Basis& first, const Regressors& more)
     : cells_(first.cells_), starts_{0}, exclusive_(first.exclusive_), offsets_(first.offsets_) {
   for (std::size_t k = 0; k < more.size(); ++k) offsets_.push_back(entries());
   std::vector<std::pair<const double*, std::size_t>> pieces;
@@ -39,7 +35,7 @@ Basis::Basis(const Basis& first, const std::vector<Values>& more)
     }
     starts_.push_back(static_cast<std::uint32_t>(regressors_.size()));
   }
-  values_ = storage_.reserve(pieces.size() * kBlock);
+  values_ = storage_->reserve(pieces.size() * kBlock);
   for (std::size_t at = 0; at < pieces.size(); ++at) {
     std::copy_n(pieces[at].first, pieces[at].second, values_ + at * kBlock);
   }

@@ -1,12 +1,15 @@
 // Weighted least squares on regressors that are mostly zero: groups, categories and splines.
 #pragma once
 
+#include <memory>
+
 #include "base/aligned.hpp"
 #include "score/arrays.hpp"
 
 namespace trim::counts {
 
 using score::Indices;
+using score::Regressors;
 using score::Run;
 using score::Runs;
 using score::Values;
@@ -24,15 +27,10 @@ inline Values gather_cells(const Values& values, const Indices& samples) {
 class Basis {
  public:
   Basis() = default;
-  // No regressors yet.
-  explicit Basis(std::size_t cells);
-  // A regressor for each run of cells. `runs` holds their starts, and the end of the last.
-  explicit Basis(const Indices& runs);
+  // A regressor for each run. The runs cover all the cells, or there are none.
+  explicit Basis(std::size_t cells, const Runs& runs = {});
   // Further regressors. Each may end anywhere after the last cell.
-  Basis(const Basis& first, const std::vector<Values>& more);
-
-  Basis(Basis&&) = default;
-  Basis& operator=(Basis&&) = default;
+  Basis(const Basis& first, const Regressors& more);
 
   std::size_t size() const { return offsets_.size(); }
   std::size_t entries() const { return size() == 0 ? 0 : offsets_.back() + size(); }
@@ -42,7 +40,8 @@ class Basis {
  private:
   std::size_t cells_ = 0;
   Indices starts_, regressors_;
-  AlignedBuffer<double> storage_;
+  // Copies share it, as it does not change once it is filled.
+  std::shared_ptr<AlignedBuffer<double>> storage_ = std::make_shared<AlignedBuffer<double>>();
   double* values_ = nullptr;
   std::uint32_t exclusive_ = 0;
   std::vector<std::size_t> offsets_;
@@ -72,9 +71,7 @@ class Equations {
   double remainder(std::size_t regressor, std::size_t count, Values& coefficients) const;
 
  private:
-  double at(std::size_t regressor, std::size_t column) const {
-    return sums_[view_.offsets[regressor] + column];
-  }
+  double at(std::size_t j, std::size_t k) const { return sums_[view_.offsets[j] + k]; }
   void substitute_forward(Values& values, std::size_t count) const;
   void substitute_back(Values& values, std::size_t count) const;
 

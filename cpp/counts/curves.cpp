@@ -1,10 +1,9 @@
-#include "counts/curves.hpp"
-
+// A curve is no modulation, in counts too.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "score/p_score.hpp"
+#include "counts/tester.hpp"
 
 namespace trim::counts {
 namespace {
@@ -14,8 +13,9 @@ double one_way(const ZForCounts& prepared, std::size_t cause, std::size_t effect
   const Table& table = tester.table;
   Fitter& fitter = tester.fitter;
   const auto variable = table.variable(cause, fitter);
-  const std::vector<Values> curve = mean_splines(score::Axis(variable->column, prepared.samples));
-  const MeanModel model(prepared.model, Basis(prepared.model.basis, curve));
+  const score::Splines curve = mean_splines(score::Axis(variable->column, prepared.samples));
+  MeanModel model = prepared.model;
+  model.basis = Basis(prepared.model.basis, curve.regressors());
   const Fit start = table.fit(effect, prepared.samples, prepared.runs, fitter);
   if (!start.varies || fitter.load(model, table.row(effect)) == 0) return score::kNaN;
   tester.pair.reset(1, prepared.size());
@@ -27,7 +27,7 @@ double one_way(const ZForCounts& prepared, std::size_t cause, std::size_t effect
   const std::size_t n = blocked(prepared.size()), nuisances = prepared.nuisances();
   fitter.equations.build(prepared.tested, left.weights, nullptr, nuisances);
   const Values values = gather_cells(variable->values, prepared.samples);
-  std::vector<Values> slopes;
+  Regressors slopes;
   Values coefficients, contrast(n);
   for (std::size_t own = nuisances; own < prepared.tested.size(); ++own) {
     fitter.equations.remainder(own, nuisances, coefficients);

@@ -1,10 +1,10 @@
-#include "counts/describe.hpp"
-
+// How the correlation of two rates runs along Z.
 #include <algorithm>
 #include <cmath>
 #include <map>
 
 #include "counts/quantiles.hpp"
+#include "counts/tester.hpp"
 
 namespace trim::counts {
 namespace {
@@ -133,15 +133,14 @@ std::size_t default_bins(const Parts& parts, std::size_t cells) {
 
 }  // namespace
 
-score::Profile describe(const Query& query, std::int32_t level, const score::Binning& binning,
-                        bool band, Tester& tester) {
+score::Profile describe(const Query& query, const score::Binning& binning, Tester& tester) {
   if (tester.fit_pair(query) != Obstacle::kNone) return {};
   const ZForCounts& prepared = tester.prepare(query);
   const Parts parts(prepared, tester);
-  const Indices clusters = band ? prepared.dependence->clusters({}) : Indices{};
+  const Indices clusters = binning.band ? prepared.dependence->clusters({}) : Indices{};
   const auto correlate = [&](const Indices& members) {
     score::Correlation found = parts.correlation(members);
-    if (!band) return found;
+    if (!binning.band) return found;
     const double reach = score::kBandErrors * parts.error(members, clusters);
     found.low = std::max(found.r - reach, -1.0);
     found.high = std::min(found.r + reach, 1.0);
@@ -153,8 +152,8 @@ score::Profile describe(const Query& query, std::int32_t level, const score::Bin
   const std::size_t bins = binning.bins != 0 ? binning.bins : default_bins(parts, prepared.size());
   const Indices starts =
       z->is_gene() ? gene_bins(prepared, *z, parts, bins) : score::bin_starts(prepared.axis, bins);
-  return score::profile_of(prepared, starts, correlate, x->scattered.data(), y->scattered.data(),
-                           level, binning);
+  return score::profile_of(query, prepared, starts, correlate, x->scattered.data(),
+                           y->scattered.data(), binning);
 }
 
 }  // namespace trim::counts

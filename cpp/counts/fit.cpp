@@ -18,7 +18,7 @@ constexpr double kNearEnough = 1.3;
 
 }  // namespace
 
-MeanModel::MeanModel(const Indices& samples, const Values& all_depths, const Indices& runs,
+MeanModel::MeanModel(const Indices& samples, const Values& all_depths, const Runs& runs,
                      Basis regressors, Equations& equations)
     : places(all_depths.size(), static_cast<std::uint32_t>(blocked(samples.size()))),
       depths(gather_cells(all_depths, samples)),
@@ -26,32 +26,14 @@ MeanModel::MeanModel(const Indices& samples, const Values& all_depths, const Ind
       basis(std::move(regressors)) {
   for (std::uint32_t i = 0; i < samples.size(); ++i) places[samples[i]] = i;
   equations.build(basis, stretch.data(), nullptr, basis.size());
-  const std::size_t groups = runs.empty() ? 0 : runs.size() - 1;
-  curves = equations.rank() - groups;
-  const double kept =
-      1 - static_cast<double>(curves) / static_cast<double>(samples.size() - groups);
+  curves = equations.rank() - runs.size();
+  const auto free = static_cast<double>(samples.size() - runs.size());
+  const double kept = 1 - static_cast<double>(curves) / free;
   std::fill(stretch.begin(), stretch.end(), 1 / std::sqrt(std::max(kept, 0.05)));
-  for (const Run group : Runs(runs)) {
+  for (const Run group : runs) {
     const double size = group.size(), factor = std::sqrt(size / (size - 1));
     for (std::size_t i = group.begin; i < group.end; ++i) stretch[i] *= factor;
   }
-}
-
-MeanModel::MeanModel(const MeanModel& model, Basis regressors)
-    : places(model.places),
-      depths(model.depths),
-      stretch(model.stretch),
-      basis(std::move(regressors)),
-      curves(model.curves) {}
-
-void Deviations::reset(std::size_t genes, std::size_t cells) {
-  stride_ = blocked(cells);
-  values_ = storage_.reserve(3 * genes * stride_);
-}
-
-DeviationView Deviations::operator[](std::size_t slot) const {
-  double* first = values_ + 3 * slot * stride_;
-  return {first, first + stride_, first + 2 * stride_};
 }
 
 double Fitter::load(const MeanModel& model, const SparseRow& gene) {

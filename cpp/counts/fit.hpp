@@ -12,15 +12,12 @@ struct SparseRow {
   std::size_t size;
 };
 
-// Some cells in some order, and the regressors on which the logarithm of a gene's rate is
-// regressed.
+// Some cells in some order, and the regressors for the logarithm of a gene's rate.
 struct MeanModel {
   MeanModel() = default;
   // `runs` are the groups, which are the first regressors of the basis, or empty.
-  MeanModel(const Indices& samples, const Values& all_depths, const Indices& runs, Basis regressors,
+  MeanModel(const Indices& samples, const Values& all_depths, const Runs& runs, Basis regressors,
             Equations& equations);
-  // The same cells, with a few more regressors.
-  MeanModel(const MeanModel& model, Basis regressors);
 
   Indices places;  // of each cell of the table; beyond the padding for those left out
   Values depths, stretch;
@@ -39,8 +36,14 @@ struct Fit {
 // Room for the deviations of several genes.
 class Deviations {
  public:
-  void reset(std::size_t genes, std::size_t cells);
-  DeviationView operator[](std::size_t slot) const;
+  void reset(std::size_t genes, std::size_t cells) {
+    stride_ = blocked(cells);
+    values_ = storage_.reserve(3 * genes * stride_);
+  }
+  DeviationView operator[](std::size_t slot) const {
+    double* first = values_ + 3 * slot * stride_;
+    return {first, first + stride_, first + 2 * stride_};
+  }
 
  private:
   AlignedBuffer<double> storage_;

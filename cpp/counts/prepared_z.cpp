@@ -20,8 +20,8 @@ score::Selection select_cells(const Table& table, const Query& query, const Vari
   // Sort each pattern by Z, which keeps the groups where they are.
   const Indices& patterns = table.patterns();
   Indices next(present.empty() ? 0 : patterns[present.back()] + 1), sorted(present.size());
-  for (auto i = static_cast<std::uint32_t>(present.size()); i-- > 0;)
-    next[patterns[present[i]]] = i;
+  const auto count = static_cast<std::uint32_t>(present.size());
+  for (std::uint32_t i = count; i-- > 0;) next[patterns[present[i]]] = i;
   for (const std::uint32_t i : Axis(z.column, present).order) {
     sorted[next[patterns[present[i]]]++] = present[i];
   }
@@ -31,9 +31,9 @@ score::Selection select_cells(const Table& table, const Query& query, const Vari
 
 }  // namespace
 
-std::vector<Values> mean_splines(const Axis& axis) {
+score::Splines mean_splines(const Axis& axis) {
   const double knots = std::round(std::sqrt(std::sqrt(static_cast<double>(axis.size()))));
-  return score::Splines(axis, static_cast<std::size_t>(std::max(knots, 4.0))).regressors();
+  return {axis, static_cast<std::size_t>(std::max(knots, 4.0))};
 }
 
 ZForCounts::ZForCounts(const Table& table, const Query& query, const Variable& z,
@@ -42,10 +42,9 @@ ZForCounts::ZForCounts(const Table& table, const Query& query, const Variable& z
                 score::dependence_named("independent")),
       runs(table.runs(samples)) {
   if (!testable()) return;
-  std::vector<Values> covariates = table.covariates(samples);
+  Regressors covariates = table.covariates(samples);
   if (other) {
-    for (Values& spline : mean_splines(Axis(other->column, samples)))
-      covariates.push_back(std::move(spline));
+    covariates = mean_splines(Axis(other->column, samples)).regressors(std::move(covariates));
     // A gene's contrasts are not quite curves in its value.
     if (other->is_gene()) {
       covariates.push_back(gather_cells(other->trend, samples));
@@ -55,15 +54,14 @@ ZForCounts::ZForCounts(const Table& table, const Query& query, const Variable& z
   // A Z that only tells groups apart needs no curve beside their means, and its contrasts must not
   // be made orthogonal to them.
   const bool between = dependence->compares_groups();
-  const Basis design(table.groups(samples), covariates);
-  const std::vector<Values> curve = between ? std::vector<Values>{} : mean_splines(axis);
+  const Basis design(Basis(size(), runs), covariates);
+  const Regressors curve = between ? Regressors{} : mean_splines(axis).regressors();
   model = MeanModel(samples, table.depths(), runs, Basis(design, curve), equations);
-  if (size() < runs.size() + model.curves + score::kLeastFreedom) {
+  const std::size_t of_groups = runs.empty() ? 0 : runs.size() + 1;
+  if (size() < of_groups + model.curves + score::kLeastFreedom) {
     obstacle = Obstacle::kFewSamples;
-  } else if (between) {
-    choose_contrasts(z, Basis(Basis(size()), covariates), equations);
   } else {
-    choose_contrasts(z, design, equations);
+    choose_contrasts(z, between ? Basis(Basis(size()), covariates) : design, equations);
   }
 }
 
@@ -75,7 +73,7 @@ void ZForCounts::choose_contrasts(const Variable& z, const Basis& nuisance, Equa
     if (z.is_gene()) contrast.weights = gather_cells(contrast.bend ? z.bend : z.trend, samples);
   }
   const auto with_contrasts = [&] {
-    std::vector<Values> weights;
+    Regressors weights;
     for (const Contrast& contrast : contrasts) weights.push_back(contrast.weights);
     return Basis(nuisance, weights);
   };
@@ -90,8 +88,8 @@ void ZForCounts::choose_contrasts(const Variable& z, const Basis& nuisance, Equa
     score::ContrastSquares squares;
     squares.varying = means > 0 ? equations.remainder(own, means, coefficients)
                                 : equations.squares(own) - sum * sum / mass;
-    squares.left =
-        equations.remainder(own, contrasts[k].bend ? own : nuisance.size(), coefficients);
+    const std::size_t before = contrasts[k].bend ? own : nuisance.size();
+    squares.left = equations.remainder(own, before, coefficients);
     squares.rounding = 1e-10 * equations.squares(own);
     return squares;
   });

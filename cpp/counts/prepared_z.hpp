@@ -20,7 +20,7 @@ struct ZForCounts : score::PreparedZ {
   // The number of regressors in `tested` that come before the contrasts.
   std::size_t nuisances() const { return tested.size() - contrasts.size(); }
 
-  Indices runs;  // the groups, if there are any
+  Runs runs;  // the groups, if there are any
   MeanModel model;
   Basis tested;  // the regressors that the contrasts are made orthogonal to, then the contrasts
 
@@ -28,7 +28,7 @@ struct ZForCounts : score::PreparedZ {
   void choose_contrasts(const Variable& z, const Basis& nuisance, Equations& equations);
 };
 
-// The regressors for the mean of a gene along a variable.
-std::vector<Values> mean_splines(const score::Axis& axis);
+// For the mean of a gene along a variable.
+score::Splines mean_splines(const score::Axis& axis);
 
 }  // namespace trim::counts

@@ -1,5 +1,4 @@
-#include "counts/scan.hpp"
-
+// The test of many triples. Each gene is fitted once for each regulator, as far as memory allows.
 #include <algorithm>
 #include <numeric>
 
@@ -17,10 +16,6 @@ constexpr std::size_t kFewGenes = 16;
 constexpr std::size_t kCellsInTask = 1 << 17;
 constexpr std::size_t kMostPairsInTile = 1 << 18;
 
-using Task = std::function<void(std::size_t, Tester&)>;
-// As PerThread::for_each, or its like on one thread.
-using Each = std::function<void(std::size_t count, const Task&, std::size_t together)>;
-
 // A pair of slots, and its place in the order of the triples.
 struct Entry {
   Pair pair;
@@ -32,13 +27,13 @@ class RegulatorScan {
  public:
   RegulatorScan(const Triples& triples, const ZForCounts& prepared,
                 const score::ScanOptions& options, std::size_t room, Deviations& deviations,
-                const Each& each)
+                PerThread<Tester>& testers)
       : triples_(triples),
         prepared_(prepared),
         options_(options),
         room_(std::min(room, triples.variables.size())),
         deviations_(deviations),
-        each_(each),
+        testers_(testers),
         held_(triples.variables.size(), kAbsent) {}
 
   Findings run() {
@@ -105,17 +100,16 @@ class RegulatorScan {
   void test_tile() {
     const std::size_t fitted = obstacles_.size();
     obstacles_.resize(slots_.size());
-    const auto fit_gene = [&](std::size_t i, Tester& tester) {
+    testers_.for_each(slots_.size() - fitted, [&](std::size_t i, Tester& tester) {
       const std::size_t at = fitted + i;
       obstacles_[at] =
           tester.deviations(prepared_, triples_.variables[slots_[at]], deviations_[at]);
-    };
-    each_(slots_.size() - fitted, fit_gene, 1);
+    });
     std::vector<Outcome> outcomes(tile_.size());
     const auto test_pair = [&](std::size_t i, Tester& tester) {
       outcomes[i] = test(tile_[i].pair, tester);
     };
-    each_(tile_.size(), test_pair, 1 + kCellsInTask / prepared_.size());
+    testers_.for_each(tile_.size(), test_pair, 1 + kCellsInTask / prepared_.size());
     for (std::size_t i = 0; i < tile_.size(); ++i) record(tile_[i].place, outcomes[i]);
     tile_.clear();
   }
@@ -141,7 +135,7 @@ class RegulatorScan {
   const score::ScanOptions& options_;
   std::size_t room_;  // in genes
   Deviations& deviations_;
-  const Each& each_;
+  PerThread<Tester>& testers_;
   Indices held_;   // where each slot is in the deviations
   Indices slots_;  // the reverse
   std::vector<Obstacle> obstacles_;
@@ -159,30 +153,23 @@ Findings scan(const Table& table, const score::Candidates& candidates,
   const std::size_t room =
       std::max<std::size_t>(2, most_bytes / (3 * sizeof(double) * table.design().samples()));
   std::vector<Findings> found(candidates.count);
-  const auto run = [&](std::size_t j, Tester& tester, Deviations& deviations, const Each& each) {
+  const auto run = [&](std::size_t j, PerThread<Tester>& team, Deviations& deviations) {
     const Triples triples = candidates.make(j);
     if (triples.size() == 0) return;
-    const ZForCounts& prepared =
-        tester.prepare({score::kNoVariable, score::kNoVariable, triples.regulator});
+    const ZForCounts& prepared = team.front().prepare(Query::along(triples.regulator));
     found[j] = prepared.testable()
-                   ? RegulatorScan(triples, prepared, options, room, deviations, each).run()
+                   ? RegulatorScan(triples, prepared, options, room, deviations, team).run()
                    : Findings(triples, prepared, options);
   };
   if (candidates.most_variables <= kFewGenes && candidates.count >= testers.size()) {
     testers.for_each(candidates.count, [&](std::size_t j, Tester& tester) {
-      run(j, tester, tester.pair, [&](std::size_t count, const Task& task, std::size_t) {
-        for (std::size_t i = 0; i < count; ++i) {
-          workers.checkpoint();
-          task(i, tester);
-        }
-      });
+      Workers alone(1, [&] { workers.checkpoint(); });
+      PerThread<Tester> team(alone, table);
+      run(j, team, tester.pair);
     });
   } else {
-    const Each shared = [&](std::size_t count, const Task& task, std::size_t together) {
-      testers.for_each(count, task, together);
-    };
     Deviations deviations;
-    for (std::size_t j = 0; j < candidates.count; ++j) run(j, testers.front(), deviations, shared);
+    for (std::size_t j = 0; j < candidates.count; ++j) run(j, testers, deviations);
   }
   Findings all;
   for (const Findings& part : found) all.append(part);

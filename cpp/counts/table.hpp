@@ -4,7 +4,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
-#include <optional>
+#include <tuple>
 
 #include "counts/fit.hpp"
 #include "score/table.hpp"
@@ -29,17 +29,27 @@ struct Variable {
   bool is_gene() const { return !trend.empty(); }
 };
 
-// The latest fit of each gene along a regulator. A long scan comes in blocks of edges on the same
-// genes, and with their fits a block needs only one pass over the cells for each.
-class LatestFits {
+// Threads may use it at once. When it is full, it starts again from nothing.
+template <class Key, class Value>
+class Cache {
  public:
-  using Model = std::pair<std::int32_t, std::int32_t>;  // the regulator, and the given one or -1
+  explicit Cache(std::size_t capacity) : capacity_(capacity) {}
 
-  std::optional<Fit> find(std::size_t gene, Model model);
-  void keep(std::size_t gene, Model model, Fit fit);
+  template <class Make>
+  std::shared_ptr<const Value> get(const Key& key, Make make) {
+    std::unique_lock lock(mutex_);
+    if (const auto found = kept_.find(key); found != kept_.end()) return found->second;
+    lock.unlock();
+    const auto made = std::make_shared<const Value>(make());
+    lock.lock();
+    if (kept_.size() > capacity_) kept_.clear();
+    kept_[key] = made;
+    return made;
+  }
 
  private:
-  std::map<std::size_t, std::pair<Model, Fit>> fits_;
+  std::size_t capacity_;
+  std::map<Key, std::shared_ptr<const Value>> kept_;
   std::mutex mutex_;
 };
 
@@ -47,8 +57,7 @@ class LatestFits {
 class Table : public score::TableBase {
  public:
   // The counts must outlive the Table.
-  Table(SparseRows counts, const std::vector<std::string>& names, score::Regulators regulators,
-        score::Design of_cells, const double* depths, std::uint64_t seed);
+  Table(TableBase base, SparseRows counts, const double* depths);
 
   SparseRow row(std::size_t gene) const;
   const Values& depths() const { return depths_; }
@@ -59,33 +68,34 @@ class Table : public score::TableBase {
   const Indices& patterns() const { return patterns_; }  // of each cell; ascending in the sequence
 
   // The covariates and the splines in the depth, which span the constant.
-  std::vector<Values> covariates(const Indices& samples) const;
-  // A regressor for each group that these cells have, or none without groups; and where each
-  // begins.
-  Basis groups(const Indices& samples) const;
-  Indices runs(const Indices& samples) const;
-  // The fit of a gene to the design alone, for a basis that starts with `groups(samples)`.
-  Fit fit(std::size_t gene, const Indices& samples, const Indices& runs, Fitter& fitter) const;
+  Regressors covariates(const Indices& samples) const;
+  // The groups that these cells have, or none without groups.
+  Runs runs(const Indices& samples) const {
+    return design().grouped() ? design().runs(samples) : Runs{};
+  }
+  // The fit of a gene to the design alone, for a basis that starts with those runs.
+  Fit fit(std::size_t gene, const Indices& samples, const Runs& runs, Fitter& fitter) const;
 
   const Fit& fit(std::size_t gene, Fitter& fitter) const;
   std::shared_ptr<const Variable> variable(std::size_t column, Fitter& fitter) const;
-  LatestFits& latest_fits() const { return latest_fits_; }
+
+  // The latest fits along a regulator, by gene, z and given z. A long scan comes in blocks of edges
+  // on the same genes, and with its fit a gene costs a block only one pass over the cells.
+  mutable Cache<std::tuple<std::size_t, std::int32_t, std::int32_t>, Fit> fits_along_z;
 
  private:
   void order_cells();
-  void place_counts(std::size_t gene, Fitter& fitter, Variable& variable) const;
+  Variable place_counts(std::size_t gene, Fitter& fitter) const;
 
   SparseRows counts_;
   Values depths_;  // with a mean of 1
-  std::vector<Values> covariates_;
+  Regressors covariates_;
   Indices sequence_, patterns_, group_of_;
   MeanModel model_;
 
   mutable std::vector<Fit> fits_;
   mutable std::vector<std::once_flag> fitted_;
-  mutable std::map<std::size_t, std::shared_ptr<const Variable>> variables_;
-  mutable std::mutex mutex_;  // of the variables
-  mutable LatestFits latest_fits_;
+  mutable Cache<std::size_t, Variable> variables_;
 };
 
 // Leaves out the cells that are alone in their group.

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "score/p_score.hpp"
-
 namespace trim::counts {
 namespace {
 
@@ -41,19 +39,17 @@ Rates::Rates(const PairSums& sums)
       r(std::clamp(sums.xy / sums.weight / spread(), -1.0, 1.0)),
       weight(sums.weight) {}
 
-double Rates::spread() const { return std::sqrt(variance_x * variance_y); }
-
 Obstacle Tester::deviations(const ZForCounts& prepared, std::size_t gene,
                             const DeviationView& out) {
   if (!table.fit(gene, fitter).varies) return Obstacle::kOnlyNoise;
   if (fitter.load(prepared.model, table.row(gene)) == 0) return Obstacle::kConstant;
-  const std::pair model{prepared.regulator.z, prepared.given.z};
-  if (const std::optional<Fit> known = table.latest_fits().find(gene, model)) {
-    fitter.deviations(prepared.model, *known, out);
-  } else {
-    Fit start = table.fit(gene, prepared.samples, prepared.runs, fitter);
-    table.latest_fits().keep(gene, model, fitter.refit(prepared.model, std::move(start), out));
-  }
+  bool filled = false;
+  const auto fit = table.fits_along_z.get({gene, prepared.regulator.z, prepared.given.z}, [&] {
+    filled = true;
+    const Fit start = table.fit(gene, prepared.samples, prepared.runs, fitter);
+    return fitter.refit(prepared.model, start, out);
+  });
+  if (!filled) fitter.deviations(prepared.model, *fit, out);
   return Obstacle::kNone;
 }
 
@@ -130,8 +126,9 @@ Outcome Tester::test(const Query& query) {
 }
 
 const ZForCounts& Tester::prepare(const Query& query) {
-  if (prepared_ && prepared_->regulator == query.regulator && prepared_->given == query.given)
+  if (prepared_ && prepared_->regulator == query.regulator && prepared_->given == query.given) {
     return *prepared_;
+  }
   const auto z = table.variable(table.column_of(query.regulator.z), fitter);
   const auto other =
       query.given.z < 0 ? nullptr : table.variable(table.column_of(query.given.z), fitter);

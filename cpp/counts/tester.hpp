@@ -1,9 +1,12 @@
-// The score test of counts, for one triple at a time.
+// The score test of counts.
 #pragma once
 
 #include <optional>
 
 #include "counts/prepared_z.hpp"
+#include "score/candidates.hpp"
+#include "score/intervals.hpp"
+#include "score/p_score.hpp"
 
 namespace trim::counts {
 
@@ -11,7 +14,8 @@ namespace trim::counts {
 struct Rates {
   explicit Rates(const PairSums& sums);
 
-  double spread() const;  // the product of their standard deviations
+  // The product of their standard deviations.
+  double spread() const { return std::sqrt(variance_x * variance_y); }
 
   double variance_x, variance_y;  // at least their standard errors
   double r;
@@ -61,5 +65,17 @@ class Tester {
   AlignedBuffer<double> terms_, products_;
   Values coefficients_, scores_;
 };
+
+inline constexpr std::size_t kMostDenseBytes = std::size_t{384} << 20;
+
+// As for measurements. No number depends on the memory either.
+score::Findings scan(const Table& table, const score::Candidates& candidates,
+                     const score::ScanOptions& options, Workers& workers,
+                     std::size_t most_bytes = kMostDenseBytes);
+// Large if the log mean of either end is a curve in the other's count plus a curve in Z. NaN if
+// there is no test.
+double p_additive(const Query& query, Tester& tester);
+// As for measurements, but the noisier the counts, the fewer the bins.
+score::Profile describe(const Query& query, const score::Binning& binning, Tester& tester);
 
 }  // namespace trim::counts

@@ -26,7 +26,7 @@ struct Cumulants {
   double value, slope, curvature, reach;
 };
 
-// Sample i lies `share[i]` of the way from knot `knot[i]` to the next. The other two arrays are the
+// Sample i lies `share[i]` of the way from `knot[i]` to the next. The other two arrays are the
 // L D L' factors of the tridiagonal normal equations.
 struct CurveView {
   const std::uint32_t* knot;

@@ -54,24 +54,24 @@ struct Regression {
   Values leverages;
 };
 
-// One for each thread. Variables often have the same gaps, so it keeps the latest regression.
-class Regressions {
- public:
-  explicit Regressions(const Design& design) : design_(design) {}
-
-  const Regression& of(const double* values) {
-    Indices present = design_.present(values);
-    std::optional<Regression>& kept = present.size() == design_.samples() ? complete_ : with_gaps_;
-    if (!kept || kept->samples != present) kept.emplace(design_, std::move(present));
-    return *kept;
-  }
-
-  Ranking ranking;
-
- private:
-  const Design& design_;
-  std::optional<Regression> complete_, with_gaps_;
-};
+// Calls task(v, row, regression, ranking) for each variable that has a value.
+template <class Task>
+void for_variables(const Design& design, std::size_t count, Workers& workers, double* values,
+                   Task task) {
+  struct State {
+    std::optional<Regression> complete, with_gaps;  // variables often have the same gaps
+    Ranking ranking;
+  };
+  PerThread<State>(workers).for_each(count, [&](std::size_t v, State& own) {
+    double* row = values + v * design.samples();
+    Indices present = design.present(row);
+    if (present.empty()) return;
+    auto& regression = present.size() == design.samples() ? own.complete : own.with_gaps;
+    if (!regression || regression->samples != present)
+      regression.emplace(design, std::move(present));
+    task(v, row, *regression, own.ranking);
+  });
+}
 
 // Empty if the design explains the variable last ranked.
 Values residuals_of(const Regression& regression, Ranking& ranking, double* scores) {
@@ -90,33 +90,26 @@ Values residuals_of(const Regression& regression, Ranking& ranking, double* scor
 
 }  // namespace
 
-void adjust(const double* values, const std::vector<std::string>& names, std::uint64_t seed,
-            const Design& design, Workers& workers, double* adjusted) {
-  const std::uint32_t n = design.samples();
-  PerThread<Regressions>(workers, design)
-      .for_each(names.size(), [&](std::size_t v, Regressions& own) {
-        Ranking& ranking = own.ranking;
-        const double* raw = values + v * n;
-        double* out = adjusted + v * n;
-        const std::uint64_t key = subkey(seed, names[v]);
-        std::copy_n(raw, n, out);
-        if (ranking.sort(raw, n, key).empty()) return;
-        const Regression& regression = own.of(raw);
-        Values left = residuals_of(regression, ranking, out);
-        if (left.empty()) return regression.scatter(zeros(n), out);
-        regression.even_out(left);
-        regression.scatter(left, out);
-        ranking.sort(out, n, key);
-        ranking.write_scores(out);
-      });
+void regress_out(const Design& design, std::size_t variables, Workers& workers, double* values) {
+  const auto one = [](std::size_t, double* row, const Regression& regression, Ranking&) {
+    regression.scatter(regression.residuals(row), row);
+  };
+  for_variables(design, variables, workers, values, one);
 }
 
-void regress_out(const Design& design, std::size_t variables, Workers& workers, double* values) {
-  PerThread<Regressions>(workers, design).for_each(variables, [&](std::size_t v, Regressions& own) {
-    double* row = values + v * design.samples();
-    const Regression& regression = own.of(row);
-    regression.scatter(regression.residuals(row), row);
-  });
+void adjust(const Design& design, const std::vector<std::string>& names, std::uint64_t seed,
+            Workers& workers, double* values) {
+  const auto one = [&](std::size_t v, double* row, const Regression& regression, Ranking& ranking) {
+    const std::uint64_t key = subkey(seed, names[v]);
+    ranking.sort(row, design.samples(), key);
+    Values left = residuals_of(regression, ranking, row);
+    if (left.empty()) return regression.scatter(zeros(design.samples()), row);
+    regression.even_out(left);
+    regression.scatter(left, row);
+    ranking.sort(row, design.samples(), key);
+    ranking.write_scores(row);
+  };
+  for_variables(design, names.size(), workers, values, one);
 }
 
 double neighbour_bias(const Design& design) {

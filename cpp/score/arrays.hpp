@@ -12,8 +12,11 @@
 namespace trim::score {
 
 using Values = std::vector<double>;
+using Regressors = std::vector<Values>;  // things to regress on, each with a value for each sample
 using Indices = std::vector<std::uint32_t>;
 using Pair = std::array<std::uint32_t, 2>;
+
+inline constexpr double kPi = 3.14159265358979323846;
 
 // How many parts of this size it takes to hold `count`.
 constexpr std::size_t parts(std::size_t count, std::size_t size) {
@@ -44,8 +47,11 @@ inline Values product(Values a, const Values& b) {
 
 inline const ScoreKernels& simd() { return kernels().score; }
 
-inline double dot(const Values& a, const Values& b) {
-  return simd().dot(a.data(), b.data(), a.size());
+inline double dot(const double* a, const Values& b) { return simd().dot(a, b.data(), b.size()); }
+inline double dot(const Values& a, const Values& b) { return dot(a.data(), b); }
+
+inline void add_scaled(double* to, const Values& from, double factor) {
+  simd().add_scaled(to, from.data(), factor, from.size());
 }
 
 // Neighbouring indices, such as the samples of one group.
@@ -58,23 +64,6 @@ struct Run {
   }
 };
 
-// Runs are stored as the start of each, and the end of the last. This loops over them.
-class Runs {
- public:
-  struct Iterator {
-    const std::uint32_t* start;
-
-    Run operator*() const { return {start[0], start[1]}; }
-    void operator++() { ++start; }
-    bool operator!=(const Iterator& other) const { return start != other.start; }
-  };
-
-  explicit Runs(const Indices& starts) : starts_(starts) {}
-  Iterator begin() const { return {starts_.data()}; }
-  Iterator end() const { return {starts_.empty() ? starts_.data() : &starts_.back()}; }
-
- private:
-  const Indices& starts_;
-};
+using Runs = std::vector<Run>;
 
 }  // namespace trim::score

@@ -57,13 +57,14 @@ Splines::Splines(const Axis& axis, std::size_t most_knots) : knot(axis.size()), 
   }
 }
 
-std::vector<Values> Splines::regressors() const {
-  std::vector<Values> found(knots, zeros(knot.size()));
+Regressors Splines::regressors(Regressors others) const {
+  const std::size_t first = others.size();
+  others.resize(first + knots, zeros(knot.size()));
   for (std::size_t i = 0; i < knot.size(); ++i) {
-    found[knot[i]][i] = 1 - share[i];
-    if (share[i] != 0) found[knot[i] + 1][i] = share[i];
+    others[first + knot[i]][i] = 1 - share[i];
+    if (share[i] != 0) others[first + knot[i] + 1][i] = share[i];
   }
-  return found;
+  return others;
 }
 
 SplineFit::SplineFit(const Splines& splines, const double* mask)

@@ -25,11 +25,11 @@ struct Splines {
   Splines() = default;
   Splines(const Axis& axis, std::size_t most_knots);
 
-  // One for each knot.
-  std::vector<Values> regressors() const;
+  // One for each knot, after any others.
+  Regressors regressors(Regressors others = {}) const;
 
   std::size_t knots = 0;
-  Indices knot;  // sample i lies share[i] of the way from knot knot[i] to the next
+  Indices knot;  // sample i lies share[i] of the way from knot[i] to the next
   Values share;
 };
 

@@ -23,7 +23,6 @@ std::vector<Contrast> each_against_the_rest(const Axis& axis) {
 }
 
 std::vector<Contrast> trend_and_bend(const Axis& axis, const double* masses) {
-  constexpr double kPi = 3.14159265358979323846;
   Values below{0};
   for (std::size_t value = 0; value < axis.distinct(); ++value) {
     double mass = below.back();
@@ -76,8 +75,7 @@ void orthogonalise(std::vector<Contrast>& contrasts, const Span& span) {
     span.remove_from(weights.data());
     if (contrasts[k].bend) {
       const Values& trend = contrasts.front().weights;
-      simd().add_scaled(weights.data(), trend.data(), -dot(weights, trend) / dot(trend, trend),
-                        trend.size());
+      add_scaled(weights.data(), trend, -dot(weights, trend) / dot(trend, trend));
     }
     squares.left = dot(weights, weights);
     return squares;

@@ -1,7 +1,8 @@
-#include "score/curves.hpp"
-
+// A curve is no modulation: if Y = f(X) + noise and Z only moves X, the correlation changes too.
 #include <algorithm>
 #include <array>
+
+#include "score/tester.hpp"
 
 namespace trim::score {
 namespace {
@@ -112,7 +113,7 @@ double one_way(const ZForMeasurements& prepared, const AdditiveFit<1>& along_z, 
   const Values own = along_z.residuals(scores(cause)), left = both.residuals(scores(effect));
   if (dot(left, left) < 1e-12 * samples) return 1;
   const Dependence& dependence = *prepared.dependence;
-  Dependence::Scratch& scratch = tester.z_scores.scratch;
+  Dependence::Scratch& scratch = tester.workspace.sums;
   dependence.measure(product(own, left).data(), scratch);
   const double shrink = shrinkage(dependence, both.rank(), samples,
                                   table.memories({cause, effect, prepared.regulator}));

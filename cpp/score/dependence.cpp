@@ -20,11 +20,11 @@ class InGroups : public Dependence {
   InGroups(const Design& design, const Indices& samples) : Dependence(design, samples) {
     shares_ = InGroups::masses(Values(size(), 1).data(), 1);
     double total = 0;
-    for (const Run group : Runs(runs_)) total += group.size() / (group.size() + kHalfGroup);
+    for (const Run group : runs_) total += group.size() / (group.size() + kHalfGroup);
     for (double& share : shares_) share /= total;
   }
 
-  std::size_t units() const override { return runs_.size() - 1; }
+  std::size_t units() const override { return runs_.size(); }
   Obstacle obstacle() const override {
     return units() < kLeastGroups ? Obstacle::kFewGroups : Obstacle::kNone;
   }
@@ -32,7 +32,7 @@ class InGroups : public Dependence {
 
   Values masses(const double* weights, double precision) const override {
     Values found = zeros(size());
-    for (const Run group : Runs(runs_)) {
+    for (const Run group : runs_) {
       const double exact_samples = precision * group.sum(weights);
       std::fill_n(&found[group.begin], group.size(), 1 / (exact_samples + kHalfGroup));
     }
@@ -54,7 +54,7 @@ class InGroups : public Dependence {
   Moments sum_units(double* products, const Moments&) const override {
     Moments moments{0, 0};
     double* sums = products;
-    for (const Run group : Runs(runs_)) {
+    for (const Run group : runs_) {
       const double sum = group.sum(products);
       *sums++ = sum;
       moments.sum += sum;
@@ -70,7 +70,7 @@ class InGroups : public Dependence {
 
   Indices clusters(const Memories&) const override {
     Indices labels;
-    for (const Run group : Runs(runs_)) labels.resize(group.end, group.begin);
+    for (const Run group : runs_) labels.resize(group.end, group.begin);
     return labels;
   }
 
@@ -152,7 +152,7 @@ class InSeries : public Dependence {
   Indices clusters(const Memories& of) const override {
     const auto stretch = static_cast<std::uint32_t>(4 * joint(of.x, of.y));
     Indices labels;
-    for (const Run series : Runs(runs_)) {
+    for (const Run series : runs_) {
       for (std::uint32_t i = 0; i < series.size(); ++i)
         labels.push_back(series.begin + i - i % stretch);
     }
@@ -172,15 +172,6 @@ std::unique_ptr<Dependence> make(const Design& design, const Indices& samples) {
   return std::make_unique<Kind>(design, samples);
 }
 
-bool constant_in_runs(const double* values, const Indices& samples, const Indices& runs) {
-  for (const Run run : Runs(runs)) {
-    for (std::size_t i = run.begin + 1; i < run.end; ++i) {
-      if (values[samples[i]] != values[samples[i - 1]]) return false;
-    }
-  }
-  return true;
-}
-
 }  // namespace
 
 DependenceKind dependence_named(std::string_view name) {
@@ -189,9 +180,14 @@ DependenceKind dependence_named(std::string_view name) {
   return nullptr;
 }
 
-DependenceKind dependence_along(const double* z, const Indices& z_samples, const Indices& runs,
+DependenceKind dependence_along(const double* z, const Indices& z_samples, const Runs& runs,
                                 DependenceKind of_run) {
-  return constant_in_runs(z, z_samples, runs) ? &make<InGroups> : of_run;
+  for (const Run group : runs) {
+    for (std::size_t i = group.begin + 1; i < group.end; ++i) {
+      if (z[z_samples[i]] != z[z_samples[i - 1]]) return of_run;
+    }
+  }
+  return make<InGroups>;
 }
 
 }  // namespace trim::score

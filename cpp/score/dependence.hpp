@@ -74,9 +74,9 @@ class Dependence {
   virtual Indices clusters(const Memories&) const { return first_indices(size()); }
 
  protected:
-  std::size_t size() const { return runs_.back(); }
+  std::size_t size() const { return runs_.back().end; }
 
-  Indices runs_;  // where each group begins, and at last the size
+  Runs runs_;  // the groups
   Values shares_;
 };
 
@@ -87,7 +87,7 @@ DependenceKind dependence_named(std::string_view name);
 
 // A run's kind holds for each regulator, but for one that is constant within every group: its
 // samples are the groups. Sample i has the value z[z_samples[i]].
-DependenceKind dependence_along(const double* z, const Indices& z_samples, const Indices& runs,
+DependenceKind dependence_along(const double* z, const Indices& z_samples, const Runs& runs,
                                 DependenceKind of_run);
 
 }  // namespace trim::score

@@ -1,6 +1,7 @@
-#include "score/describe.hpp"
-
+// How the correlation of a triple's residuals runs along Z.
 #include <algorithm>
+
+#include "score/tester.hpp"
 
 namespace trim::score {
 namespace {
@@ -36,17 +37,17 @@ double error_of(const Values& x, const Values& y, double r, const Indices& membe
 
 }  // namespace
 
-Profile describe(const Query& query, std::int32_t level, const Binning& binning, bool band,
-                 Tester& tester) {
+Profile describe(const Query& query, const Binning& binning, Tester& tester) {
   if (tester.fit_pair(query) != Obstacle::kNone) return {};
   const Table& table = tester.table;
   const PreparedZ& prepared = tester.latest();
-  const Indices clusters = band ? prepared.dependence->clusters(table.memories(query)) : Indices{};
+  const Indices clusters =
+      binning.band ? prepared.dependence->clusters(table.memories(query)) : Indices{};
   const auto correlate = [&](const Indices& members) {
     const Values x = standardised(tester.pair[0], members),
                  y = standardised(tester.pair[1], members);
     Correlation found{std::clamp(dot(x, y), -1.0, 1.0), static_cast<double>(members.size())};
-    if (!band) return found;
+    if (!binning.band) return found;
     const double middle = std::atanh(std::clamp(found.r, -1 + 1e-12, 1 - 1e-12));
     const double reach = kBandErrors * error_of(x, y, found.r, members, clusters);
     found.low = std::tanh(middle - reach);
@@ -54,8 +55,8 @@ Profile describe(const Query& query, std::int32_t level, const Binning& binning,
     return found;
   };
   const std::size_t bins = binning.bins != 0 ? binning.bins : default_bins(prepared.size());
-  return profile_of(prepared, bin_starts(prepared.axis, bins), correlate, table[query.x].values,
-                    table[query.y].values, level, binning);
+  return profile_of(query, prepared, bin_starts(prepared.axis, bins), correlate,
+                    table[query.x].values, table[query.y].values, binning);
 }
 
 }  // namespace trim::score

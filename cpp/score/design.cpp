@@ -19,10 +19,11 @@ Design::Design(std::uint32_t samples, const double* covariates, std::size_t coun
                    [&](std::uint32_t a, std::uint32_t b) { return first[a] < first[b]; });
 }
 
-std::vector<Values> Design::covariates(const Indices& samples) const {
-  std::vector<Values> found;
-  for (std::size_t k = 0; k < count_; ++k)
+Regressors Design::covariates(const Indices& samples) const {
+  Regressors found;
+  for (std::size_t k = 0; k < count_; ++k) {
     found.push_back(gather(covariates_ + k * sequence_.size(), samples));
+  }
   return found;
 }
 
@@ -33,13 +34,15 @@ Indices Design::present(const double* values) const {
   return found;
 }
 
-Indices Design::runs(const Indices& samples) const {
-  Indices starts{0};
-  for (std::uint32_t i = 1; grouped() && i < samples.size(); ++i) {
-    if (!together(samples[i - 1], samples[i])) starts.push_back(i);
+Runs Design::runs(const Indices& samples) const {
+  const auto size = static_cast<std::uint32_t>(samples.size());
+  Runs found{{0, size}};
+  for (std::uint32_t i = 1; grouped() && i < size; ++i) {
+    if (together(samples[i - 1], samples[i])) continue;
+    found.back().end = i;
+    found.push_back({i, size});
   }
-  starts.push_back(static_cast<std::uint32_t>(samples.size()));
-  return starts;
+  return found;
 }
 
 }  // namespace trim::score

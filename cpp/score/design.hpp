@@ -13,7 +13,7 @@ class Design {
          const std::int32_t* groups);
 
   std::uint32_t samples() const { return static_cast<std::uint32_t>(sequence_.size()); }
-  std::vector<Values> covariates(const Indices& samples) const;
+  Regressors covariates(const Indices& samples) const;
   bool grouped() const { return groups_ != nullptr; }
   bool plain() const { return count_ == 0 && !grouped(); }
 
@@ -24,8 +24,8 @@ class Design {
   // The part of the sequence at which a variable is not NaN.
   Indices present(const double* values) const;
 
-  // Where each group begins in a part of the sequence, and at last its size.
-  Indices runs(const Indices& samples) const;
+  // The groups in a part of the sequence. Without groups, it is one run.
+  Runs runs(const Indices& samples) const;
 
   // The sample `lag` steps before this place in the sequence; -1 if that is outside its group.
   std::int64_t earlier(std::size_t place, std::int32_t lag) const {

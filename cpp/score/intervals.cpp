@@ -101,8 +101,9 @@ Indices bin_starts(const Axis& axis, std::size_t bins) {
   return starts;
 }
 
-Profile profile_of(const PreparedZ& prepared, const Indices& starts, const Correlate& correlate,
-                   const double* x, const double* y, std::int32_t level, const Binning& binning) {
+Profile profile_of(const Query& query, const PreparedZ& prepared, const Indices& starts,
+                   const Correlate& correlate, const double* x, const double* y,
+                   const Binning& binning) {
   const Axis& axis = prepared.axis;
   Profile profile;
   profile.starts = starts;
@@ -111,8 +112,8 @@ Profile profile_of(const PreparedZ& prepared, const Indices& starts, const Corre
     profile.z_samples.push_back(prepared.z_samples[member]);
   }
   Values bin_weights;
-  for (const Run bin : Runs(starts)) {
-    const Correlation found = correlate(between(axis, bin.begin, bin.end));
+  for (std::size_t b = 0; b + 1 < starts.size(); ++b) {
+    const Correlation found = correlate(between(axis, starts[b], starts[b + 1]));
     profile.r.push_back(found.r);
     profile.low.push_back(found.low);
     profile.high.push_back(found.high);
@@ -120,17 +121,18 @@ Profile profile_of(const PreparedZ& prepared, const Indices& starts, const Corre
   }
 
   Description& description = profile.description;
+  const Indices& bounds = profile.bounds;
   std::vector<Indices> intervals;
   if (axis.categorical) {
     profile.bounds = first_indices(starts.size());
-    intervals = against_the_rest(axis, level);
+    intervals = against_the_rest(axis, query.level);
   } else {
     profile.bounds = cut_profile(profile.r, bin_weights, binning.splits);
-    for (const Run bins : Runs(profile.bounds))
-      intervals.push_back(between(axis, starts[bins.begin], starts[bins.end]));
+    for (std::size_t k = 0; k + 1 < bounds.size(); ++k)
+      intervals.push_back(between(axis, starts[bounds[k]], starts[bounds[k + 1]]));
     if (intervals.size() > 1) {
-      description.z_low = cut_at(axis, starts[profile.bounds[1]]);
-      description.z_high = cut_at(axis, starts[profile.bounds[intervals.size() - 1]]);
+      description.z_low = cut_at(axis, starts[bounds[1]]);
+      description.z_high = cut_at(axis, starts[bounds[intervals.size() - 1]]);
     }
   }
 

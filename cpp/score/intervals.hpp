@@ -15,6 +15,7 @@ inline constexpr double kBandErrors = 1.959964;
 struct Binning {
   std::uint32_t bins;  // 0 chooses by the number of samples
   std::uint32_t splits;
+  bool band = false;  // whether each bin gets its 95% band
 };
 
 // It stays as it starts if the triple has no test.
@@ -48,9 +49,10 @@ std::size_t default_bins(std::size_t n);
 Indices bin_starts(const Axis& axis, std::size_t bins);
 
 // The entropic score is that of `x` and `y`. Each level of a category is an interval, and the
-// description sets `level` against the rest.
-Profile profile_of(const PreparedZ& prepared, const Indices& starts, const Correlate& correlate,
-                   const double* x, const double* y, std::int32_t level, const Binning& binning);
+// description sets the query's level against the rest.
+Profile profile_of(const Query& query, const PreparedZ& prepared, const Indices& starts,
+                   const Correlate& correlate, const double* x, const double* y,
+                   const Binning& binning);
 
 // The leaves of a regression tree with up to `splits` cuts: the first bin of each, and the number
 // of bins.

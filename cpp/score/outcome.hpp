@@ -24,9 +24,13 @@ struct Lagged {
 };
 
 struct Query {
-  std::uint32_t x, y;  // variables of the table, or kNoVariable to ask about the regulator alone
+  std::uint32_t x, y;  // variables of the table
   Lagged regulator;
-  Lagged given = {};  // a further covariate, unless its z is -1
+  Lagged given = {};        // a further covariate, unless its z is -1
+  std::int32_t level = -1;  // of a category, the one to describe
+
+  // A query about the regulator alone.
+  static Query along(Lagged z) { return {kNoVariable, kNoVariable, z}; }
 };
 
 // Why a triple has no test.

@@ -31,24 +31,23 @@ struct PreparedZ : Selection {
   std::vector<Contrast> contrasts;
 };
 
-// One for each thread. Most regulators have the same samples, and so the same span of the design.
-struct LatestSpan {
-  Indices samples;
-  Span span;
+// One for each thread.
+struct Workspace {
+  Span span;        // of the design, which most regulators have on the same samples
+  Indices samples;  // of that span
+  Dependence::Scratch sums;
 };
 
 struct ZForMeasurements : PreparedZ {
-  ZForMeasurements(const Table& table, Selection selection, LatestSpan& latest,
-                   Dependence::Scratch& scratch);
+  ZForMeasurements(const Table& table, Selection selection, Workspace& workspace);
 
   Splines mean, spread;  // to which those of X and Y are fitted
   // Where adjusting has left some of Z's effect on the means of X and Y outside its splines.
   std::optional<Span> joint;
 
  private:
-  void contrast_groups(const Design& design, const std::vector<Values>& given_splines);
-  void contrast_samples(const Table& table, const std::vector<Values>& given_splines,
-                        LatestSpan& latest);
+  void contrast_groups(const Design& design, const Regressors& of_given);
+  void contrast_samples(const Table& table, const Regressors& of_given, Workspace& workspace);
 };
 
 }  // namespace trim::score

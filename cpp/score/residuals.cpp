@@ -47,10 +47,9 @@ void Residuals::find_gaps(std::size_t slot) {
   mask.clear();
   const Column& column = (*table_)[variables_[slot]];
   if (column.order.size() == column.scores.size()) return;
-  const double* values = column.values;
+  const Indices& samples = prepared_->samples;
   mask = ones_;
-  for (std::size_t i = 0; i < prepared_->size(); ++i)
-    mask[i] = !std::isnan(values[prepared_->samples[i]]);
+  for (std::size_t i = 0; i < samples.size(); ++i) mask[i] = !std::isnan(column.values[samples[i]]);
   if (mask == ones_) mask.clear();
 }
 

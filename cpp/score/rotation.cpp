@@ -17,7 +17,6 @@ std::size_t frequencies_for(std::size_t samples) {
 
 // Node 1 splits x^m - i. A node with the root w has children with the square roots of w and of -w.
 Values roots_up_to(std::size_t nodes) {
-  constexpr double kPi = 3.14159265358979323846;
   Values angles(nodes), roots(2 * nodes);
   for (std::size_t node = 1; node < nodes; ++node) {
     angles[node] = node == 1 ? kPi / 4 : (angles[node / 2] + (node % 2 == 1 ? kPi : 0)) / 2;
@@ -53,9 +52,9 @@ FourierView Spectra::plan(std::size_t frequencies) {
   return {frequencies, roots_.data(), last_roots_[slot].data()};
 }
 
-void Spectra::measure(const Indices& runs, const double* values, Values& power) {
+void Spectra::measure(const Runs& runs, const double* values, Values& power) {
   std::size_t filled = 0;
-  for (const Run run : Runs(runs)) {
+  for (const Run run : runs) {
     const std::size_t size = run.size(), frequencies = frequencies_for(size);
     double* series = series_.reserve(2 * frequencies);
     std::fill(std::copy_n(values + run.begin, size, series), series + 2 * frequencies, 0.0);
@@ -67,11 +66,11 @@ void Spectra::measure(const Indices& runs, const double* values, Values& power) 
   power.resize(filled);
 }
 
-Rotations Spectra::rotations(const Indices& runs, const Values& contrast) {
+Rotations Spectra::rotations(const Runs& runs, const Values& contrast) {
   Values power;
   measure(runs, contrast.data(), power);
   double* at = power.data();
-  for (const Run run : Runs(runs)) {
+  for (const Run run : runs) {
     const std::size_t size = run.size(), frequencies = frequencies_for(size);
     // Centring takes one rotation's worth of variance away.
     const auto scale = 1 / static_cast<double>(frequencies * std::max<std::size_t>(size - 1, 1));
@@ -81,7 +80,7 @@ Rotations Spectra::rotations(const Indices& runs, const Values& contrast) {
   // degrees where the terms have a flat spectrum, and fewer where they fall as the weights do.
   constexpr double kFreedomOfFrequency = 1.5;
   const double sum = std::accumulate(power.begin(), power.end(), 0.0);
-  const double unpadded = runs.back() / static_cast<double>(2 * power.size());
+  const double unpadded = runs.back().end / static_cast<double>(2 * power.size());
   const double freedom = kFreedomOfFrequency * unpadded * sum * sum / dot(power, power);
   return {std::move(power), freedom};
 }

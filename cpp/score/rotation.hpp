@@ -16,9 +16,9 @@ struct Rotations {
 class Spectra {
  public:
   // The power spectra of the centred runs, end to end.
-  void measure(const Indices& runs, const double* values, Values& power);
+  void measure(const Runs& runs, const double* values, Values& power);
 
-  Rotations rotations(const Indices& runs, const Values& contrast);
+  Rotations rotations(const Runs& runs, const Values& contrast);
 
  private:
   FourierView plan(std::size_t frequencies);

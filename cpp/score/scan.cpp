@@ -1,5 +1,4 @@
-#include "score/scan.hpp"
-
+// The score test of many triples. Residuals are made once for each variable and regulator.
 #include <algorithm>
 #include <deque>
 
@@ -15,19 +14,9 @@ constexpr std::size_t kValuesInTask = 1 << 18;
 constexpr std::size_t kMostScreenedSamples = 1 << 14;
 constexpr double kScreenMargin = 0.02;
 
-// Cuts the indices below `count` into runs of `size`.
-Indices even_runs(std::size_t count, std::size_t size) {
-  Indices starts;
-  for (std::size_t at = 0; at < count; at += size) starts.push_back(static_cast<std::uint32_t>(at));
-  starts.push_back(static_cast<std::uint32_t>(count));
-  return starts;
-}
-
 // Rules out pairs in float32, a panel of slots against another.
 class Screen {
  public:
-  bool active() const { return panels_ != nullptr; }
-
   void reset(const Triples& triples, const PreparedZ& prepared, const NeededZ& needed) {
     n_ = prepared.size();
     panels_ = nullptr;
@@ -49,6 +38,7 @@ class Screen {
   }
 
   void load(const Residuals& residuals, Run slots) {
+    if (panels_ == nullptr) return;
     if (slots.size() < kPanel) std::fill_n(panel(slots), n_ * kPanel, 0.0f);
     for (std::size_t slot = slots.begin; slot < slots.end; ++slot) {
       const double* values = residuals[slot];
@@ -69,8 +59,8 @@ class Screen {
                   passed);
     if ((sound_rows & sound_columns) + 1 == 1U << kPanel) return;
     for (std::size_t pair = 0; pair < kPanel * kPanel; ++pair) {
-      if ((sound_rows >> (pair / kPanel) & sound_columns >> (pair % kPanel) & 1) == 0)
-        passed[pair] = 1;
+      const unsigned both = (sound_rows >> (pair / kPanel)) & (sound_columns >> (pair % kPanel));
+      if ((both & 1) == 0) passed[pair] = 1;
     }
   }
 
@@ -80,7 +70,7 @@ class Screen {
   // A bit for each slot on which the screen's verdict counts.
   unsigned sound_slots(const Residuals& residuals, Run slots) const {
     unsigned bits = 0;
-    for (std::size_t slot = slots.begin; active() && slot < slots.end; ++slot) {
+    for (std::size_t slot = slots.begin; panels_ != nullptr && slot < slots.end; ++slot) {
       const bool sound = residuals.complete(slot) && residuals.obstacle(slot) == Obstacle::kNone;
       bits |= unsigned{sound} << (slot - slots.begin);
     }
@@ -97,39 +87,47 @@ class Screen {
 // The scan of one regulator, in three stages. Threads share the last two, a run at a time.
 class RegulatorScan {
  public:
+  struct Task {
+    RegulatorScan* scan;
+    Run run;
+  };
+
   RegulatorScan(const ScanOptions& options, Workers& workers)
       : options_(options), workers_(workers) {}
 
   void start(Triples triples, Tester& tester) {
     triples_ = std::move(triples);
     if (triples_.size() == 0) return;
-    const Query alone{kNoVariable, kNoVariable, triples_.regulator};
-    prepared_.emplace(tester.table, select_samples(tester.table, alone), tester.latest_span,
-                      tester.z_scores.scratch);
-    if (!testable()) return;
+    const Query alone = Query::along(triples_.regulator);
+    prepared_.emplace(tester.table, select_samples(tester.table, alone), tester.workspace);
+    if (!prepared_->testable()) return;
     residuals_.reset(tester.table, *prepared_, triples_.variables);
     needed_ = NeededZ(prepared_->contrasts, options_.threshold());
     screen_.reset(triples_, *prepared_, needed_);
   }
 
-  Indices residual_runs() const {
-    return even_runs(testable() ? triples_.variables.size() : 0, kPanel);
+  // Adds runs of slots to make residuals of, and runs of leading slots or listed pairs to test.
+  void plan(std::vector<Task>& panels, std::vector<Task>& tests) {
+    const auto split = [this](std::size_t count, std::size_t size, std::vector<Task>& tasks) {
+      for (std::uint32_t at = 0; at < count; at = tasks.back().run.end) {
+        tasks.push_back({this, {at, static_cast<std::uint32_t>(std::min(count, at + size))}});
+      }
+    };
+    if (triples_.size() == 0) return;
+    // One task stands for all the triples of an untestable Z.
+    if (!prepared_->testable()) return split(1, 1, tests);
+    split(triples_.variables.size(), kPanel, panels);
+    split(triples_.leading, kPanel, tests);
+    split(triples_.pairs.size(), parts(kValuesInTask, prepared_->size()), tests);
   }
 
   void make_residuals(Run slots, Tester& tester) {
     residuals_.compute(slots.begin, slots.end, tester.scratch);
-    if (screen_.active()) screen_.load(residuals_, slots);
-  }
-
-  // Of leading slots, or of listed pairs. If Z is untestable, one run stands for all its triples.
-  Indices test_runs() const {
-    if (!testable()) return even_runs(triples_.size() > 0 ? 1 : 0, 1);
-    if (triples_.all_pairs()) return even_runs(triples_.leading, kPanel);
-    return even_runs(triples_.pairs.size(), parts(kValuesInTask, prepared_->size()));
+    screen_.load(residuals_, slots);
   }
 
   Findings test(Run run, Tester& tester) const {
-    if (!testable()) return {triples_, *prepared_, options_};
+    if (!prepared_->testable()) return {triples_, *prepared_, options_};
     if (triples_.all_pairs()) return test_with_later_slots(run, tester);
     Findings found;
     for (std::size_t i = run.begin; i < run.end; ++i) test_pair(triples_.pairs[i], tester, found);
@@ -137,8 +135,6 @@ class RegulatorScan {
   }
 
  private:
-  bool testable() const { return triples_.size() > 0 && prepared_->testable(); }
-
   Findings test_with_later_slots(Run rows, Tester& tester) const {
     Findings found;
     const auto slots = static_cast<std::uint32_t>(triples_.variables.size());
@@ -178,11 +174,6 @@ class RegulatorScan {
   Screen screen_;
 };
 
-struct Task {
-  RegulatorScan* scan;
-  Run run;
-};
-
 }  // namespace
 
 Findings scan(const Table& table, const Candidates& candidates, const ScanOptions& options,
@@ -199,12 +190,8 @@ Findings scan(const Table& table, const Candidates& candidates, const ScanOption
     testers.for_each(count, [&](std::size_t i, Tester& tester) {
       scans[i].start(candidates.make(first + i), tester);
     });
-    std::vector<Task> panels, tests;
-    for (std::size_t i = 0; i < count; ++i) {
-      const Indices of_residuals = scans[i].residual_runs(), of_tests = scans[i].test_runs();
-      for (const Run run : Runs(of_residuals)) panels.push_back({&scans[i], run});
-      for (const Run run : Runs(of_tests)) tests.push_back({&scans[i], run});
-    }
+    std::vector<RegulatorScan::Task> panels, tests;
+    for (std::size_t i = 0; i < count; ++i) scans[i].plan(panels, tests);
     testers.for_each(panels.size(), [&](std::size_t i, Tester& tester) {
       panels[i].scan->make_residuals(panels[i].run, tester);
     });

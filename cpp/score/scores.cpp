@@ -8,7 +8,7 @@
 
 namespace trim::score {
 
-const std::vector<Ranked>& Ranking::sort(const double* values, std::uint32_t n, std::uint64_t key) {
+void Ranking::sort(const double* values, std::uint32_t n, std::uint64_t key) {
   shuffled_.resize(n);
   Stream(subkey(key, "ties")).permutation(shuffled_.data(), n);
   sorted_.clear();
@@ -16,14 +16,14 @@ const std::vector<Ranked>& Ranking::sort(const double* values, std::uint32_t n, 
     if (!std::isnan(values[i])) sorted_.push_back({values[i], i});
   }
   sort_ranked(sorted_, scratch_);
-  return sorted_;
 }
 
 Column Ranking::column(const double* values, std::uint32_t n, std::uint64_t key, bool are_scores) {
   Column found;
   found.values = values;
   found.order.reserve(n);
-  for (const Ranked& item : sort(values, n, key)) found.order.push_back(item.index);
+  sort(values, n, key);
+  for (const Ranked& item : sorted_) found.order.push_back(item.index);
   found.scores.assign(values, values + n);
   if (!are_scores) write_scores(found.scores.data());
   found.constant = constant();

@@ -22,7 +22,7 @@ struct Column {
 class Ranking {
  public:
   // Sorts the values that are not NaN. The order of ties depends on the key and on n alone.
-  const std::vector<Ranked>& sort(const double* values, std::uint32_t n, std::uint64_t key);
+  void sort(const double* values, std::uint32_t n, std::uint64_t key);
   // Sorts likewise. Values that are normal scores already can stand as their own `scores`.
   Column column(const double* values, std::uint32_t n, std::uint64_t key, bool are_scores = false);
 

@@ -4,15 +4,6 @@
 #include <numeric>
 
 namespace trim::score {
-namespace {
-
-void remove_along(const Values& unit, double* values) {
-  const ScoreKernels& kernel = simd();
-  kernel.add_scaled(values, unit.data(), -kernel.dot(values, unit.data(), unit.size()),
-                    unit.size());
-}
-
-}  // namespace
 
 void centre(double* values, std::size_t n) {
   double sums[kPack] = {};
@@ -26,8 +17,8 @@ void centre(double* values, std::size_t n) {
   for (std::size_t i = 0; i < n; ++i) values[i] -= mean;
 }
 
-void centre_runs(const Indices& runs, double* values) {
-  for (const Run run : Runs(runs)) centre(values + run.begin, run.size());
+void centre_runs(const Runs& runs, double* values) {
+  for (const Run run : runs) centre(values + run.begin, run.size());
 }
 
 Span::Span(const Design& design, const Indices& samples) : runs_(design.runs(samples)) {
@@ -48,18 +39,17 @@ void Span::add(Values regressor) {
 
 void Span::remove_from(double* values) const {
   centre_runs(runs_, values);
-  for (const Values& unit : basis_) remove_along(unit, values);
+  for (const Values& unit : basis_) add_scaled(values, unit, -dot(values, unit));
 }
 
 void Span::remove_means_from(double* values) const {
   centre_runs(runs_, values);
-  if (runs_.empty()) remove_along(basis_.front(), values);
+  if (runs_.empty()) add_scaled(values, basis_.front(), -dot(values, basis_.front()));
 }
 
 Values Span::leverages(std::size_t samples) const {
   Values found = zeros(samples);
-  for (const Run run : Runs(runs_))
-    std::fill_n(found.data() + run.begin, run.size(), 1.0 / run.size());
+  for (const Run run : runs_) std::fill_n(&found[run.begin], run.size(), 1.0 / run.size());
   for (const Values& regressor : basis_) {
     for (std::size_t i = 0; i < samples; ++i) found[i] += regressor[i] * regressor[i];
   }

@@ -5,9 +5,9 @@
 
 namespace trim::score {
 
+// These subtract the mean, or that of each run.
 void centre(double* values, std::size_t n);
-// Subtracts each run's mean. `runs` holds their starts, and the end of the last.
-void centre_runs(const Indices& runs, double* values);
+void centre_runs(const Runs& runs, double* values);
 
 class Span {
  public:
@@ -23,12 +23,12 @@ class Span {
   // The same for the runs alone. Without runs, the first regressor stands for the constant.
   void remove_means_from(double* values) const;
 
-  std::size_t rank() const { return basis_.size() + (runs_.empty() ? 0 : runs_.size() - 1); }
+  std::size_t rank() const { return basis_.size() + runs_.size(); }
   const std::vector<Values>& basis() const { return basis_; }
   Values leverages(std::size_t samples) const;
 
  private:
-  Indices runs_;
+  Runs runs_;
   std::vector<Values> basis_;  // orthonormal, and centred in every run
 };
 

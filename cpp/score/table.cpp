@@ -14,11 +14,8 @@ TableBase::TableBase(const std::vector<std::string>& names, Regulators regulator
   }
 }
 
-Table::Table(const double* values, const std::vector<std::string>& names, Regulators regulators,
-             Design of_samples, DependenceKind kind, std::uint64_t seed, Workers& workers)
-    : TableBase(names, std::move(regulators), std::move(of_samples), seed),
-      kind_(kind),
-      columns_(sources_.size()) {
+Table::Table(TableBase base, const double* values, DependenceKind kind, Workers& workers)
+    : TableBase(std::move(base)), kind_(kind), columns_(sources_.size()) {
   const std::uint32_t n = design().samples();
   const auto dependence = kind(design(), design().sequence());
   PerThread<Ranking>(workers).for_each(columns_.size(), [&](std::size_t c, Ranking& ranking) {

@@ -55,14 +55,13 @@ class TableBase {
 class Table : public TableBase {
  public:
   // `values` holds a row for each name, and must outlive the Table.
-  Table(const double* values, const std::vector<std::string>& names, Regulators regulators,
-        Design of_samples, DependenceKind kind, std::uint64_t seed, Workers& workers);
+  Table(TableBase base, const double* values, DependenceKind kind, Workers& workers);
 
   const Column& operator[](std::size_t column) const { return columns_[column]; }
+  const Column& z(const Lagged& of) const { return columns_[column_of(of.z)]; }
   DependenceKind dependence_kind() const { return kind_; }
   Memories memories(const Query& query) const {
-    return {columns_[query.x].memory, columns_[query.y].memory,
-            columns_[column_of(query.regulator.z)].memory};
+    return {columns_[query.x].memory, columns_[query.y].memory, z(query.regulator).memory};
   }
 
  private:

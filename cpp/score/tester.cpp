@@ -9,21 +9,51 @@ Obstacle first_of(Obstacle a, Obstacle b) {
 
 }  // namespace
 
-NeededZ::NeededZ(const std::vector<Contrast>& contrasts, double threshold)
-    : with_gaps(needed_z(threshold, 1)) {
+NeededZ::NeededZ(const std::vector<Contrast>& contrasts, double threshold) {
+  const auto needed = [threshold](double share) {
+    return threshold >= 1 ? 0 : under_envelope(two_sided_z(threshold * share)) * (1 - 1e-9);
+  };
+  with_gaps = needed(1);
   for (std::size_t k = 0; k < contrasts.size(); ++k) {
     const bool as_before = k > 0 && contrasts[k].share == contrasts[k - 1].share;
-    of_contrast.push_back(as_before ? of_contrast.back() : needed_z(threshold, contrasts[k].share));
+    of_contrast.push_back(as_before ? of_contrast.back() : needed(contrasts[k].share));
   }
+}
+
+double Tester::approximate(const PreparedZ& prepared) {
+  const ScoreKernels& kernel = simd();
+  const Dependence& dependence = *prepared.dependence;
+  const std::size_t count = prepared.contrasts.size(), n = padded(prepared.size());
+  products_ = storage_.reserve(count * n);
+  z_.resize(count);
+  moments_.resize(count);
+  const auto [terms, mask] = dependence.centre(terms_.view, workspace.sums);
+  dependence.measure(terms, workspace.sums);
+  const double present = mask != nullptr ? kernel.dot(mask, mask, n) : 0;
+  double largest = 0;
+  for (std::size_t k = 0; k < count; ++k) {
+    // With gaps, the contrast is centred on the samples that have a term.
+    const double* weights = prepared.contrasts[k].weights.data();
+    const double mean = mask != nullptr ? kernel.dot(weights, mask, n) / present : 0;
+    double* products = products_ + k * n;
+    moments_[k] = dependence.sum_units(products, kernel.weigh(terms, weights, mean, n, products));
+    z_[k] = dependence.first_z(k, moments_[k], 1, workspace.sums);
+    largest = std::max(largest, std::abs(z_[k]));
+  }
+  return largest;
 }
 
 Outcome Tester::settle(const ZForMeasurements& prepared, const Query& query, double cap) {
   Outcome outcome(query, terms_.samples);
   outcome.r = terms_.r;
+  const Dependence& dependence = *prepared.dependence;
   const double shrink =
-      shrinkage(*prepared.dependence, prepared.mean.knots, outcome.n, table.memories(query));
-  z_scores.settle(prepared, shrink, cap);
-  conclude(prepared.contrasts, z_scores.z, outcome);
+      shrinkage(dependence, prepared.mean.knots, outcome.n, table.memories(query));
+  for (std::size_t k = 0; k < z_.size(); ++k) {
+    const double* products = products_ + k * padded(prepared.size());
+    z_[k] = std::clamp(dependence.tail_z(z_[k], products, moments_[k]) * shrink, -cap, cap);
+  }
+  conclude(prepared.contrasts, z_, outcome);
   return outcome;
 }
 
@@ -32,21 +62,22 @@ Outcome Tester::test(const ZForMeasurements& prepared, const Residuals& residual
   const auto [a, b] = slots;
   const Query query{residuals.variable(a), residuals.variable(b), prepared.regulator};
   const bool complete = residuals.complete(a) && residuals.complete(b);
+  const std::size_t n = prepared.size();
   if (complete) {
-    terms_.compute(residuals[a], residuals[b], prepared.size());
+    terms_.compute(residuals[a], residuals[b], n);
   } else {
-    terms_.compute(residuals[a], residuals[b], residuals.mask(a), residuals.mask(b),
-                   prepared.size());
+    terms_.compute(residuals[a], residuals[b], residuals.mask(a), residuals.mask(b), n);
   }
-  Outcome outcome(query, terms_.samples, first_of(residuals.obstacle(a), residuals.obstacle(b)));
-  if (!outcome.skipped() && terms_.samples < kLeastSamples)
-    outcome.obstacle = Obstacle::kFewSamples;
+  Obstacle obstacle = first_of(residuals.obstacle(a), residuals.obstacle(b));
+  if (obstacle == Obstacle::kNone && terms_.samples < kLeastSamples)
+    obstacle = Obstacle::kFewSamples;
+  Outcome outcome(query, terms_.samples, obstacle);
   if (outcome.skipped()) return outcome;
 
-  const double largest = z_scores.approximate(prepared, terms_.view);
+  const double largest = approximate(prepared);
   bool promising = !complete && largest >= needed.with_gaps;
   for (std::size_t k = 0; complete && k < needed.of_contrast.size(); ++k) {
-    promising |= std::abs(z_scores.z[k]) >= needed.of_contrast[k];
+    promising |= std::abs(z_[k]) >= needed.of_contrast[k];
   }
   if (!promising) {
     outcome.p_score = HUGE_VAL;
@@ -65,7 +96,7 @@ Outcome Tester::test(const Query& query, double cap) {
   const Obstacle obstacle = fit_pair(query);
   if (obstacle != Obstacle::kNone) return {query, prepared_->size(), obstacle};
   terms_.compute(pair[0], pair[1], prepared_->size());
-  z_scores.approximate(*prepared_, terms_.view);
+  approximate(*prepared_);
   return settle(*prepared_, query, cap);
 }
 
@@ -73,7 +104,7 @@ const ZForMeasurements& Tester::prepare(const Query& query) {
   Selection selection = select_samples(table, query);
   const bool same = prepared_ && prepared_->regulator == query.regulator &&
                     prepared_->given == query.given && prepared_->samples == selection.samples;
-  if (!same) prepared_.emplace(table, std::move(selection), latest_span, z_scores.scratch);
+  if (!same) prepared_.emplace(table, std::move(selection), workspace);
   return *prepared_;
 }
 

@@ -1,6 +1,8 @@
-// The score test of one triple at a time, in float64.
+// The score test of measurements. Every number that it reports is worked out in float64.
 #pragma once
 
+#include "score/candidates.hpp"
+#include "score/intervals.hpp"
 #include "score/p_score.hpp"
 #include "score/residuals.hpp"
 
@@ -25,7 +27,7 @@ class Tester {
                const NeededZ& needed);
   // The triple on exactly its complete samples, with z-scores of at most `cap`.
   Outcome test(const Query& query, double cap = HUGE_VAL);
-  const Values& scores() const { return z_scores.z; }  // of its contrasts, after that test
+  const Values& scores() const { return z_; }  // of its contrasts, after that test
 
   // Valid until the next call of any method.
   const ZForMeasurements& prepare(const Query& query);
@@ -35,16 +37,29 @@ class Tester {
 
   const Table& table;
   Residuals pair;
-  ZScores z_scores;
-  LatestSpan latest_span;
+  Workspace workspace;
   Residuals::Scratch scratch;
 
  private:
-  // After the terms and their first z-scores.
+  // Takes the first z-score of each contrast from the terms, and returns the largest size.
+  double approximate(const PreparedZ& prepared);
+  // After that: the final z-scores, of at most `cap`, and the outcome.
   Outcome settle(const ZForMeasurements& prepared, const Query& query, double cap);
 
   std::optional<ZForMeasurements> prepared_;
   Terms terms_;
+  AlignedBuffer<double> storage_;
+  double* products_ = nullptr;  // with the terms; a row for each contrast
+  std::vector<Moments> moments_;
+  Values z_;
 };
+
+// The outcomes are in the order of the candidates. No number depends on the options, the threads,
+// the kernels, or the other triples.
+Findings scan(const Table& table, const Candidates& candidates, const ScanOptions& options,
+              Workers& workers);
+// Large if either end is a curve in the other plus a curve in Z. NaN if there is no test.
+double p_additive(const Query& query, Tester& tester);
+Profile describe(const Query& query, const Binning& binning, Tester& tester);
 
 }  // namespace trim::score

@@ -13,7 +13,8 @@ namespace trim::test {
 inline auto triple_of(const score::Outcome& o) { return std::tie(o.z, o.lag, o.x, o.y); }
 
 inline score::Query query_of(const score::Outcome& o) {
-  return {static_cast<std::uint32_t>(o.x), static_cast<std::uint32_t>(o.y), {o.z, o.lag}};
+  return {
+      static_cast<std::uint32_t>(o.x), static_cast<std::uint32_t>(o.y), {o.z, o.lag}, {}, o.level};
 }
 
 inline bool same(const score::Outcome& a, const score::Outcome& b) {

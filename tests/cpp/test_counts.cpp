@@ -4,10 +4,8 @@
 #include <string>
 
 #include "base/random.hpp"
-#include "counts/curves.hpp"
-#include "counts/describe.hpp"
 #include "counts/quantiles.hpp"
-#include "counts/scan.hpp"
+#include "counts/tester.hpp"
 #include "outcomes.hpp"
 
 using namespace trim;
@@ -19,7 +17,7 @@ namespace {
 // What is left of a row must be orthogonal to every group and every earlier row.
 void remainders_are_orthogonal(std::uint32_t n) {
   Stream stream(n);
-  const Indices runs{0, n / 3, n / 3 + 2, n};
+  const Runs runs{{0, n / 3}, {n / 3, n / 3 + 2}, {n / 3 + 2, n}};
   std::vector<Values> rows(5, Values(blocked(n)));
   Values weights(blocked(n)), left(blocked(n)), coefficients;
   for (std::uint32_t i = 0; i < n; ++i) {
@@ -28,7 +26,7 @@ void remainders_are_orthogonal(std::uint32_t n) {
     rows[2][i] = rows[0][i] - 2 * rows[1][i] + 1;
     rows[4][i] = stream.uniform();
   }
-  const Basis basis(Basis(runs), rows);
+  const Basis basis(Basis(n, runs), rows);
   Equations equations;
   equations.build(basis, weights.data(), nullptr, 7);
   CHECK(equations.rank() == 5);
@@ -39,8 +37,8 @@ void remainders_are_orthogonal(std::uint32_t n) {
   CHECK_NEAR(score::dot(weighted, rows[4]), squares, 1e-9);
   for (std::size_t k = 0; k < 4; ++k) CHECK_NEAR(score::dot(weighted, rows[k]), 0, 1e-9);
   for (std::size_t g = 0; g < 3; ++g) {
-    CHECK_NEAR(std::accumulate(weighted.data() + runs[g], weighted.data() + runs[g + 1], 0.0), 0,
-               1e-9);
+    CHECK_NEAR(std::accumulate(weighted.data() + runs[g].begin, weighted.data() + runs[g].end, 0.0),
+               0, 1e-9);
   }
 }
 
@@ -59,7 +57,7 @@ void both_projections_agree(std::uint32_t n) {
   const score::Design design(n, covariates.data(), 3, groups.data());
   std::vector<Values> regressors = design.covariates(design.sequence());
   regressors.push_back(target);
-  const Basis basis(Basis(design.runs(design.sequence())), regressors);
+  const Basis basis(Basis(n, design.runs(design.sequence())), regressors);
   Equations equations;
   equations.build(basis, Values(blocked(n), 1).data(), nullptr, 6);
   equations.remainder(6, 6, coefficients);
@@ -119,12 +117,8 @@ struct Cells {
   }
 
   Table table() const {
-    return {{values.data(), cells.data(), starts.data()},
-            names,
-            known,
-            score::Design(kCells, covariate.data(), 1, groups.data()),
-            depths.data(),
-            0};
+    const score::Design design(kCells, covariate.data(), 1, groups.data());
+    return {{names, known, design, 0}, {values.data(), cells.data(), starts.data()}, depths.data()};
   }
 
   Values values, depths, covariate, category, of_groups;
@@ -167,7 +161,7 @@ void scans_give_the_same_bits() {
   for (std::size_t i = 0; i < queries.size(); i += 23) {
     CHECK(same(tester.test(queries[i]), all.stored[i]));
     const double p = p_additive(queries[i], tester);
-    const score::Profile profile = describe(queries[i], all.stored[i].level, {0, 2}, true, tester);
+    const score::Profile profile = describe(queries[i], {0, 2, true}, tester);
     CHECK(p > 0 && p <= 1 && profile.starts.back() == profile.samples.size());
     for (std::size_t b = 0; b < profile.r.size(); ++b) {
       CHECK(-1 <= profile.low[b] && profile.low[b] <= profile.r[b]);

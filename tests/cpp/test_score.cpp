@@ -4,9 +4,7 @@
 
 #include "base/random.hpp"
 #include "outcomes.hpp"
-#include "score/curves.hpp"
-#include "score/describe.hpp"
-#include "score/scan.hpp"
+#include "score/tester.hpp"
 
 namespace {
 
@@ -76,8 +74,8 @@ void spectra_give_the_variance_of_all_rotations() {
       squares += sum * sum;
     }
     Spectra spectra;
-    spectra.measure({0, n}, terms.data(), power);
-    CHECK_NEAR(dot(power, spectra.rotations({0, n}, contrast).weights), squares / (n - 1), 1e-9);
+    spectra.measure({{0, n}}, terms.data(), power);
+    CHECK_NEAR(dot(power, spectra.rotations({{0, n}}, contrast).weights), squares / (n - 1), 1e-9);
   }
 }
 
@@ -119,8 +117,8 @@ struct Problem {
     known[kCategory] = {names[kCategory], -1, &values[kCategory * n], 3};
     known[kOfGroups] = {names[kOfGroups], -1, &values[kOfGroups * n], 0};
     const Design design(n, covariate.data(), designed, designed ? groups.data() : nullptr);
-    table.emplace(values.data(), names, known, design,
-                  dependence_named(series ? "series" : "independent"), 0, one);
+    table.emplace(TableBase(names, known, design, 0), values.data(),
+                  dependence_named(series ? "series" : "independent"), one);
   }
 
   std::uint32_t n;
@@ -161,7 +159,7 @@ void no_number_depends_on_how_it_is_reached(Problem&& problem) {
   Tester tester(table);
   for (std::size_t i = 0; i < queries.size(); i += 41) {
     const double p = p_additive(queries[i], tester);
-    const Profile profile = describe(queries[i], all.stored[i].level, {0, 2}, true, tester);
+    const Profile profile = describe(queries[i], {0, 2, true}, tester);
     CHECK(p > 0 && p <= 1);
     CHECK(profile.samples.size() == static_cast<std::size_t>(all.stored[i].n));
     for (std::size_t b = 0; b < profile.r.size(); ++b) {
@@ -186,8 +184,8 @@ void a_regulator_may_lie_outside_the_table() {
   const std::vector<std::string> names{"a", "b", "c", "d"};
   const Regulators regulators{{"d", 3}, {"d", -1, &values[3 * kSamples]}};
   Workers one(1);
-  const Table table(values.data(), names, regulators, Design(kSamples, nullptr, 0, nullptr),
-                    dependence_named("independent"), 0, one);
+  const Table table({names, regulators, Design(kSamples, nullptr, 0, nullptr), 0}, values.data(),
+                    dependence_named("independent"), one);
   const auto along = [&](std::int32_t z, const Indices& nodes) {
     std::vector<Outcome> found =
         scan(table, all_pairs_of(table, nodes, nodes.size(), {{z, 0}}), {1, 1}, one).stored;
