@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "base/memory.hpp"
 #include "kernels/kernels.hpp"
 
 namespace trim {
@@ -15,7 +16,7 @@ class AlignedBuffer {
   // Room for `count` values. Growing loses the contents.
   T* reserve(std::size_t count) {
     const std::size_t padded = count + kVectorAlignment / sizeof(T);
-    if (storage_.size() < padded) storage_.resize(padded);
+    if (storage_.size() < padded) make_room(storage_, padded);
     void* start = storage_.data();
     std::size_t space = storage_.size() * sizeof(T);
     return static_cast<T*>(std::align(kVectorAlignment, count * sizeof(T), start, space));

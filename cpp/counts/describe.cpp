@@ -126,11 +126,6 @@ Indices gene_bins(const ZForCounts& prepared, const Variable& z, const Parts& pa
   return starts;
 }
 
-std::size_t default_bins(const Parts& parts, std::size_t cells) {
-  const auto most = static_cast<double>(score::default_bins(cells));
-  return static_cast<std::size_t>(std::clamp(parts.exact_cells() / kExactInBin, kLeastBins, most));
-}
-
 }  // namespace
 
 score::Profile describe(const Query& query, const score::Binning& binning, Tester& tester) {
@@ -149,7 +144,9 @@ score::Profile describe(const Query& query, const score::Binning& binning, Teste
   const Table& table = tester.table;
   const auto x = table.variable(query.x, tester.fitter), y = table.variable(query.y, tester.fitter);
   const auto z = table.variable(table.column_of(query.regulator.z), tester.fitter);
-  const std::size_t bins = binning.bins != 0 ? binning.bins : default_bins(parts, prepared.size());
+  const auto most = static_cast<double>(score::default_bins(prepared.size()));
+  const double filled = std::clamp(parts.exact_cells() / kExactInBin, kLeastBins, most);
+  const std::size_t bins = binning.bins != 0 ? binning.bins : static_cast<std::size_t>(filled);
   const Indices starts =
       z->is_gene() ? gene_bins(prepared, *z, parts, bins) : score::bin_starts(prepared.axis, bins);
   return score::profile_of(query, prepared, starts, correlate, x->scattered.data(),

@@ -25,18 +25,18 @@ struct Entry {
 // The scan of one regulator, in tiles: sets of pairs whose genes are in memory together.
 class RegulatorScan {
  public:
-  RegulatorScan(const Triples& triples, const ZForCounts& prepared,
-                const score::ScanOptions& options, std::size_t room, Deviations& deviations,
-                PerThread<Tester>& testers)
-      : triples_(triples),
-        prepared_(prepared),
+  RegulatorScan(Triples triples, const score::ScanOptions& options, PerThread<Tester>& testers,
+                Deviations& deviations)
+      : triples_(std::move(triples)),
         options_(options),
-        room_(std::min(room, triples.variables.size())),
-        deviations_(deviations),
         testers_(testers),
-        held_(triples.variables.size(), kAbsent) {}
+        deviations_(deviations),
+        prepared_(testers.front().prepare(Query::along(triples_.regulator))) {}
 
-  Findings run() {
+  Findings run(std::size_t room) {
+    if (!prepared_.testable()) return {triples_, prepared_, options_};
+    held_.assign(triples_.variables.size(), kAbsent);
+    room_ = std::min(room, held_.size());
     deviations_.reset(room_, prepared_.size());
     const auto side = static_cast<std::uint32_t>(room_ < held_.size() ? room_ / 2 : room_);
     if (triples_.all_pairs()) {
@@ -130,14 +130,14 @@ class RegulatorScan {
     found_.first_skipped = {outcome};
   }
 
-  const Triples& triples_;
-  const ZForCounts& prepared_;
+  Triples triples_;
   const score::ScanOptions& options_;
-  std::size_t room_;  // in genes
-  Deviations& deviations_;
   PerThread<Tester>& testers_;
-  Indices held_;   // where each slot is in the deviations
-  Indices slots_;  // the reverse
+  Deviations& deviations_;
+  const ZForCounts& prepared_;
+  std::size_t room_ = 0;  // in genes
+  Indices held_;          // where each slot is in the deviations
+  Indices slots_;         // the reverse
   std::vector<Obstacle> obstacles_;
   std::vector<Entry> tile_;
   std::vector<std::pair<std::uint64_t, Outcome>> stored_;
@@ -154,12 +154,9 @@ Findings scan(const Table& table, const score::Candidates& candidates,
       std::max<std::size_t>(2, most_bytes / (3 * sizeof(double) * table.design().samples()));
   std::vector<Findings> found(candidates.count);
   const auto run = [&](std::size_t j, PerThread<Tester>& team, Deviations& deviations) {
-    const Triples triples = candidates.make(j);
+    Triples triples = candidates.make(j);
     if (triples.size() == 0) return;
-    const ZForCounts& prepared = team.front().prepare(Query::along(triples.regulator));
-    found[j] = prepared.testable()
-                   ? RegulatorScan(triples, prepared, options, room, deviations, team).run()
-                   : Findings(triples, prepared, options);
+    found[j] = RegulatorScan(std::move(triples), options, team, deviations).run(room);
   };
   if (candidates.most_variables <= kFewGenes && candidates.count >= testers.size()) {
     testers.for_each(candidates.count, [&](std::size_t j, Tester& tester) {

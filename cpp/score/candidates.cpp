@@ -65,8 +65,9 @@ Candidates as_listed(const std::vector<Query>& queries) {
   starts.push_back(queries.size());
   const auto make = [&queries, starts](std::size_t j) {
     std::vector<Pair> pairs;
-    for (std::size_t i = starts[j]; i < starts[j + 1]; ++i)
+    for (std::size_t i = starts[j]; i < starts[j + 1]; ++i) {
       pairs.push_back({queries[i].x, queries[i].y});
+    }
     return triples_of(queries[starts[j]].regulator, std::move(pairs));
   };
   return {starts.size() - 1, std::min(limit, 2 * longest), make};

@@ -128,8 +128,9 @@ Profile profile_of(const Query& query, const PreparedZ& prepared, const Indices&
     intervals = against_the_rest(axis, query.level);
   } else {
     profile.bounds = cut_profile(profile.r, bin_weights, binning.splits);
-    for (std::size_t k = 0; k + 1 < bounds.size(); ++k)
+    for (std::size_t k = 0; k + 1 < bounds.size(); ++k) {
       intervals.push_back(between(axis, starts[bounds[k]], starts[bounds[k + 1]]));
+    }
     if (intervals.size() > 1) {
       description.z_low = cut_at(axis, starts[bounds[1]]);
       description.z_high = cut_at(axis, starts[bounds[intervals.size() - 1]]);
