@@ -9,10 +9,9 @@ namespace {
 using namespace trim::counts;
 
 using CountTest = TripleTest<Table, Tester>;
-using Starts = Array<std::int64_t>;
 
 std::unique_ptr<CountTest> make_test(const Numbers& values, const Integers& cells,
-                                     const Starts& starts, const Numbers& depths,
+                                     const Array<std::int64_t>& starts, const Numbers& depths,
                                      const Names& names, const HeldRegulators& regulators,
                                      const Numbers& covariates, const Integers& groups,
                                      std::uint64_t seed) {

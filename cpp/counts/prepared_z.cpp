@@ -66,8 +66,11 @@ ZForCounts::ZForCounts(const Table& table, const Query& query, const Variable& z
 }
 
 void ZForCounts::choose_contrasts(const Variable& z, const Basis& nuisance, Equations& equations) {
-  Values masses = dependence->masses(Values(size(), 1).data(), 1);
-  masses.resize(blocked(size()), 1);  // where there are none, each cell counts 1
+  Values masses(blocked(size()), 1);
+  const Values of_groups = dependence->masses(masses.data(), 1);
+  for (std::size_t g = 0; g < of_groups.size(); ++g) {
+    std::fill_n(&masses[runs[g].begin], runs[g].size(), of_groups[g]);
+  }
   contrasts = score::contrasts_along(axis, masses.data());
   for (Contrast& contrast : contrasts) {
     if (z.is_gene()) contrast.weights = gather_cells(contrast.bend ? z.bend : z.trend, samples);

@@ -107,19 +107,16 @@ class RegulatorScan {
     });
     std::vector<Outcome> outcomes(tile_.size());
     const auto test_pair = [&](std::size_t i, Tester& tester) {
-      outcomes[i] = test(tile_[i].pair, tester);
+      const Query query = triples_.query(tile_[i].pair);
+      const std::uint32_t x = held_[tile_[i].pair[0]], y = held_[tile_[i].pair[1]];
+      outcomes[i] = Outcome(query, prepared_.size(), std::max(obstacles_[x], obstacles_[y]));
+      if (outcomes[i].skipped()) return;
+      outcomes[i] =
+          tester.test(prepared_, query, deviations_[x], deviations_[y], options_.threshold());
     };
     testers_.for_each(tile_.size(), test_pair, 1 + kCellsInTask / prepared_.size());
     for (std::size_t i = 0; i < tile_.size(); ++i) record(tile_[i].place, outcomes[i]);
     tile_.clear();
-  }
-
-  Outcome test(const Pair& pair, Tester& tester) const {
-    const Query query = triples_.query(pair);
-    const std::uint32_t x = held_[pair[0]], y = held_[pair[1]];
-    const Obstacle obstacle = std::max(obstacles_[x], obstacles_[y]);
-    if (obstacle != Obstacle::kNone) return {query, prepared_.size(), obstacle};
-    return tester.test(prepared_, query, deviations_[x], deviations_[y], options_.threshold());
   }
 
   // Tiles do not come in the order of the triples, so each outcome goes with its place.

@@ -12,22 +12,30 @@ namespace {
 constexpr double kBeyondPooled = 1.1;
 
 // Also centres the terms, since the sums of the units must scatter around zero.
-void apply_masses(const Values& masses, const WeightedTerms& terms, std::size_t cells) {
+void apply_masses(const Values& masses, const Runs& groups, const WeightedTerms& terms) {
   double weight = 0, sum = 0;
-  for (std::size_t i = 0; i < cells; ++i) {
-    terms.weights[i] *= masses[i];
-    terms.values[i] *= masses[i];
-    weight += terms.weights[i];
-    sum += terms.values[i];
+  for (std::size_t g = 0; g < groups.size(); ++g) {
+    for (std::size_t i = groups[g].begin; i < groups[g].end; ++i) {
+      const double own_weight = terms.weights[i] * masses[g], term = terms.values[i] * masses[g];
+      terms.weights[i] = own_weight;
+      terms.values[i] = term;
+      weight += own_weight;
+      sum += term;
+    }
   }
-  score::simd().add_scaled(terms.values, terms.weights, -sum / weight, blocked(cells));
+  const double mean = sum / weight;
+  score::simd().add_scaled(terms.values, terms.weights, -mean, blocked(groups.back().end));
 }
 
 // The variance of a contrast's sum after `apply_masses`, if a term of weight 1 had a variance of 1.
-double pooled_weight(const double* contrast, const double* weights, const Values& masses,
-                     std::size_t cells) {
+double pooled_weight(const Values& masses, const Runs& groups, const double* contrast,
+                     const double* weights) {
   double sum = 0;
-  for (std::size_t i = 0; i < cells; ++i) sum += contrast[i] * contrast[i] * weights[i] * masses[i];
+  for (std::size_t g = 0; g < groups.size(); ++g) {
+    for (std::size_t i = groups[g].begin; i < groups[g].end; ++i) {
+      sum += contrast[i] * contrast[i] * weights[i] * masses[g];
+    }
+  }
   return sum;
 }
 
@@ -71,7 +79,7 @@ Values Tester::z_scores(const ZForCounts& prepared, const Basis& tested, const W
   const double shrink = std::sqrt(dependence.freedom_left(
       static_cast<double>(prepared.model.curves), static_cast<double>(cells), {}));
   const Values masses = dependence.masses(terms.weights, terms.precision);
-  if (!masses.empty()) apply_masses(masses, terms, cells);
+  if (!masses.empty()) apply_masses(masses, prepared.runs, terms);
   Equations& equations = fitter.equations;
   equations.build(tested, terms.weights, nullptr, first + contrasts.back().bend);
   double* products = products_.reserve(blocked(cells));
@@ -87,12 +95,13 @@ Values Tester::z_scores(const ZForCounts& prepared, const Basis& tested, const W
     if (!(left > 1e-9 * equations.squares(own) && terms.variance > 0)) return {};
     if (!masses.empty()) {
       simd().combine(tested.view(), coefficients_.data(), products);
-      left = pooled_weight(products, terms.weights, masses, cells);
+      left = pooled_weight(masses, prepared.runs, products, terms.weights);
     }
+    const double pooled_error = std::sqrt(terms.variance * left);
     const Moments of_cells =
         simd().contrast(tested.view(), coefficients_.data(), terms.values, products);
     const Moments moments = dependence.sum_units(products, of_cells);
-    return {moments, kBeyondPooled * std::abs(moments.sum) / std::sqrt(terms.variance * left)};
+    return {moments, kBeyondPooled * std::abs(moments.sum) / pooled_error};
   };
   bool promising = threshold >= 1;
   for (std::size_t k = 0; k < contrasts.size() && !promising; ++k) {

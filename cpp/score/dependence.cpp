@@ -18,9 +18,12 @@ class Independent : public Dependence {
 class InGroups : public Dependence {
  public:
   InGroups(const Design& design, const Indices& samples) : Dependence(design, samples) {
-    shares_ = InGroups::masses(Values(size(), 1).data(), 1);
     double total = 0;
-    for (const Run group : runs_) total += group.size() / (group.size() + kHalfGroup);
+    for (const Run group : runs_) {
+      shares_.resize(group.end, mass_of(group.size()));
+      total += group.size() / (group.size() + kHalfGroup);
+    }
+    shares_.resize(padded(size()));
     for (double& share : shares_) share /= total;
   }
 
@@ -31,11 +34,8 @@ class InGroups : public Dependence {
   bool compares_groups() const override { return true; }
 
   Values masses(const double* weights, double precision) const override {
-    Values found = zeros(size());
-    for (const Run group : runs_) {
-      const double exact_samples = precision * group.sum(weights);
-      std::fill_n(&found[group.begin], group.size(), 1 / (exact_samples + kHalfGroup));
-    }
+    Values found;
+    for (const Run group : runs_) found.push_back(mass_of(precision * group.sum(weights)));
     return found;
   }
 
@@ -77,6 +77,7 @@ class InGroups : public Dependence {
  private:
   // A group of this many samples counts half as much as a large one.
   static constexpr double kHalfGroup = 10;
+  static double mass_of(double exact_samples) { return 1 / (exact_samples + kHalfGroup); }
 };
 
 // Each group is a series in time. A sum is compared with those under all rotations of Z.

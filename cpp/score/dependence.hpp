@@ -39,10 +39,10 @@ class Dependence {
 
   // Whether contrasts set groups against each other, so that their means must not be regressed out.
   virtual bool compares_groups() const { return false; }
-  // How much each sample counts, beside its own weight; empty if all count alike. A sample of
-  // weight 1 is worth `precision` exact ones.
+  // For each group, how much its samples count beside their own weights; empty if all count alike.
+  // A sample of weight 1 is worth `precision` exact ones.
   virtual Values masses(const double* /*weights*/, double /*precision*/) const { return {}; }
-  // The masses of exact samples, scaled to a sum of 1.
+  // For each sample, its mass if all are exact, scaled to a sum of 1.
   const Values& shares() const { return shares_; }
 
   // Called once, with the final contrasts.

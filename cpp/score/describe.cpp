@@ -44,8 +44,8 @@ Profile describe(const Query& query, const Binning& binning, Tester& tester) {
   const Indices clusters =
       binning.band ? prepared.dependence->clusters(table.memories(query)) : Indices{};
   const auto correlate = [&](const Indices& members) {
-    const Values x = standardised(tester.pair[0], members),
-                 y = standardised(tester.pair[1], members);
+    const Values x = standardised(tester.pair[0], members);
+    const Values y = standardised(tester.pair[1], members);
     Correlation found{std::clamp(dot(x, y), -1.0, 1.0), static_cast<double>(members.size())};
     if (!binning.band) return found;
     const double middle = std::atanh(std::clamp(found.r, -1 + 1e-12, 1 - 1e-12));

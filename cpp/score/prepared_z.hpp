@@ -36,6 +36,8 @@ struct Workspace {
   Span span;        // of the design, which most regulators have on the same samples
   Indices samples;  // of that span
   Dependence::Scratch sums;
+  AlignedBuffer<double> block, knots;  // for residuals
+  Values buffer;
 };
 
 struct ZForMeasurements : PreparedZ {

@@ -26,17 +26,17 @@ void Residuals::reset(const Table& table, const ZForMeasurements& prepared,
   values_ = storage_.reserve(variables.size() * stride_);
 }
 
-void Residuals::compute(std::size_t begin, std::size_t end, Scratch& scratch) {
+void Residuals::compute(std::size_t begin, std::size_t end, Workspace& workspace) {
   std::size_t waiting[kPack], count = 0;
   for (std::size_t slot = begin; slot < end; ++slot) {
     find_gaps(slot);
     if (complete(slot)) {
       waiting[count++] = slot;
     } else {
-      fit(&slot, 1, Fits(*prepared_, mask(slot)), scratch);
+      fit(&slot, 1, Fits(*prepared_, mask(slot)), workspace);
     }
     if (count == kPack || (count > 0 && slot + 1 == end)) {
-      fit(waiting, count, complete_, scratch);
+      fit(waiting, count, complete_, workspace);
       count = 0;
     }
   }
@@ -69,24 +69,25 @@ void Residuals::load(std::size_t slot, double* lane, Values& buffer) const {
 }
 
 void Residuals::fit(const std::size_t* slots, std::size_t count, const Fits& fits,
-                    Scratch& scratch) {
+                    Workspace& workspace) {
   const ZForMeasurements& prepared = *prepared_;
   const std::size_t n = prepared.size();
-  double* block = scratch.block.reserve(n * kPack);
+  double* block = workspace.block.reserve(n * kPack);
   if (count < kPack) std::fill_n(block, n * kPack, 0.0);
-  for (std::size_t lane = 0; lane < count; ++lane) load(slots[lane], block + lane, scratch.buffer);
+  for (std::size_t lane = 0; lane < count; ++lane)
+    load(slots[lane], block + lane, workspace.buffer);
   double sizes[kPack], squares[kPack];
   simd().residuals(
       {block, n, std::max(fits.present, 1.0), fits.mean.view(prepared.mean),
        fits.spread.view(prepared.spread), fits.inflation.data(),
-       scratch.knots.reserve((prepared.mean.knots + prepared.spread.knots + 2) * kPack)},
+       workspace.knots.reserve((prepared.mean.knots + prepared.spread.knots + 2) * kPack)},
       sizes, squares);
   for (std::size_t lane = 0; lane < count; ++lane) {
     const std::size_t slot = slots[lane];
-    Obstacle& obstacle = obstacles_[slot];
-    obstacle = Obstacle::kNone;
+    Obstacle obstacle = Obstacle::kNone;
     if ((*table_)[variables_[slot]].constant) obstacle = Obstacle::kConstant;
     if (fits.present < kLeastSamples) obstacle = Obstacle::kFewSamples;
+    obstacles_[slot] = obstacle;
     // Of a function of Z, only rounding is left.
     const bool varies = obstacle == Obstacle::kNone && sizes[lane] > 1e-7;
     const double scale = varies ? std::sqrt(fits.present / squares[lane]) : 0;

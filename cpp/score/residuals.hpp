@@ -7,16 +7,11 @@ namespace trim::score {
 
 class Residuals {
  public:
-  struct Scratch {
-    AlignedBuffer<double> block, knots;
-    Values buffer;
-  };
-
   // Makes room for these variables, each in its slot. The prepared Z must outlive its use here.
   void reset(const Table& table, const ZForMeasurements& prepared, const Indices& variables);
 
   // Fills the slots from `begin` up to `end`. Threads may do so for different slots at once.
-  void compute(std::size_t begin, std::size_t end, Scratch& scratch);
+  void compute(std::size_t begin, std::size_t end, Workspace& workspace);
 
   // With a mean square of 1 over the samples present, and 0 at the others.
   const double* operator[](std::size_t slot) const { return values_ + slot * stride_; }
@@ -40,7 +35,7 @@ class Residuals {
 
   void find_gaps(std::size_t slot);
   void load(std::size_t slot, double* lane, Values& buffer) const;
-  void fit(const std::size_t* slots, std::size_t count, const Fits& fits, Scratch& scratch);
+  void fit(const std::size_t* slots, std::size_t count, const Fits& fits, Workspace& workspace);
 
   const Table* table_ = nullptr;
   const ZForMeasurements* prepared_ = nullptr;

@@ -122,7 +122,7 @@ class RegulatorScan {
   }
 
   void make_residuals(Run slots, Tester& tester) {
-    residuals_.compute(slots.begin, slots.end, tester.scratch);
+    residuals_.compute(slots.begin, slots.end, tester.workspace);
     screen_.load(residuals_, slots);
   }
 

@@ -111,7 +111,7 @@ const ZForMeasurements& Tester::prepare(const Query& query) {
 Obstacle Tester::fit_pair(const Query& query) {
   if (!prepare(query).testable()) return prepared_->obstacle;
   pair.reset(table, *prepared_, {query.x, query.y});
-  pair.compute(0, 2, scratch);
+  pair.compute(0, 2, workspace);
   return first_of(pair.obstacle(0), pair.obstacle(1));
 }
 

@@ -38,7 +38,6 @@ class Tester {
   const Table& table;
   Residuals pair;
   Workspace workspace;
-  Residuals::Scratch scratch;
 
  private:
   // Takes the first z-score of each contrast from the terms, and returns the largest size.
