@@ -13,14 +13,14 @@ from binary_files import CELLS, FRAME, GENES, VALUES, WRITERS, hdf5, write_10x, 
 from scipy import io
 
 from trim_fast import InputError, mine, read_data, read_network
-from trim_fast._readers import TableOptions, apart, limits, load_names, load_sheet, load_table
+from trim_fast._readers import TableOptions, crash_guard, limits, load_names, load_sheet, load_table
 
 
 @pytest.fixture
 def no_trial(monkeypatch):
     """Sound HDF5 files need no first reading in another process, which takes time."""
-    run = apart.run
-    monkeypatch.setattr(apart, "run", lambda job, *rest: job == "hdf5" or run(job, *rest))
+    run = crash_guard.run
+    monkeypatch.setattr(crash_guard, "run", lambda job, *rest: job == "hdf5" or run(job, *rest))
 
 
 @pytest.mark.parametrize("name", WRITERS)

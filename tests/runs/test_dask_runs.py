@@ -175,7 +175,7 @@ def test_pieces_restore_large_arrays_of_any_layout(size, monkeypatch):
 def test_the_extra_draws_run_on_the_workers_which_get_the_data_once(client, out, monkeypatch):
     expected = mine(table(), fdr=0.2)
     assert expected.hits["n_null"].max() > 200
-    monkeypatch.setattr(refine, "_JOB_SAMPLES", 50_000)
+    monkeypatch.setattr(refine, "_TASK_SAMPLES", 50_000)
     monkeypatch.setattr(refine, "scan", None)  # in this process only
     client.run(_count_arrivals)
     try:

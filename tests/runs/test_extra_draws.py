@@ -47,8 +47,8 @@ def test_the_size_of_jobs_changes_nothing(options, monkeypatch):
     data.loc[:9, "d"] = np.nan  # so that the rotations of some triples end before the others'
     with counting_jobs() as few:
         whole = mine(data, fdr=0.5 if "null" in options else 0.2, **options)
-    monkeypatch.setattr(refine, "_JOB_SAMPLES", 120 * 14)
-    monkeypatch.setattr(refine, "_JOB_DRAWS", 7)
+    monkeypatch.setattr(refine, "_TASK_SAMPLES", 120 * 14)
+    monkeypatch.setattr(refine, "_TASK_DRAWS", 7)
     with counting_jobs() as many:
         assert_same_result(mine(data, fdr=whole.settings["fdr"], **options), whole)
     assert len(many) > 3 * len(few) > 0
@@ -58,7 +58,7 @@ def test_the_size_of_jobs_changes_nothing(options, monkeypatch):
 @pytest.mark.parametrize("route", ["mine", "merge", "merge elsewhere"])
 def test_interrupted_draws_continue(route, data_file, out, tmp_path, uninterrupted, monkeypatch):
     expected, options = uninterrupted("fdr"), VARIANTS["fdr"]
-    monkeypatch.setattr(refine, "_JOB_SAMPLES", 50_000)
+    monkeypatch.setattr(refine, "_TASK_SAMPLES", 50_000)
     with counting_jobs() as every:
         mine(table(), **options)
     words = arguments(data_file, out, **options)
@@ -68,7 +68,7 @@ def test_interrupted_draws_continue(route, data_file, out, tmp_path, uninterrupt
         words = ["merge", source, "--out", out, "--no-report"]
     with counting_jobs(interrupt_after=4):
         assert command(*words).code == 130
-    saved = sorted((out / WORK).glob("job-*.npz"))
+    saved = sorted((out / WORK).glob("task-*.npz"))
     assert len(saved) == 4
     saved[0].write_bytes(saved[0].read_bytes()[:-30])
     saved[1].write_bytes(saved[2].read_bytes())

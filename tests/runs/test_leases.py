@@ -147,8 +147,10 @@ def test_extra_draws_are_not_saved_without_the_lease(out, monkeypatch):
     with folder.lock("run"):
         (out / WORK / "run.lease").unlink()
         with pytest.raises(tf.InputError, match="has lost"):
-            Workspace(folder).save_job(SimpleNamespace(fingerprint="run"), "key", np.zeros(1))
-    assert not list(out.rglob("job-*"))
+            Workspace(folder).save_task_result(
+                SimpleNamespace(fingerprint="run"), "key", np.zeros(1)
+            )
+    assert not list(out.rglob("task-*"))
 
 
 def test_a_lock_that_fails_otherwise_is_named(out, monkeypatch):

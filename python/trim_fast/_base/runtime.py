@@ -5,7 +5,7 @@ import os
 from trim_fast import _core
 from trim_fast._base.errors import InputError, whole_number
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=_core.release_threads)

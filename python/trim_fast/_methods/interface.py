@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -29,16 +29,17 @@ class Cost(NamedTuple):
     held: float  # the triples that all chunks together hold in memory
 
 
-Job = Callable[[Study, int], NDArray[Any]]  # picklable; it is also given a number of threads
+Outcome = TypeVar("Outcome")
+Task = Callable[[Study, int], Outcome]  # picklable; it is also given a number of threads
 
 
-class Jobs(NamedTuple):
+class Computer(NamedTuple):
     """Where ``conclude`` computes."""
 
     threads: int  # of this process
-    # Runs jobs of a few seconds, here or on the cluster, and returns their results in order. A
-    # resumed run remembers each by its key, which must tell it from every other job of the study.
-    run: Callable[[Mapping[str, Job]], list[NDArray[Any]]]
+    # Runs tasks of a few seconds, here or on the cluster, and returns their results in order. A
+    # resumed run remembers each by its key, which must tell it from every other task of the study.
+    run: Callable[[Mapping[str, Task[NDArray[Any]]]], list[NDArray[Any]]]
 
 
 class Retest(NamedTuple):
@@ -101,7 +102,7 @@ class Method(Needs, ABC):
         """What ``conclude`` will do, and whether that can be long; None if it is not needed."""
 
     @abstractmethod
-    def conclude(self, study: Study, rows: Rows, tally: Tally, jobs: Jobs) -> Tally:
+    def conclude(self, study: Study, rows: Rows, tally: Tally, computer: Computer) -> Tally:
         """The steps that need the whole run. Updates all its significant rows, and the tally."""
 
     @abstractmethod
@@ -130,7 +131,7 @@ class Method(Needs, ABC):
     def passes(self, p: ArrayLike, n: ArrayLike) -> NDArray[np.bool_]:
         """The first step, for triples of n samples."""
         floor = 1 / np.maximum(n, 1) if self.settings.floor_passes else 0
-        return np.less_equal(p, np.maximum(self.settings.level, floor))
+        return np.less_equal(p, np.maximum(self.settings.threshold, floor))
 
     def judge(self, rows: Rows, tally: Tally) -> None:
         """Sets q and hit."""

@@ -17,17 +17,17 @@ _LEAST_VARIANCE = float(np.finfo(float).eps)
 @dataclass(frozen=True)
 class Segments:
     bounds: list[int]  # interval i holds the bins from bounds[i] up to bounds[i + 1]
-    levels: list[float]  # the mean of the profile in each interval
+    heights: list[float]  # the mean of the profile in each interval
 
     @property
     def effect(self) -> str:
         """The tree spends a spare cut on noise, so a small reversal does not count."""
-        if len(self.levels) == 1:
+        if len(self.heights) == 1:
             return "flat"
-        levels, widths = np.array(self.levels), np.diff(self.bounds)
-        variation = widths @ (levels - (levels * widths).sum() / widths.sum()) ** 2
+        heights, widths = np.array(self.heights), np.diff(self.bounds)
+        variation = widths @ (heights - (heights * widths).sum() / widths.sum()) ** 2
         for effect, sign in (("positive", 1), ("negative", -1)):
-            if _nearly_monotonic(levels, widths, sign, _NEGLIGIBLE_REVERSAL * variation):
+            if _nearly_monotonic(heights, widths, sign, _NEGLIGIBLE_REVERSAL * variation):
                 return effect
         return "non-monotonic"
 
@@ -42,16 +42,16 @@ class Segments:
         cuts = self.cuts(sorted_z)
         bins = {"start_bin": self.bounds[:-1], "stop_bin": self.bounds[1:]}
         ends = {"z_from": [sorted_z[0], *cuts], "z_to": [*cuts, sorted_z[-1]]}
-        return pd.DataFrame({**bins, **ends, "level": self.levels})
+        return pd.DataFrame({**bins, **ends, "level": self.heights})
 
 
-def _nearly_monotonic(levels: Floats, widths: NDArray[np.intp], sign: int, limit: float) -> bool:
+def _nearly_monotonic(heights: Floats, widths: NDArray[np.intp], sign: int, limit: float) -> bool:
     """Whether an isotonic fit, rising if ``sign`` is 1, has a squared error within the limit.
 
-    Evening out two reversed levels costs no more than the fit, and just as much if no others are
+    Evening out two reversed heights costs no more than the fit, and just as much if no others are
     reversed. That settles most cases, and spares a quarter of a second for importing the library.
     """
-    pairs = combinations(zip(levels.tolist(), widths.tolist(), strict=True), 2)
+    pairs = combinations(zip(heights.tolist(), widths.tolist(), strict=True), 2)
     costs = [(a - b) ** 2 * u * v / (u + v) for (a, u), (b, v) in pairs if sign * (a - b) > 0]
     excess, rounding = max(costs, default=0) - limit, 1e-6 * limit + 1e-15
     if excess > rounding or (len(costs) < 2 and excess < -rounding):
@@ -59,13 +59,13 @@ def _nearly_monotonic(levels: Floats, widths: NDArray[np.intp], sign: int, limit
 
     from scipy.optimize import isotonic_regression
 
-    fit = isotonic_regression(levels, weights=widths, increasing=sign > 0).x
-    return bool(widths @ (levels - fit) ** 2 <= limit)
+    fit = isotonic_regression(heights, weights=widths, increasing=sign > 0).x
+    return bool(widths @ (heights - fit) ** 2 <= limit)
 
 
-def best_cut(levels: Floats, widths: NDArray[np.intp] | int = 1) -> tuple[float, int]:
-    """The largest fall in squared error from one cut, and how many levels lie before that cut."""
-    sums, sizes = (levels * widths).cumsum(), np.full(len(levels), widths).cumsum()
+def best_cut(heights: Floats, widths: NDArray[np.intp] | int = 1) -> tuple[float, int]:
+    """The largest fall in squared error from one cut, and how many heights lie before that cut."""
+    sums, sizes = (heights * widths).cumsum(), np.full(len(heights), widths).cumsum()
     left, n = sums[:-1], sizes[:-1]
     explained = left**2 / n + (sums[-1] - left) ** 2 / (sizes[-1] - n)
     best = int(explained.argmax())
@@ -88,11 +88,11 @@ def segment(profile: Floats, splits: int) -> Segments:
     return Segments(bounds, [float(profile[a:b].mean()) for a, b in pairwise(bounds)])
 
 
-def _is_uneven(levels: Floats) -> bool:
+def _is_uneven(heights: Floats) -> bool:
     """A clear step between the ends spares the variance, which is at least step ** 2 / (2 n)."""
-    if (levels[0] - levels[-1]) ** 2 > 4 * len(levels) * _LEAST_VARIANCE:
+    if (heights[0] - heights[-1]) ** 2 > 4 * len(heights) * _LEAST_VARIANCE:
         return True
-    return len(levels) > 1 and bool(levels.var() > _LEAST_VARIANCE)
+    return len(heights) > 1 and bool(heights.var() > _LEAST_VARIANCE)
 
 
 def entropic_score(pairs: Floats, segments: Segments) -> float:
@@ -111,7 +111,7 @@ def entropic_score(pairs: Floats, segments: Segments) -> float:
             for values, low, high in zip(halves[:, start:stop], lows, highs, strict=True)
         )
         total -= np.log(((_occupancy(x * bins + y) / (stop - start)) ** 2).sum())
-    return float(total / (len(segments.levels) * np.log(bins**2)))
+    return float(total / (len(segments.heights) * np.log(bins**2)))
 
 
 def _inner_edges(low: float, high: float, bins: int) -> Floats:

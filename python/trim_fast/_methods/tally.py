@@ -40,9 +40,9 @@ class Tally:
     def total(self) -> int:
         return int(self.counts.sum()) + self.rest
 
-    def by_chance(self, level: float) -> float:
+    def by_chance(self, threshold: float) -> float:
         """How many would pass the first step if none were real."""
-        return max(0.0, self.total * level + self.leeway * GRAIN)
+        return max(0.0, self.total * threshold + self.leeway * GRAIN)
 
     def replacing(self, old: Floats, new: Floats) -> "Tally":
         removed = Tally.of(old)

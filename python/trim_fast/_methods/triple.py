@@ -20,7 +20,7 @@ class Description:
     lines: list[str]  # the test's own numbers
     headline: str  # the most telling of them
     quantity: str  # what the profile holds
-    level: str  # formats a value of the profile
+    height_format: str  # for a value of the profile
     bin_starts: NDArray[np.intp]  # in ``samples``, and then the end of the last bin
     band: tuple[Floats, Floats]  # a low and a high value for each bin
     band_label: str

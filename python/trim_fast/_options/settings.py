@@ -79,7 +79,7 @@ _LAGS = Kind("iterable of int", str, "FIRST:LAST", _check_lags)
 _COLUMNS = Kind("list of str", str, "A,B", _check_columns)
 _COLUMN = replace(text("the name of a column"), metavar="COLUMN")
 _BINS = Kind("int or 'auto'", str, "N|auto", _check_bins, _parse_bins)
-_LEVEL = real(lambda value: 0 < value <= 1, "above 0 and at most 1")
+_SHARE = real(lambda value: 0 < value <= 1, "above 0 and at most 1")
 _SCORE = real(lambda value: 0 <= value < 1, "at least 0 and below 1")
 
 
@@ -94,7 +94,7 @@ class Settings(Declared):
     )
     min_detected: float | None = declare(
         None,
-        _LEVEL,
+        _SHARE,
         WHICH,
         "Leave out variables that are above zero, or above their sample's "
         "smallest value, in less than this share of the samples.",
@@ -146,11 +146,11 @@ class Settings(Declared):
     seed: int = declare(0, whole(0, LARGEST_SEED), HOW, "Seed of all draws and tie breaks.")
     splits: int = declare(2, whole(1), HOW, "Cuts that the decision tree makes in Z.")
     p_max: float | None = declare(
-        None, _LEVEL, HITS, "The largest p-value that passes; 0.001 if not set."
+        None, _SHARE, HITS, "The largest p-value that passes; 0.001 if not set."
     )
     top: int = declare(5, whole(1), HITS, "The most hits on one edge.")
     min_s: float = declare(0.5, _SCORE, HITS, "The entropic score that a hit must exceed.")
-    fdr: float | None = declare(None, _LEVEL, HITS, "The largest q-value of a hit.")
+    fdr: float | None = declare(None, _SHARE, HITS, "The largest q-value of a hit.")
     keep: Keep = declare("auto", one_of(Keep), RUNNING, "Which triples are stored.")
     # Set by a study, never by the user: a triple with too few shifts for p_max passes at 1 / n.
     floor_passes: bool = False
@@ -172,6 +172,6 @@ class Settings(Declared):
             )
 
     @property
-    def level(self) -> float:
+    def threshold(self) -> float:
         """p_max, or its default."""
         return 0.001 if self.p_max is None else self.p_max

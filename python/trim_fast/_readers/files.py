@@ -16,7 +16,7 @@ from urllib.parse import unquote
 import pandas as pd
 
 from trim_fast._base.errors import InputError, listing
-from trim_fast._readers import foreign, limits
+from trim_fast._readers import limits, unsupported
 
 _KINDS = {
     b"PK\x03\x04": "xlsx",
@@ -68,14 +68,14 @@ def kind_of(path: Path) -> str:
     """The file's kind, by its first bytes: one of those that several readers meet, or "text"."""
     with reading(path, "a file"):
         if path.is_dir():
-            foreign.refuse_folder(path)
+            unsupported.refuse_folder(path)
             if parquet_parts(path):
                 return "parquet"
         with path.open("rb") as file:
             content, start = unpacked(file), b""
             with suppress(Exception):  # the reader of text says what is damaged
                 start = content.read(512)
-    foreign.refuse(path, suffix_of(path), start)
+    unsupported.refuse(path, suffix_of(path), start)
     kind = next((kind for magic, kind in _KINDS.items() if start.startswith(magic)), "text")
     if kind != "text" and content is not file:
         raise InputError(f"{path} is a compressed binary file ({kind}). Unpack it first.")

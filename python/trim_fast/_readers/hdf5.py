@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from trim_fast._base.errors import InputError, import_extra
-from trim_fast._readers import apart, limits
+from trim_fast._readers import crash_guard, limits
 from trim_fast._readers.files import quietly, reading
 from trim_fast._readers.text.cells import spell_all
 
@@ -28,7 +28,7 @@ def _trial(path: Path, *_: int) -> str:
     """What went wrong in a first reading in another process, once for each state of the file."""
     try:
         with suppress(OSError):  # where no process can be started, the file is trusted
-            apart.run("hdf5", path)
+            crash_guard.run("hdf5", path)
     except ValueError as error:
         return str(error)
     return ""

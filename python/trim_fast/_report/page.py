@@ -82,7 +82,7 @@ def _examine_command(store: Store, rows: pd.DataFrame) -> str:
     """The command that draws the first row."""
     settings, data = store.method.settings, store.record["inputs"].get("data", {})
     given = {name: value for name, value in settings.given().items() if name not in _OF_RUNS}
-    if settings.floor_passes or settings.level == Settings().level:
+    if settings.floor_passes or settings.threshold == Settings().threshold:
         del given["p_max"]
     if settings.test == "trim":
         del given["test"]

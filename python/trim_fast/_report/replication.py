@@ -7,7 +7,7 @@ from trim_fast._report.figures import Easel
 from trim_fast._report.table import MOST_REGULATORS, NAMING, table_of
 from trim_fast._report.template import design_of, filled, shown_settings
 from trim_fast._results.files import method_of
-from trim_fast._results.replication import LEVEL, ReplicationView, outcomes, parts_of, verdict
+from trim_fast._results.replication import THRESHOLD, ReplicationView, outcomes, parts_of, verdict
 
 _NO_STEPS = ("splits", "top", "min_s", "keep")
 _BY_REGULATOR = [
@@ -15,7 +15,7 @@ _BY_REGULATOR = [
     Column("hits", "Its hits in the first run.", ",d"),
     Column("tested", "Those that could be tested here.", ",d"),
     Column("replicated", "Those that replicate.", ",d"),
-    Column("share", f"Of the tested; chance gives {LEVEL:.0%}.", ".0%"),
+    Column("share", f"Of the tested; chance gives {THRESHOLD:.0%}.", ".0%"),
 ]
 
 
@@ -26,8 +26,9 @@ def render_replication(replication: ReplicationView, failures: list[str]) -> str
     if counts["tested"]:
         pictures = Easel(failures).draw(
             "Effect against effect",
-            f"Each point is a tested hit, and replicates if its new p-value is at most {LEVEL:g}. "
-            f"Both axes give the same measure: {effect.meaning[0].lower()}{effect.meaning[1:]} "
+            f"Each point is a tested hit, and replicates if its new p-value is at most "
+            f"{THRESHOLD:g}. Both axes give the same measure: "
+            f"{effect.meaning[0].lower()}{effect.meaning[1:]} "
             "Without a true effect, points scatter around the horizontal line. The first values "
             "were selected for their size, so even true effects tend to be smaller here.",
             lambda plot: plot.replication(replication),
@@ -66,7 +67,7 @@ def _by_regulator(rows: pd.DataFrame) -> pd.DataFrame:
 def _columns(effect: Column) -> list[Column]:
     return [
         *NAMING,
-        Column("replicated", f"Whether p is at most {LEVEL:g}."),
+        Column("replicated", f"Whether p is at most {THRESHOLD:g}."),
         Column("p", "The p-value in the new table.", ".2g"),
         Column("q", "That p-value after Benjamini-Hochberg correction for the tested hits.", ".2g"),
         Column("measure", "What made the triple a hit."),

@@ -30,8 +30,9 @@ WHOLE_RUN = "run"  # the job that publishes a result, unlike that of a shard
 # The record leaves first and enters last.
 _RESULT_FILES = (RECORD, TRIPLES, HITS, REGULATORS, GRAPH, REPORT)
 _PUBLISHER = "publisher"  # names the run whose files are in the folder, until that run has ended
+_PARTS = ("chunk-*.npz", "task-*.npz", "job-*.npz")  # version 0.2 calls its tasks jobs
 # In the order of removal: a plan without its publisher would pass for an unfinished run.
-_WORK_FILES = (PLAN, DATA, "chunk-*.npz", "job-*.npz", "shard-*.done", ".partial-*", _PUBLISHER)
+_WORK_FILES = (PLAN, DATA, *_PARTS, "shard-*.done", ".partial-*", _PUBLISHER)
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from trim_fast._base.text import aligned, printable, shortened
 from trim_fast._results.files import Record
 
-LEVEL = 0.05  # of the p-value at which a hit is replicated, and of its q
+THRESHOLD = 0.05  # of the p-value at which a hit is replicated, and of its q
 _SHOWN = 10
 
 
@@ -67,13 +67,13 @@ def verdict(replication: ReplicationView) -> list[str]:
     tested = table[table["p"].notna()]
     sentences = [f"No hit could be tested on this table (of {len(table):,})."]
     if len(tested):
-        expected = LEVEL * len(tested)
+        expected = THRESHOLD * len(tested)
         chance = f"{expected:,.0f}" if expected >= 10 else f"{expected:.2g}"
         sentences = [
             f"Tested hits that replicate: {_share(tested)}. Chance alone would give about "
-            f"{chance} ({LEVEL:.0%}).",
-            f"Each has p <= {LEVEL:g} here. After correction for the number of tested hits, "
-            f"q <= {LEVEL:g} holds for {(tested['q'] <= LEVEL).sum():,}.",
+            f"{chance} ({THRESHOLD:.0%}).",
+            f"Each has p <= {THRESHOLD:g} here. After correction for the number of tested hits, "
+            f"q <= {THRESHOLD:g} holds for {(tested['q'] <= THRESHOLD).sum():,}.",
         ]
         low_q = record["first"]["low_q"]
         if 0 < len(sure := tested[tested["q_first"] <= low_q]) < len(tested):

@@ -89,7 +89,7 @@ class ResultView:
 
     @property
     def settings(self) -> dict[str, Any]:
-        """The settings, with the null, the level and what is kept as they were chosen."""
+        """The settings, with the null, p_max and what is kept as they were chosen."""
         return dict(self._store.record["settings"])
 
     @property

@@ -11,7 +11,7 @@ import pyarrow as pa
 from trim_fast._base.errors import listing
 from trim_fast._base.runtime import __version__
 from trim_fast._methods import method_for
-from trim_fast._methods.interface import Jobs
+from trim_fast._methods.interface import Computer
 from trim_fast._methods.rows import Chunk, Rows, triples_of
 from trim_fast._methods.tally import Tally
 from trim_fast._results.files import FORMAT_VERSION, Record
@@ -28,7 +28,7 @@ Chunks = Callable[[bool], Iterable[Chunk]]  # told whether their rows are needed
 class Assembly:
     """Reads the chunks twice, one at a time. ``record`` and ``hits`` follow ``tables``."""
 
-    def __init__(self, study: Study, chunks: Chunks, jobs: Jobs) -> None:
+    def __init__(self, study: Study, chunks: Chunks, computer: Computer) -> None:
         self._study, self._chunks, self._method = study, chunks, method_for(study.settings)
         self._skipped: list[list[int]] = []
         self._skips: defaultdict[int, Counter[int]] = defaultdict(Counter)  # by z, and then by lag
@@ -49,9 +49,9 @@ class Assembly:
         if concludes:
             self._concluded = np.concatenate(significant)
             significant.clear()
-            self._tally = self._method.conclude(study, self._concluded, self._tally, jobs)
+            self._tally = self._method.conclude(study, self._concluded, self._tally, computer)
 
-        self._excess = excess_warning(study, self._tally, jobs.threads)
+        self._excess = excess_warning(study, self._tally, computer.threads)
 
     def tables(self) -> Iterator[pa.Table]:
         study = self._study
@@ -95,7 +95,7 @@ class Assembly:
                 "bystanders": int(hits["explained_by"].notna().sum()),
                 "stored": passed[0],
             },
-            "by_chance": self._tally.by_chance(study.settings.level),
+            "by_chance": self._tally.by_chance(study.settings.threshold),
             "low_q": low_q,
             "smallest_q": float(self._tally.q(self._tally.values[:1])[0]) if tested else None,
             "notes": study.notes,

@@ -30,8 +30,9 @@ from distributed.utils import sync
 
 from trim_fast._base.errors import InputError, listing
 from trim_fast._base.runtime import __version__
+from trim_fast._methods.interface import Outcome, Task
 from trim_fast._run import pieces
-from trim_fast._run.pool import Key, Outcome, Pool, Task
+from trim_fast._run.pool import Key, Pool
 from trim_fast._study import Study
 
 _TASKS_PER_THREAD = 2

@@ -48,5 +48,5 @@ class Plan:
 
     def disk_bytes(self) -> float:
         settings = self.study.settings
-        stored = self.study.test_count * (1 if settings.keep == "all" else 2 * settings.level)
+        stored = self.study.test_count * (1 if settings.keep == "all" else 2 * settings.threshold)
         return stored * (method_for(settings).blank_rows(0).itemsize + _STORED_ROW_BYTES)

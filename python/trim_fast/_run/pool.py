@@ -1,13 +1,12 @@
 """Where the tasks of a run are computed: this process, or in a subclass, a cluster."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
+from trim_fast._methods.interface import Outcome, Task
 from trim_fast._study import Study
 
 Key = TypeVar("Key")
-Outcome = TypeVar("Outcome")
-Task = Callable[[Study, int], Outcome]  # picklable; it is also given a number of threads
 
 
 class Pool:

@@ -12,7 +12,7 @@ from trim_fast._methods.triple import Triple
 from trim_fast._study import Study
 from trim_fast._study.candidates import Candidates, Indices
 
-_EXCESS_LEVEL, _EXCESS_SHARE, _LEAST_TESTS = 0.01, 0.1, 1000
+_EXCESS_P, _EXCESS_SHARE, _LEAST_TESTS = 0.01, 0.1, 1000
 _SAMPLED_EDGES, _SAMPLED_REGULATORS = 100, 30
 
 
@@ -55,12 +55,12 @@ def excess_warning(study: Study, tally: Tally, threads: int) -> list[str]:
         tally = Tally.of(
             _rows(study, _sample(study.candidates), threads)[method_for(study.settings).p]
         )
-    share = tally.counts[tally.values <= _EXCESS_LEVEL].sum() / max(1, tally.total)
+    share = tally.counts[tally.values <= _EXCESS_P].sum() / max(1, tally.total)
     if share <= _EXCESS_SHARE:
         return []
     return [
-        f"{share:.0%} of the triples reach p <= {_EXCESS_LEVEL:g}, where chance gives "
-        f"{_EXCESS_LEVEL:.0%}. The likely cause is a batch, cell type or depth that many variables "
+        f"{share:.0%} of the triples reach p <= {_EXCESS_P:g}, where chance gives "
+        f"{_EXCESS_P:.0%}. The likely cause is a batch, cell type or depth that many variables "
         "follow: see --adjust, --hidden-factors, --groups and --counts."
     ]
 

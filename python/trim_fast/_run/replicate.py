@@ -15,7 +15,7 @@ from trim_fast._methods.tally import Tally
 from trim_fast._options.request import Request
 from trim_fast._options.settings import Null, Settings
 from trim_fast._results.files import Record
-from trim_fast._results.replication import LEVEL
+from trim_fast._results.replication import THRESHOLD
 from trim_fast._results.result import Store
 from trim_fast._run.overlap import shared_samples
 from trim_fast._study.inputs import input_records
@@ -111,6 +111,6 @@ def _fill(table: pd.DataFrame, hits: pd.DataFrame, second: Second, threads: int)
         obstacles[at], tested = found.obstacle, ~np.isnan(found.p)
         p, at = found.p[tested], at[tested]
         new = {"n": found.n[tested], "effect_new": found.effect[tested], "p": p}
-        for name, values in (new | {"q": Tally.of(p).q(p), "replicated": p <= LEVEL}).items():
+        for name, values in (new | {"q": Tally.of(p).q(p), "replicated": p <= THRESHOLD}).items():
             table.loc[at, name] = values
     table["not_tested"] = pd.Series(obstacles, dtype=hits["z"].dtype)

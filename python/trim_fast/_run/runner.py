@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from trim_fast._base.errors import InputError
 from trim_fast._methods import method_for
-from trim_fast._methods.interface import Job, Jobs
+from trim_fast._methods.interface import Computer, Task
 from trim_fast._methods.rows import Chunk
 from trim_fast._methods.triple import Triple
 from trim_fast._results.files import StoredTriples, write_summary_files, write_triples
@@ -123,7 +123,9 @@ class Runner:
         if long:
             self.progress.say(f"{doing}. This can be long if the triples are few and strong.")
         with self.progress.status(doing):
-            return Assembly(study, chunks, Jobs(self.threads, partial(_run_jobs, pool, workspace)))
+            return Assembly(
+                study, chunks, Computer(self.threads, partial(_run_tasks, pool, workspace))
+            )
 
     def _publish(
         self, study: Study, assembly: Assembly, out: Folder, finish: Finish | None
@@ -158,15 +160,15 @@ def _saved_chunks(plan: Plan, workspaces: Sequence[Workspace], with_rows: bool) 
         yield chunk
 
 
-def _run_jobs(
-    pool: Pool, workspace: Workspace | None, jobs: Mapping[str, Job]
+def _run_tasks(
+    pool: Pool, workspace: Workspace | None, tasks: Mapping[str, Task[NDArray[Any]]]
 ) -> list[NDArray[Any]]:
     results = {}
-    for key in jobs:
-        if workspace is not None and (saved := workspace.job(pool.study, key)) is not None:
+    for key in tasks:
+        if workspace is not None and (saved := workspace.task_result(pool.study, key)) is not None:
             results[key] = saved
-    for key, result in pool.run([(key, job) for key, job in jobs.items() if key not in results]):
+    for key, result in pool.run([(key, task) for key, task in tasks.items() if key not in results]):
         if workspace is not None:
-            workspace.save_job(pool.study, key, result)
+            workspace.save_task_result(pool.study, key, result)
         results[key] = result
-    return [results[key] for key in jobs]
+    return [results[key] for key in tasks]

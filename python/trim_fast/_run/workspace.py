@@ -1,4 +1,4 @@
-"""The saved state of an unfinished run: its plan, finished chunks and jobs, and shards' data."""
+"""The saved state of an unfinished run: its plan, finished chunks and tasks, and shards' data."""
 
 import hashlib
 import json
@@ -136,18 +136,18 @@ class Workspace:
         )
         return Chunk(arrays["rows"], tally, arrays["skipped"], arrays["skips"])
 
-    def save_job(self, study: Study, key: str, result: NDArray[Any]) -> None:
+    def save_task_result(self, study: Study, key: str, result: NDArray[Any]) -> None:
         self.folder.check_held()
-        _write_arrays(self._job_path(study, key), {"key": key, "result": result})
+        _write_arrays(self._task_path(study, key), {"key": key, "result": result})
 
-    def job(self, study: Study, key: str) -> NDArray[Any] | None:
+    def task_result(self, study: Study, key: str) -> NDArray[Any] | None:
         """None if it is missing or damaged."""
-        arrays = _read_arrays(self._job_path(study, key)) or {}
+        arrays = _read_arrays(self._task_path(study, key)) or {}
         return arrays.get("result") if str(arrays.get("key")) == key else None
 
-    def _job_path(self, study: Study, key: str) -> Path:
+    def _task_path(self, study: Study, key: str) -> Path:
         digest = hashlib.sha256(f"{study.fingerprint} {key}".encode()).hexdigest()
-        return self.folder.work / f"job-{digest[:32]}.npz"
+        return self.folder.work / f"task-{digest[:32]}.npz"
 
     def _path(self, number: int) -> Path:
         return self.folder.work / f"chunk-{number:06}.npz"

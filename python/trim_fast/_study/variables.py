@@ -79,10 +79,10 @@ def adjusted(
                 f"as constant within groups, which makes each group one observation; there are too "
                 f"few groups ({count}, and at least {least} are needed)",
             )
-        elif of_groups.any() and 2.0 ** (2 - count) > settings.level:
+        elif of_groups.any() and 2.0 ** (2 - count) > settings.threshold:
             warnings.append(
                 f"A Z that is constant within groups has only their {count} values, too few to be "
-                f"sure of reaching p <= {settings.level:g} however strong it is. Raise "
+                f"sure of reaching p <= {settings.threshold:g} however strong it is. Raise "
                 f"{option('p_max')}, or give more groups."
             )
     as_given |= of_groups

@@ -108,7 +108,7 @@ def p_values(result: ResultView, *, ax: Axes | None = None) -> Axes:
     """
     require(result, ResultView)
     ax = axes_for(ax, 4.8, 5)
-    store, level = store_of(result), result.settings["p_max"]
+    store, p_max = store_of(result), result.settings["p_max"]
     p = np.sort(np.concatenate([t.column(0).to_numpy() for t in store.tables([store.method.p])]))
     # The smallest one by one, and then in steps too fine to see.
     ranks = np.geomspace(1, max(1, len(p)), _MOST_POINTS).round().astype(np.intp)
@@ -116,11 +116,11 @@ def p_values(result: ResultView, *, ax: Axes | None = None) -> Axes:
     points = -np.log10(
         [np.searchsorted(p, values, "right") / max(1, result.counts["tested"]), values]
     )
-    right, top = 1.05 * np.maximum(points.max(axis=1, initial=1), -math.log10(level))
+    right, top = 1.05 * np.maximum(points.max(axis=1, initial=1), -math.log10(p_max))
     top = max(top, right)
     right = top if top < 1.5 * right else right
     ax.plot([0, right], [0, right], color=GREY, linewidth=1, label="chance")
-    ax.axhline(-math.log10(level), color=VERMILION, ls="--", lw=1, label=f"p = {level:.3g}")
+    ax.axhline(-math.log10(p_max), color=VERMILION, ls="--", lw=1, label=f"p = {p_max:.3g}")
     if len(p):
         every = len(p) == result.counts["tested"]
         label = "tested triples" if every else "significant triples"

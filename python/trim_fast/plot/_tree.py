@@ -24,10 +24,10 @@ def decision_tree(triple: Triple, *, ax: Axes | None = None) -> Axes:
     """
     require(triple, Triple)
     if description_of(triple).categories:
-        raise InputError("The levels of a condition are not cut by a tree. Plot its profile.")
+        raise InputError("The heights of a condition are not cut by a tree. Plot its profile.")
     leaves = len(triple.intervals)
     axes = axes_for(ax, max(4, 1.2 * leaves), max(3, 0.5 * leaves))
-    bounds, levels = bound_texts(triple), triple.intervals["level"].to_numpy()
+    bounds, heights = bound_texts(triple), triple.intervals["level"].to_numpy()
     sizes = (triple.intervals["stop_bin"] - triple.intervals["start_bin"]).to_numpy()
     z, described = triple.samples["z"].to_numpy(), description_of(triple)
     centred: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, "color": DARK}
@@ -35,13 +35,13 @@ def decision_tree(triple: Triple, *, ax: Axes | None = None) -> Axes:
     def draw(first: int, stop: int, depth: int) -> tuple[float, int]:
         """Draws the subtree over these leaves. Returns its root's x and its greatest depth."""
         if stop - first == 1:
-            level = described.level.format(levels[first])
+            height = described.height_format.format(heights[first])
             tint = 0.8 + 0.2 * np.array(to_rgb(colour(first)))
             box = {"boxstyle": "round,pad=0.2", "facecolor": tint, "edgecolor": colour(first)}
             bins = f"{sizes[first]} bin{'s' * int(sizes[first] > 1)}"
-            axes.text(first, -depth, f"{level}\n{bins}", bbox=box, **centred)
+            axes.text(first, -depth, f"{height}\n{bins}", bbox=box, **centred)
             return first, depth
-        cut = first + best_cut(levels[first:stop], sizes[first:stop])[1]
+        cut = first + best_cut(heights[first:stop], sizes[first:stop])[1]
         left, right = draw(first, cut, depth + 1), draw(cut, stop, depth + 1)
         x = (left[0] + right[0]) / 2
         for (child, _), answer in ((left, "yes"), (right, "no")):

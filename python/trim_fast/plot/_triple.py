@@ -165,8 +165,8 @@ def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
             axis.set_major_locator(MaxNLocator(4 if extreme else 5, steps=[1, 2, 5, 10]))
             if extreme:
                 axis.set_major_formatter(_SelfContained())
-        level = described.level.format(triple.intervals["level"].iloc[number])
-        title = f"{name}{gap}{spans[number]}\n{len(part):,} samples, {level}"
+        height = described.height_format.format(triple.intervals["level"].iloc[number])
+        title = f"{name}{gap}{spans[number]}\n{len(part):,} samples, {height}"
         literal(ax.set_title(title, fontsize=9.5 if len(name) < 26 else 8.5))
         _fitted(ax.set_xlabel(f"{short(triple.x)} (X{adjusted})"))
         _fitted(ax.set_ylabel(f"{short(triple.y)} (Y{adjusted})"))
@@ -211,10 +211,10 @@ def profile(triple: Triple, *, ax: Axes | None = None) -> Axes:
         zorder=3 if bins < 50 else 2,
     )
     steps = zip(*(triple.intervals[c] for c in ("start_bin", "stop_bin", "level")), strict=True)
-    for number, (start, stop, level) in enumerate(steps):
+    for number, (start, stop, height) in enumerate(steps):
         ax.plot(
             edges[[start, stop]],
-            [level, level],
+            [height, height],
             color=colour(number),
             linewidth=3,
             solid_capstyle="butt",

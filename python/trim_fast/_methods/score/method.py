@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 
 from trim_fast import _core
 from trim_fast._base.errors import InputError, option
-from trim_fast._methods.interface import Column, Cost, Jobs, Method, Retest, Wording
+from trim_fast._methods.interface import Column, Computer, Cost, Method, Retest, Wording
 from trim_fast._methods.rows import Chunk, Rows, changes
 from trim_fast._methods.score.columns import score_rows, score_table, strengths
 from trim_fast._methods.score.core import core_of, tried_lags
 from trim_fast._methods.score.counts import noise_warning
 from trim_fast._methods.score.obstacles import untestable_conditions
 from trim_fast._methods.score.retest import effects, retest
-from trim_fast._methods.score.scan import keep_level, scan, tail_level, unit_count
-from trim_fast._methods.score.steps import ADDITIVE_LEVEL, fill_every_column, run_steps, steps_of
+from trim_fast._methods.score.scan import keep_threshold, scan, tail_threshold, unit_count
+from trim_fast._methods.score.steps import ADDITIVE_P, fill_every_column, run_steps, steps_of
 from trim_fast._methods.score.triple import examine
 from trim_fast._methods.tally import Floats, Tally
 from trim_fast._methods.triple import Triple
@@ -92,7 +92,7 @@ class Score(Method):
         study.warnings.extend(untestable_conditions(study))
         if self.settings.counts and isinstance(core := core_of(study, threads), _core.CountTest):
             study.warnings.extend(noise_warning(study, core, threads))
-        return replace(study.settings, p_max=study.settings.level)
+        return replace(study.settings, p_max=study.settings.threshold)
 
     def blank_rows(self, count: int) -> Rows:
         return score_rows(count, self.settings)
@@ -104,11 +104,11 @@ class Score(Method):
         return strengths(rows)
 
     def passes_control(self, rows: Any) -> NDArray[np.bool_]:
-        return np.asarray(rows["p_additive"], np.float64) <= ADDITIVE_LEVEL
+        return np.asarray(rows["p_additive"], np.float64) <= ADDITIVE_P
 
     def cost(self, study: Study) -> Cost:
         candidates, tests, units = study.candidates, study.test_count, unit_count(study)
-        held = min(1.0, 2 * max(keep_level(study), tail_level(study)))
+        held = min(1.0, 2 * max(keep_threshold(study), tail_threshold(study)))
         each = _WITH_TAIL if held == 1 else _SCREENED if len(candidates.nodes) else _EXACT
         fit = _RESIDUALS
         if self.settings.null == "shift":
@@ -118,7 +118,7 @@ class Score(Method):
         elif study.cached("score gaps", lambda: bool(np.isnan(study.values.sum()))):
             each *= _WITH_GAPS
         if candidates.is_listed:
-            each, held = each + _EVERY_COLUMN * keep_level(study), 1
+            each, held = each + _EVERY_COLUMN * keep_threshold(study), 1
         residuals = min(2 * tests, units * len(study.names))
         return Cost(units, (tests * each + residuals * fit) * study.n_samples, tests * held)
 
@@ -136,7 +136,7 @@ class Score(Method):
         some = nodes[: max(3, int(len(nodes) * (cost.units * _TIMED_WORK / cost.work) ** 0.5))]
         regulator = [[study.candidates.regulators[0], tried_lags(study)[0]]]
         found = core_of(study, 1).scan(
-            regulator, some, len(some), [], [], keep_level(study), tail_level(study), 1
+            regulator, some, [], [], keep_threshold(study), tail_threshold(study), 1
         )
         done = found.tested + int(found.skipped.sum())
         return (time.perf_counter() - start) * study.test_count / max(1, done)
@@ -154,8 +154,8 @@ class Score(Method):
     def concluding(self, study: Study) -> tuple[str, bool] | None:
         return "Checking and describing the significant triples", False
 
-    def conclude(self, study: Study, rows: Rows, tally: Tally, jobs: Jobs) -> Tally:
-        run_steps(study, rows, tally, jobs.threads)
+    def conclude(self, study: Study, rows: Rows, tally: Tally, computer: Computer) -> Tally:
+        run_steps(study, rows, tally, computer.threads)
         return tally
 
     def examine(self, study: Study, row: dict[str, Any], threads: int) -> Triple | None:

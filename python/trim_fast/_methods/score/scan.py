@@ -18,13 +18,13 @@ def unit_count(study: Study) -> int:
     return len(_regulators(study)) * len(tried_lags(study))
 
 
-def tail_level(study: Study) -> float:
+def tail_threshold(study: Study) -> float:
     """The p-values up to this are tallied one by one; the others are only counted."""
-    return 1.0 if study.test_count <= _EXACT_TESTS else max(study.settings.level, _LEAST_TAIL)
+    return 1.0 if study.test_count <= _EXACT_TESTS else max(study.settings.threshold, _LEAST_TAIL)
 
 
-def keep_level(study: Study) -> float:
-    return 1.0 if study.settings.keep == "all" else study.settings.level
+def keep_threshold(study: Study) -> float:
+    return 1.0 if study.settings.keep == "all" else study.settings.threshold
 
 
 def scan(study: Study, units: range, threads: int) -> Chunk:
@@ -32,7 +32,7 @@ def scan(study: Study, units: range, threads: int) -> Chunk:
     lags, candidates = tried_lags(study), study.candidates
     which, lag = np.divmod(np.arange(units.start, units.stop), len(lags))
     regulators = np.column_stack([_regulators(study)[which], lags[lag]])
-    core, keep, tail = core_of(study, threads), keep_level(study), tail_level(study)
+    core, keep, tail = core_of(study, threads), keep_threshold(study), tail_threshold(study)
     if candidates.is_listed:
         outcomes = core.test(_listed(study, regulators), threads)
         p, skipped = outcomes["p_score"], outcomes[outcomes["obstacle"] != 0]

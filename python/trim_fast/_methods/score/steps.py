@@ -11,22 +11,22 @@ from trim_fast._options.settings import Settings
 from trim_fast._study import Study
 from trim_fast._study.candidates import Indices
 
-ADDITIVE_LEVEL = 0.05
+ADDITIVE_P = 0.05
 _NO_BEND = 2.0  # as a z-score
-_BYSTANDER_LEVEL = 0.01
+_BYSTANDER_P = 0.01
 # With strong evidence, even the little that splines leave of the stronger Z is significant.
 _EXPLAINED_SHARE = 0.8  # of the squared z-score
 
 
 def steps_of(settings: Settings) -> dict[str, str]:
     variant = " for time series" * (settings.null == "shift")
-    steps = {"significant": f"p <= {settings.level:.3g} by the score test{variant}"}
+    steps = {"significant": f"p <= {settings.threshold:.3g} by the score test{variant}"}
     if settings.fdr is not None:
         steps["low_q"] = f"q <= {settings.fdr:g}"
     if settings.lags is not None:
         steps["best_lag"] = "at their triple's best lag"
     return steps | {
-        "additive": f"not explained by curves (p_additive <= {ADDITIVE_LEVEL:g})",
+        "additive": f"not explained by curves (p_additive <= {ADDITIVE_P:g})",
         "top": f"among the top {settings.top} of their edge",
         "entropy": f"S above {settings.min_s:g}",
     }
@@ -53,7 +53,7 @@ def run_steps(study: Study, rows: Rows, tally: Tally, threads: int) -> None:
         at, passed = advance(at_best_lag(rows, strength, passed))
 
     _add_additive(study, rows, at, threads)
-    at, passed = advance(at[rows["p_additive"][at] <= ADDITIVE_LEVEL])
+    at, passed = advance(at[rows["p_additive"][at] <= ADDITIVE_P])
 
     at, rank = ranked_on_edges(rows, strength, passed)
     at, passed = advance(at[rank < settings.top])
@@ -96,7 +96,7 @@ def _explainers(study: Study, hits: Rows, rank: Places, threads: int) -> Indices
         weaker = np.flatnonzero((rank > place) & (found < 0))
         given = queries[weaker - rank[weaker] + place, 2:]
         outcomes = core_of(study, threads).test_given(np.hstack([queries[weaker], given]), threads)
-        explained = (outcomes["p_score"] > _BYSTANDER_LEVEL) | (outcomes["obstacle"] == EXPLAINED)
+        explained = (outcomes["p"] > _BYSTANDER_P) | (outcomes["obstacle"] == EXPLAINED)
         explained |= squared_z(outcomes) <= (1 - _EXPLAINED_SHARE) * squared_z(hits[weaker])
         found[weaker[explained]] = given[explained, 0]
     return found

@@ -52,7 +52,7 @@ class ScoreTriple(Triple):
             ],
             headline=f"{scores},  p = {self.p_score:.2g},  additive p = {self.p_additive:.2g}",
             quantity="correlation of X and Y",
-            level="r = {:.2f}",
+            height_format="r = {:.2f}",
             bin_starts=self.bin_starts,
             band=self.band,
             band_label="95% confidence",

@@ -10,7 +10,7 @@ from trim_fast._methods.trim.lagged import tests_of
 from trim_fast._methods.trim.scan import chosen_p, scan
 from trim_fast._study import Study
 
-_LEVEL = 0.01
+_BYSTANDER_P = 0.01
 _DRAWS = 1000
 # In long series, even the little that the strata leave unexplained is significant.
 _REPRODUCED_SHARE = 0.8
@@ -35,7 +35,7 @@ def explainers(study: Study, hits: Rows, rank: NDArray[np.intp], threads: int) -
         given = tests_of(study, hits[stronger])[:, 2]
         tests = np.column_stack([tests_of(study, hits[weaker]), given])
         outcomes, _ = scan(study, tests, range(_DRAWS), threads)
-        fails = chosen_p(outcomes, study.settings) > _LEVEL
+        fails = chosen_p(outcomes, study.settings) > _BYSTANDER_P
         left = observed[weaker] - outcomes["null_mean"][:, column]
         small = extremity(left, statistic) <= (1 - _REPRODUCED_SHARE) * np.abs(excess[weaker])
         explained = outcomes["tested"] & (fails | (small & (size[stronger] > size[weaker])))

@@ -21,15 +21,15 @@ def _tests(study: Study, hits: pd.DataFrame) -> Indices:
     return found[:, :3]
 
 
-def outer_levels(study: Study, hits: pd.DataFrame) -> Floats:
+def outer_heights(study: Study, hits: pd.DataFrame) -> Floats:
     """The profile in the first interval of each hit, and then in the last."""
     tests, batch = _tests(study, hits), max(1, _TRACED_SAMPLES // study.n_samples)
-    levels = (
-        segment(trace["profile"], study.settings.splits).levels
+    heights = (
+        segment(trace["profile"], study.settings.splits).heights
         for at in range(0, len(tests), batch)
         for trace in scan(study, tests[at : at + batch], range(0), 1, trace=True)[1]
     )
-    return np.array([(each[0], each[-1]) for each in levels]).reshape(-1, 2).T
+    return np.array([(each[0], each[-1]) for each in heights]).reshape(-1, 2).T
 
 
 def retest(study: Study, hits: pd.DataFrame, threads: int) -> Retest:

@@ -10,14 +10,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._methods.interface import Column, Cost, Jobs, Method, Retest, Wording
+from trim_fast._methods.interface import Column, Computer, Cost, Method, Retest, Wording
 from trim_fast._methods.rows import Chunk, Rows, changes
 from trim_fast._methods.tally import Floats, Tally
 from trim_fast._methods.trim.bystanders import keep_explanations_among_hits
 from trim_fast._methods.trim.columns import extremity, trim_rows
-from trim_fast._methods.trim.hits import outer_levels, retest
+from trim_fast._methods.trim.hits import outer_heights, retest
 from trim_fast._methods.trim.lagged import at_every_lag, lags_of
-from trim_fast._methods.trim.needs import check_sample_count, has_floor, leeway, settle_level
+from trim_fast._methods.trim.needs import check_sample_count, has_floor, leeway, settle_threshold
 from trim_fast._methods.trim.pipeline import run_steps
 from trim_fast._methods.trim.refine import refine
 from trim_fast._methods.trim.scan import binning, chosen_p, scan, scored_rows
@@ -34,11 +34,11 @@ class Trim(Method):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self.p, self.ranking = f"p_{settings.statistic}", f"theta_{settings.statistic}"
-        level = f"p <= {settings.level:.3g}" + " or 1 / n" * settings.floor_passes
+        threshold = f"p <= {settings.threshold:.3g}" + " or 1 / n" * settings.floor_passes
         self.steps = {
-            "significant": f"{level} by the {settings.null} null",
+            "significant": f"{threshold} by the {settings.null} null",
             **({"best_lag": "at the best lag of their triple"} if settings.lags else {}),
-            "gaussian": f"{level} by the Gaussian null",
+            "gaussian": f"{threshold} by the Gaussian null",
             "top": f"among the top {settings.top} of their edge",
             "entropy": f"S above {settings.min_s:g}",
         }
@@ -86,7 +86,7 @@ class Trim(Method):
         return binning(self.settings).enough_samples(n)
 
     def settled(self, study: Study, threads: int) -> Settings:
-        settings, n = settle_level(study), study.n_samples
+        settings, n = settle_threshold(study), study.n_samples
         needed = study.test_count / (n * (settings.fdr or math.inf))
         if has_floor(study) and needed > 1:
             study.warnings.append(
@@ -115,7 +115,7 @@ class Trim(Method):
         shared_null = min(settings.n_null, _core.LEAST_DRAWS + 2 * enough * triples / edges)
         gapped = sum(bool(np.isnan(row).any()) for row in study.values) / len(study.names)
         alone = 1.0 if settings.null == "shift" or study.design.groups.size else gapped
-        surrogates = own_null if candidates.is_listed else settings.level * settings.n_null
+        surrogates = own_null if candidates.is_listed else settings.threshold * settings.n_null
         draws = triples * (2 + alone * own_null + surrogates) + (1 - alone) * edges * shared_null
         lags = study.test_count / triples
         return Cost(edges, lags * draws * study.n_samples, study.test_count)
@@ -149,16 +149,16 @@ class Trim(Method):
         )
 
     def concluding(self, study: Study) -> tuple[str, bool] | None:
-        if (level := self.settings.fdr) is None:
+        if (threshold := self.settings.fdr) is None:
             return None
-        most = study.test_count / level
+        most = study.test_count / threshold
         if has_floor(study):
             most = min(most, study.n_samples - 1)
-        doing = f"Drawing up to {most:,.0f} more for each triple that may reach q <= {level:g}"
+        doing = f"Drawing up to {most:,.0f} more for each triple that may reach q <= {threshold:g}"
         return doing, most * study.n_samples > _LONG_REFINEMENT
 
-    def conclude(self, study: Study, rows: Rows, tally: Tally, jobs: Jobs) -> Tally:
-        tally = refine(study, rows, tally, self.settings.fdr or 1, jobs)
+    def conclude(self, study: Study, rows: Rows, tally: Tally, computer: Computer) -> Tally:
+        tally = refine(study, rows, tally, self.settings.fdr or 1, computer)
         rows["step"][~self.passes(rows[self.p], rows["n"])] = 0
         self.judge(rows, tally)
         keep_explanations_among_hits(rows)
@@ -177,7 +177,7 @@ class Trim(Method):
             return [words.get(effect, "") for effect in effects]
         if study is None:  # no column holds the sign of the correlation
             return None
-        return changes(effects, *outer_levels(study, hits))
+        return changes(effects, *outer_heights(study, hits))
 
     def effects(self, hits: pd.DataFrame) -> tuple[list[str], Floats]:
         return [self.ranking] * len(hits), hits[self.ranking].to_numpy(np.float64)

@@ -42,24 +42,25 @@ def has_floor(study: Study) -> bool:
 
 def leeway(study: Study, n: NDArray[np.uint32]) -> int:
     """A triple whose 1 / n exceeds p_max passes by chance as often as that, or else never."""
-    level = study.settings.level
-    floors = 1 / n[1 / n > level] if has_floor(study) else np.empty(0)
-    return int(np.rint((floors * study.settings.floor_passes - level) / GRAIN).sum())
+    threshold = study.settings.threshold
+    floors = 1 / n[1 / n > threshold] if has_floor(study) else np.empty(0)
+    return int(np.rint((floors * study.settings.floor_passes - threshold) / GRAIN).sum())
 
 
-def settle_level(study: Study) -> Settings:
+def settle_threshold(study: Study) -> Settings:
     """The study's settings with a definite p_max."""
     settings, warnings = study.settings, study.warnings
     n = study.n_samples - int(np.abs(study.design.lags).max(initial=0))
-    settled = replace(settings, p_max=_reachable_level(settings, n, has_floor(study), warnings))
+    settled = replace(settings, p_max=_reachable_threshold(settings, n, has_floor(study), warnings))
     if not has_floor(study):
         return settled
     fewest = n - sum(sorted(int(np.isnan(row).sum()) for row in study.values)[-3:])
-    if fewest > 0 and 1 / fewest <= settled.level:
+    if fewest > 0 and 1 / fewest <= settled.threshold:
         return settled
+    needed = math.ceil(round(1 / settled.threshold, 6))
     problem = (
-        f"Gaps may leave triples fewer than {math.ceil(round(1 / settled.level, 6)):,} samples, "
-        f"and then the shift null cannot give them a p-value of {settled.level:.3g}"
+        f"Gaps may leave triples fewer than {needed:,} samples, "
+        f"and then the shift null cannot give them a p-value of {settled.threshold:.3g}"
     )
     if settings.p_max is not None:
         warnings.append(f"{problem}. They cannot be hits unless you raise {option('p_max')}.")
@@ -68,11 +69,11 @@ def settle_level(study: Study) -> Settings:
     return replace(settled, floor_passes=True)
 
 
-def _reachable_level(settings: Settings, n: int, floor: bool, warnings: list[str]) -> float:
+def _reachable_threshold(settings: Settings, n: int, floor: bool, warnings: list[str]) -> float:
     by_samples = floor and n - 1 < settings.n_null
     finest = 1 / (n if by_samples else settings.n_null + 1)
-    if finest <= settings.level:
-        return settings.level
+    if finest <= settings.threshold:
+        return settings.threshold
     limit = f"The shift null on {n:,} samples" if by_samples else f"{settings.n_null:,} null draws"
     problem = f"{limit} cannot give a p-value below {finest:.3g}"
     more = "give more samples" if by_samples else f"raise {option('n_null')}"
@@ -82,6 +83,7 @@ def _reachable_level(settings: Settings, n: int, floor: bool, warnings: list[str
             f"Raise {option('p_max')}, or {more}."
         )
     warnings.append(
-        f"{problem}, so that level is used instead of {settings.level:g}. For a finer one, {more}."
+        f"{problem}, so that level is used instead of {settings.threshold:g}. "
+        f"For a finer one, {more}."
     )
     return finest

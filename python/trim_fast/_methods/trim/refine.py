@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._methods.interface import Job, Jobs
+from trim_fast._methods.interface import Computer, Task
 from trim_fast._methods.rows import Rows
 from trim_fast._methods.tally import Floats, Tally
 from trim_fast._methods.trim.columns import STATISTICS, statistics
@@ -20,14 +20,14 @@ from trim_fast._study.candidates import Indices
 _GROWTH = 1.5
 _OPTIMISM = 0.05  # the tail of the lower confidence bound that keeps a triple drawing
 # A triple that stopped as soon as it passed would keep its luck, while the unlucky got another try:
-# up to 1.5 times too many false hits. So it stops only at a q this many times below the level.
+# up to 1.5 times too many false hits. So it stops only at a q this many times below the fdr.
 _MARGIN = 2
-_JOB_SAMPLES = 100_000_000  # drawn by one job: a few seconds on one thread
-_JOB_DRAWS = 1000  # of a triple, beside which a job's preparation for it is small
+_TASK_SAMPLES = 100_000_000  # drawn by one task: a few seconds on one thread
+_TASK_DRAWS = 1000  # of a triple, beside which a task's preparation for it is small
 
 
-def refine(study: Study, rows: Rows, tally: Tally, level: float, jobs: Jobs) -> Tally:
-    """Draws more for those of ``rows`` that may yet reach ``q <= level``, updating them in place.
+def refine(study: Study, rows: Rows, tally: Tally, fdr: float, computer: Computer) -> Tally:
+    """Draws more for those of ``rows`` that may yet reach ``q <= fdr``, updating them in place.
 
     A triple stops when it has passed by a margin, when enough draws have reached it, or when it
     would fail even if every p-value were at its lower confidence bound. Returns the updated tally.
@@ -37,7 +37,7 @@ def refine(study: Study, rows: Rows, tally: Tally, level: float, jobs: Jobs) -> 
     settings = study.settings
     name = f"p_{settings.statistic}"
     # With this many draws, one triple can pass all by itself.
-    most = np.full(len(rows), np.ceil(tally.total / level), np.int64)
+    most = np.full(len(rows), np.ceil(tally.total / fdr), np.int64)
     if has_floor(study):
         most = np.minimum(most, rows["n"] - 1)
     while True:
@@ -46,14 +46,14 @@ def refine(study: Study, rows: Rows, tally: Tally, level: float, jobs: Jobs) -> 
         open_ = (reached < _core.ENOUGH_EXCEEDANCES) & (draws < most)
         lowest = np.where(reached > 0, gammaincinv(reached.clip(1), _OPTIMISM) / draws, 0.0)
         hope = np.where(open_, lowest, p)
-        unsure = open_ & (tally.q(p) > level / _MARGIN)
-        undecided = unsure & (tally.replacing(p, hope).q(hope) <= level)
+        unsure = open_ & (tally.q(p) > fdr / _MARGIN)
+        undecided = unsure & (tally.replacing(p, hope).q(hope) <= fdr)
         if not undecided.any():
             return tally
         first = int(draws[undecided].min())
         picked = np.flatnonzero(undecided & (draws == first))
         more = range(first, min(int(first * _GROWTH) + 1, int(most[picked].max())))
-        counts = _draw(study, tests_of(study, rows[picked]), more, jobs)
+        counts = _draw(study, tests_of(study, rows[picked]), more, computer)
         total = first + counts[:, -1]
         for statistic in statistics(settings):
             further = counts[:, STATISTICS.index(statistic)]
@@ -63,12 +63,12 @@ def refine(study: Study, rows: Rows, tally: Tally, level: float, jobs: Jobs) -> 
         tally = tally.replacing(p[picked], rows[name][picked])
 
 
-def _draw(study: Study, triples: Indices, draws: range, jobs: Jobs) -> NDArray[np.int64]:
-    """As ``_count``, in jobs that depend on the study alone. A draw is keyed by its number."""
-    room = max(1, _JOB_SAMPLES // study.n_samples)
-    height = min(len(triples), max(1, room // min(len(draws), _JOB_DRAWS)))
+def _draw(study: Study, triples: Indices, draws: range, computer: Computer) -> NDArray[np.int64]:
+    """As ``_count``, in tasks that depend on the study alone. A draw is keyed by its number."""
+    room = max(1, _TASK_SAMPLES // study.n_samples)
+    height = min(len(triples), max(1, room // min(len(draws), _TASK_DRAWS)))
     width = max(1, room // height)
-    batch: dict[str, Job] = {}
+    batch: dict[str, Task[NDArray[np.int64]]] = {}
     tops = []
     for top in range(0, len(triples), height):
         some = triples[top : top + height]
@@ -78,7 +78,7 @@ def _draw(study: Study, triples: Indices, draws: range, jobs: Jobs) -> NDArray[n
             batch[f"{digest} {part}"] = partial(_count, some, part)
             tops.append(top)
     counts = np.zeros((len(triples), len(STATISTICS) + 1), np.int64)
-    for top, counted in zip(tops, jobs.run(batch), strict=True):
+    for top, counted in zip(tops, computer.run(batch), strict=True):
         counts[top : top + height] += counted
     return counts
 

@@ -58,7 +58,7 @@ class TrimTriple(Triple):
             ],
             headline=f"theta_{name} = {theta:.2f},  p = {p:.2g},  Gaussian p = {gaussian}",
             quantity="correlation of X and Y (Fisher z)" if copula else "MI of X and Y (nats)",
-            level="Fisher z {:.2f}" if copula else "MI {:.2f} nats",
+            height_format="Fisher z {:.2f}" if copula else "MI {:.2f} nats",
             bin_starts=np.arange(bins + 1) * (self.n // bins),
             band=(np.broadcast_to(band[0], bins), np.broadcast_to(band[1], bins)),
             band_label="95% of null",

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from trim_fast._base.errors import InputError, listing, option
-from trim_fast._readers import apart, hdf5, limits
+from trim_fast._readers import crash_guard, hdf5, limits
 from trim_fast._readers.files import quietly, reading
 from trim_fast._readers.tables.frames import from_array
 from trim_fast._readers.tables.grid import Grid, TableFormat, TableSource, is_sparse
@@ -39,7 +39,7 @@ def read(source: TableSource) -> Grid:
         def loaded() -> Any:
             name = _choose(source, found)
             lists = (title for length in found[name].shape for title in _lists(found, length))
-            return apart.run("mat", path, name, *lists)
+            return crash_guard.run("mat", path, name, *lists)
 
         with reading(path, _KIND), quietly():
             listed = whosmat(str(path), appendmat=False)

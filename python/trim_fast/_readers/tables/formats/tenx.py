@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from trim_fast._base.errors import InputError, listing
-from trim_fast._readers import foreign, limits
+from trim_fast._readers import limits, unsupported
 from trim_fast._readers.files import parquet_parts, quietly, reading, unpacked
 from trim_fast._readers.tables.grid import Grid, TableFormat, TableSource
 from trim_fast._readers.text.cells import matches, to_arrow
@@ -48,7 +48,7 @@ def _prefix(matrix: Path) -> str:
 def recognises(source: TableSource) -> bool:
     if not source.path.is_dir():
         return source.suffix == ".mtx"
-    foreign.refuse_folder(source.path)
+    unsupported.refuse_folder(source.path)
     with reading(source.path, "a folder"):
         return any(source.path.glob("*matrix.mtx*")) or not parquet_parts(source.path)
 

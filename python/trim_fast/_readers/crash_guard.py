@@ -19,9 +19,9 @@ _BLOCK = 20_000  # strings read in one step
 _MOST_STRINGS = 20_000_000
 
 
-def run(job: str, path: Path, *arguments: str) -> Any:
-    """The result of one of this file's jobs. Raises ValueError if the file makes it fail."""
-    command = [sys.executable, "-P", __file__, job, str(path), *arguments]
+def run(reader: str, path: Path, *arguments: str) -> Any:
+    """The result of one of this file's readers. Raises ValueError if the file makes it fail."""
+    command = [sys.executable, "-P", __file__, reader, str(path), *arguments]
     settings = {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
     done = subprocess.run(
         command, stdin=subprocess.DEVNULL, capture_output=True, env=os.environ | settings
@@ -85,12 +85,12 @@ def _try_strings(dataset: Any) -> None:
         dataset[start : start + step]
 
 
-def _main(job: str, *arguments: str) -> None:
+def _main(reader: str, *arguments: str) -> None:
     out = sys.stdout.buffer
     out.write(_STARTED)
     out.flush()
     try:
-        answer = (_load_mat if job == "mat" else _try_hdf5)(*arguments), ""
+        answer = (_load_mat if reader == "mat" else _try_hdf5)(*arguments), ""
     except Exception as error:
         answer = None, str(error) or type(error).__name__
     pickle.dump(answer, out, pickle.HIGHEST_PROTOCOL)
