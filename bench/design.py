@@ -1,18 +1,20 @@
 """Sample sheets, the choice of the null, and lags, under both tests."""
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import trim_fast as tf
-from common import COMMAND, main, run_process
-from designs import batched, delayed_model, sorted_groups
+from common import COMMAND, main, run_process, timed
+from designs import batched, delayed_model, sorted_groups, with_markers
 from synthetic import autoregressive, first_stage, planted_sign
 from trim_fast._model.presets import PRESETS
 from trim_fast._options.settings import Settings
 from trim_fast._readers import TableOptions, load_table
+from trim_fast._study.dependence import Dependence
 from trim_fast._study.design import Design
 from trim_fast._study.null_choice import settle_null
 
@@ -62,8 +64,7 @@ def other_subject(folder):
 
 def chosen_null(data):
     table = load_table(data, TableOptions())
-    none = np.empty(0, np.int32)
-    design = Design(none, none > 0, np.empty((0, len(data))), none, np.empty(0))
+    design = Design(np.empty((0, len(data))), Dependence())
     return settle_null(table, table.variables, design, Settings(), [], []).null
 
 
@@ -86,6 +87,21 @@ def null_choice():
         yield {
             "data": f"model, {name}",
             "3000 x 10": float(chosen_null(preset.simulate(preset.network(0))) == "shift"),
+        }
+
+
+def many_conditions():
+    """The mean r that a batch leaves under --hidden-factors 1, among random markers; 5 seeds."""
+    for markers in (1, 20, 300, 3000):
+        runs = [
+            timed(partial(tf.mine, data, edges, hidden_factors=1, quiet=True, **options))
+            for data, edges, options in (with_markers(markers, seed) for seed in range(100, 105))
+        ]
+        yield {
+            "markers": markers,
+            "r": np.mean([result.triples["r"].mean() for result, _ in runs]),
+            "shift null": np.mean([result.settings["null"] == "shift" for result, _ in runs]),
+            "seconds": np.median([seconds for _, seconds in runs]),
         }
 
 
@@ -157,4 +173,8 @@ def lag_cost():
 
 
 if __name__ == "__main__":
-    main(__doc__, [batches, null_choice, delays, lag_cost], [other_subject, real_null_choice])
+    main(
+        __doc__,
+        [batches, null_choice, many_conditions, delays, lag_cost],
+        [other_subject, real_null_choice],
+    )

@@ -36,6 +36,15 @@ def subjects(count, groups=8, size=40, seed=0):
     return data, triples, pd.DataFrame({"subject": [f"p{s}" for s in subject]}, data.index)
 
 
+def with_markers(markers, seed=0, n=200, variables=100):
+    """A batch that raises every variable, random markers, and edges that only the batch joins."""
+    rng = np.random.default_rng(seed)
+    data = pd.DataFrame(rng.normal(size=(n, variables)) + 3 * rng.integers(2, size=(n, 1)))
+    sheet = pd.DataFrame(rng.integers(3, size=(markers, n)).T).add_prefix("m")
+    edges = [(f"g{i}", f"g{i + 1}") for i in range(0, 40, 2)]
+    return data.add_prefix("g"), edges, {"samples": sheet, "conditions": list(sheet)}
+
+
 def sorted_groups(n, variables, groups, spread=1.0, seed=0):
     """Independent samples, listed by groups of unequal size that differ in their means."""
     rng = np.random.default_rng(seed)

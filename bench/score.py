@@ -48,9 +48,9 @@ def far_tail(folder):
             if name != "Gaussian":
                 values /= np.sqrt(rng.chisquare(4, n))
             regulators = np.column_stack([nodes, 0 * nodes])
-            _, tail, tested, *_ = compiled(values).scan(regulators, nodes, [], [], 0, levels[0], 0)
-            tails.append(tail)
-            total += tested
+            found = compiled(values).scan(regulators, nodes, len(nodes), [], [], 0, levels[0], 0)
+            tails.append(found.tail)
+            total += found.tested
         p = np.concatenate(tails)
         yield {"data": name, "triples": total} | {
             f"{a:g}": (p <= a).sum() / total / a for a in levels
@@ -204,11 +204,12 @@ def adjusted_replication(folder):
             compiled(t.to_numpy().T, covariates=pd.get_dummies(sheet.loc[t.index, adjust]).T)
             for t in tables
         )
-        found = discovery.scan(np.column_stack([genes, 0 * genes]), genes, [], [], level, 0, 0)[0]
+        regulators = np.column_stack([genes, 0 * genes])
+        found = discovery.scan(regulators, genes, len(genes), [], [], level, 0, 0).stored
         again = validation.test(np.column_stack([found[c] for c in ("x", "y", "z", "lag")]), 0)
         by_trend = 3 * stats.norm.sf(abs(found["bend"])) >= stats.norm.sf(abs(found["trend"]))
         first, second = (np.where(by_trend, t["trend"], t["bend"]) for t in (found, again))
-        order = np.argsort(found["p"])
+        order = np.argsort(found["p_score"])
         holds = (np.sign(first) * second >= stats.norm.isf(0.05))[order]
         best = [holds[np.isin(found["z"][order], chosen)][:200] for chosen in choices]
         evenly, *shares = (part.mean() for part in best)

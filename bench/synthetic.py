@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from trim_fast._methods import method_for
-from trim_fast._methods.rows import to_table
-from trim_fast._methods.trim.scan import scan, scored_rows
+from trim_fast._methods.trim.scan import at_every_lag, scan, scored_rows
 from trim_fast._options.request import Request
 from trim_fast._study import prepare
 
@@ -79,11 +78,11 @@ def mostly_zeros(n, variables, missing=0.0, seed=0):
 def first_stage(data, edges=None, *, triples=None, **settings):
     """The columns of the first stage, as ``mine`` gives them, without the cost of the others."""
     request = Request.of(data, edges=edges, triples=triples, **settings)
-    study = prepare(request, method_for(request.settings))
-    candidates = study.candidates.triples(0, study.candidates.edge_count)
+    study = prepare(request, method := method_for(request.settings))
+    candidates = at_every_lag(study, study.candidates.triples(0, study.candidates.edge_count))
     outcomes, _ = scan(study, candidates, range(study.settings.n_null), threads=0)
     rows = scored_rows(study, candidates[outcomes["tested"]], outcomes[outcomes["tested"]])
-    return to_table(rows, study.names).to_pandas().assign(null=study.settings.null)
+    return method.table(study, rows).to_pandas().assign(null=study.settings.null)
 
 
 def planted_sign(triples, net):

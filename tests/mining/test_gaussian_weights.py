@@ -20,10 +20,10 @@ def test_each_triple_of_a_batch_gets_its_own_correlations(estimator, monkeypatch
     values[range(5), range(5)] = np.nan  # so each triple has other samples, but equally many
     request = Request.of(pd.DataFrame(values.T, columns=list("abcde")), estimator=estimator)
     study = prepare(request, method_for(request.settings))
-    tests = np.array(list(itertools.permutations(range(5), 3)), np.int32)
+    tests = np.array([(*triple, 0) for triple in itertools.permutations(range(5), 3)], np.int32)
     monkeypatch.setattr(gaussian, "_CORRELATED_SAMPLES", 7 * 120)
     for test, weights in zip(tests, gaussian.mixing(study, tests, 117), strict=True):
-        rows = np.delete(values[test], test, axis=1)
+        rows = np.delete(values[test[:3]], test[:3], axis=1)
         if estimator == "copula":
             rows = norm.ppf(rankdata(rows, axis=1) / 118)
         with_z = np.vstack([weights, [1, 0, 0]])

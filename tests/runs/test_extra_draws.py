@@ -21,6 +21,7 @@ from trim_fast._methods.trim import refine
 from trim_fast._methods.trim.columns import STATISTICS, trim_rows
 from trim_fast._options.settings import Settings
 from trim_fast._results.folder import WORK
+from trim_fast._study.dependence import Dependence
 
 
 @contextmanager
@@ -94,10 +95,11 @@ def test_stopping_early_does_not_raise_the_false_share(monkeypatch):
         return np.column_stack([*[reached] * len(STATISTICS), np.full(len(numbers), len(more))])
 
     monkeypatch.setattr(refine, "_draw", draw)
-    monkeypatch.setattr(refine, "tests_of", lambda study, rows: rows["x"])
-    monkeypatch.setattr(refine, "has_floor", lambda study: False)
+    monkeypatch.setattr(refine, "queries_of", lambda rows: rows["x"])
     monkeypatch.setattr(refine, "statistics", lambda settings: ["sigma"])
-    tally = refine.refine(mock.Mock(settings=settings), rows, tally, 0.05, None)
+    tally = refine.refine(
+        mock.Mock(settings=settings, dependence=Dependence()), rows, tally, 0.05, None
+    )
     found = rows["x"][tally.q(rows["p_sigma"]) <= 0.05]
     assert (found < true).sum() == true
     assert 0.04 < (found >= true).mean() < 0.055  # The standard error is 0.002.

@@ -6,7 +6,7 @@ from scipy import interpolate, optimize, special, stats
 from sklearn.tree import DecisionTreeRegressor
 
 import trim_fast as tf
-from score_cases import compiled, drawn
+from score_cases import compiled, drawn, side_by_side
 from trim_fast._methods.segments import entropic_score, segment
 
 pytestmark = pytest.mark.filterwarnings("ignore::trim_fast.InputWarning")
@@ -95,6 +95,20 @@ def test_s_and_the_effect_are_those_of_the_papers_test():
         pairs = found.samples[["x", "y"]].to_numpy().T
         assert found.s == pytest.approx(entropic_score(pairs, segments))
         assert found.effect == segments.effect == "non-monotonic"
+
+
+@pytest.mark.parametrize("splits", [1, 2, 4])
+@pytest.mark.parametrize("bins", [3, 6, 15])
+def test_the_cores_tree_and_s_are_twins_of_pythons(splits, bins):
+    x, y, z = drawn("0.8 in the middle", 20, 300, seed=bins)
+    core, triples = side_by_side(x, y, z)
+    described, _ = core.describe(triples, [-1] * 20, bins, splits, 1)
+    for at, triple in enumerate(triples):
+        found = core.profile([triple], -1, bins, splits)
+        segments = segment(found["r"], splits)
+        assert found["bounds"].tolist() == segments.bounds
+        pairs = np.array([x[at], y[at]])[:, np.argsort(z[at])]
+        assert described["s"][at] == pytest.approx(entropic_score(pairs, segments), abs=1e-12)
 
 
 def test_the_band_covers_the_correlation():

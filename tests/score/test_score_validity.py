@@ -50,7 +50,8 @@ def test_p_additive_tells_a_curve_from_a_switch():
 def test_the_far_tail():
     rng, nodes = np.random.default_rng(1), np.arange(220)
     values = rng.normal(size=(220, 151)) + rng.normal(size=(220, 3)) @ rng.normal(size=(3, 151)) / 2
-    _, tail, tested, *_ = compiled(values).scan(np.c_[nodes, 0 * nodes], nodes, [], [], 0, 1e-4, 0)
+    found = compiled(values).scan(np.c_[nodes, 0 * nodes], nodes, 220, [], [], 0, 1e-4, 0)
+    tail, tested = found.tail, found.tested
     assert 0.5 <= len(tail) / tested / 1e-4 <= 1.5
 
 

@@ -60,7 +60,7 @@ class Driver:
 
     def examine(self, study: Study) -> Triple:
         """The triple of a study that lists just one."""
-        x, y, z = (study.names[number] for number in study.candidates.listed[0])
+        x, y, z = study.named(*study.candidates.listed[0])
         row = {"x": x, "y": y, "z": z}
         if (triple := probe.examine(study, row, self.runner.threads)) is None:
             raise InputError(

@@ -19,10 +19,6 @@ class InputError(ValueError):
 class TooLittle(InputError):
     """The data is sound, but cannot bear the test. A replication counts this, and goes on."""
 
-    def __init__(self, message: str, columns: Iterable[str] = ()) -> None:
-        super().__init__(message)
-        self.columns = list(columns)  # of the sample sheet, if only they are at fault
-
 
 class InputWarning(UserWarning):
     """Something about the input that may change how a result should be read."""

@@ -61,7 +61,7 @@ def _default_folder(overwrite: bool) -> Path:
 
 
 def _comparison(result: Result, net: TriadicNetwork) -> list[str]:
-    shown = method_for(Settings(**result.settings)).wording.evidence[0].name
+    shown = method_for(Settings(**result.settings)).shown("evidence")[0].name
     rows, first = [["edge", "planted", "best hit", "effect", shown]], 0
     for x, y, z, sign in net.regulators:
         hits = result.hits[result.hits[["x", "y"]].isin([x, y]).all(axis=1)]

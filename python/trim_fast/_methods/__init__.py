@@ -1,11 +1,13 @@
 """The statistical tests. Each owns its columns, steps, cost and description of a triple."""
 
+from collections.abc import Callable
+
 from trim_fast._methods.interface import Method
 from trim_fast._methods.score.method import Score
 from trim_fast._methods.trim.method import Trim
 from trim_fast._options.settings import Settings
 
-METHODS: dict[str, type[Method]] = {"trim": Trim, "score": Score}
+METHODS: dict[str, Callable[[Settings], Method]] = {"trim": Trim, "score": Score}
 
 
 def method_for(settings: Settings) -> Method:

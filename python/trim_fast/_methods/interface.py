@@ -1,7 +1,7 @@
 """What a statistical test offers to runs, results and plots, which know none by name."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
@@ -10,23 +10,21 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
-from trim_fast._methods.rows import Chunk, Rows, to_table
-from trim_fast._methods.tally import Floats, Tally
+from trim_fast._methods.columns import Column, Rows
+from trim_fast._methods.rows import Chunk, blank_rows, to_table
+from trim_fast._methods.tally import Tally
 from trim_fast._methods.triple import Triple
 from trim_fast._options.settings import Settings
 from trim_fast._study import Needs, Study
-
-
-class Column(NamedTuple):
-    name: str
-    meaning: str
-    format: str = ""  # empty for text
+from trim_fast._study.arrays import Floats
+from trim_fast._study.candidates import Block
 
 
 class Cost(NamedTuple):
-    units: int  # the edges or regulators, of which each chunk takes a range
     work: float  # in units of the time to deal one sample into a bin, about 20 ns
     held: float  # the triples that all chunks together hold in memory
+    # What a regulator's further block of edges repeats; None if a chunk needs all regulators.
+    repeated: float | None = None
 
 
 Outcome = TypeVar("Outcome")
@@ -55,8 +53,6 @@ class Retest(NamedTuple):
 class Wording:
     """How a test's results are shown."""
 
-    evidence: list[Column]  # in the summary and the report, before q
-    further: list[Column]  # in the report, after q
     dependence: Column  # the overview's horizontal axis
     strength: str  # the label of its vertical axis
     control: Column  # the p-value of the second check, and that check's name
@@ -67,18 +63,22 @@ class Wording:
 
 
 class Method(Needs, ABC):
-    """Every row has x, y, z, n, q, s, z_low, z_high, effect, explained_by and hit."""
+    """Its columns include all those of ``_methods.columns``."""
 
     p: str  # the column that q corrects
     ranking: str  # the column by which tf.score ranks
     steps: dict[str, str]  # the key of each step's count, "significant" first, and what it asks
     wording: Wording
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, columns: Iterable[Column]) -> None:
         self.settings = settings
+        self.columns = [column for column in columns if column.when(settings)]
 
-    @abstractmethod
-    def blank_rows(self, count: int) -> Rows: ...
+    def shown(self, where: str) -> list[Column]:
+        return [column for column in self.columns if column.shown == where]
+
+    def blank_rows(self, count: int) -> Rows:
+        return blank_rows(count, self.columns)
 
     @abstractmethod
     def strengths(self, rows: Any) -> Floats:
@@ -95,7 +95,7 @@ class Method(Needs, ABC):
         """For all chunks on one thread, from timing a little of the work here."""
 
     @abstractmethod
-    def run_chunk(self, study: Study, units: range, threads: int) -> Chunk: ...
+    def run_chunk(self, study: Study, block: Block, threads: int) -> Chunk: ...
 
     @abstractmethod
     def concluding(self, study: Study) -> tuple[str, bool] | None:
@@ -109,9 +109,9 @@ class Method(Needs, ABC):
     def examine(self, study: Study, row: dict[str, Any], threads: int) -> Triple | None:
         """None if it cannot be tested. ``row`` names x, y and z, or is a row of a result."""
 
-    def first_step(self, study: Study, units: range, threads: int) -> Chunk:
+    def first_step(self, study: Study, block: Block, threads: int) -> Chunk:
         """Like ``run_chunk``, where only the evidence and the p-values are wanted."""
-        return self.run_chunk(study, units, threads)
+        return self.run_chunk(study, block, threads)
 
     @abstractmethod
     def changes(self, hits: pd.DataFrame, study: Study | None) -> list[str] | None:
@@ -139,7 +139,12 @@ class Method(Needs, ABC):
         rows["hit"] = (rows["step"] == len(self.steps)) & (rows["q"] <= (self.settings.fdr or 1))
 
     def table(self, study: Study, rows: Rows) -> pa.Table:
-        return to_table(rows, study.names)
+        return to_table(study, rows, self.columns)
+
+    def attributes(self, study: Study, row: Rows) -> dict[str, Any]:
+        """Those of a Triple, from its one row. An empty number is NaN."""
+        cells: dict[str, Any] = self.table(study, row).to_pylist()[0]
+        return cells | {c.name: float(row[c.name][0]) for c in self.columns if c.stored == "f8"}
 
     def best_first(self, triples: pd.DataFrame) -> pd.DataFrame:
         order = np.argsort(-self.strengths(triples), kind="stable")

@@ -1,6 +1,6 @@
 """The rows of a result in their compact form, while a run is under way."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,15 +8,13 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
+from trim_fast._methods.columns import EFFECTS, Column, Rows
 from trim_fast._methods.tally import Tally
-from trim_fast._study.candidates import Indices
+from trim_fast._study import Study
+from trim_fast._study.arrays import Indices
 
-Rows = NDArray[np.void]  # a test's columns, and "step": how many of its steps a triple has passed
 Places = NDArray[np.intp]
 
-EFFECTS = ("positive", "negative", "non-monotonic", "flat")
-_VARIABLES = ("x", "y", "z", "explained_by")  # stored as indices, -1 for none
-_TYPES = {**dict.fromkeys(_VARIABLES, "i4"), "n": "i8", "lag": "i4", "effect": "i1", "hit": "?"}
 _CACHED_ROWS = 2000
 
 
@@ -25,17 +23,14 @@ class Chunk:
     rows: Rows  # those that are stored; q and hit are not yet set
     tally: Tally  # the p-values of all that were tested
     skipped: Indices  # the first few that could not be tested
-    skips: NDArray[np.int64]  # rows of z, lag and how many triples with them could not be tested
+    skips: NDArray[np.int64]  # z, lag and how many triples with them could not be tested
 
 
-def blank_rows(count: int, columns: Sequence[str], types: Mapping[str, str]) -> Rows:
-    """``types`` is for a test's own columns that are not floats."""
-    fields = [(name, {**_TYPES, **types}.get(name, "f8")) for name in columns]
-    blank = np.zeros(1, [*fields, ("step", "i1")])
-    for name, kind in fields:
-        if kind == "f8":
-            blank[name] = np.nan
-    blank["effect"] = blank["explained_by"] = -1
+def blank_rows(count: int, columns: Sequence[Column]) -> Rows:
+    stored = [column for column in columns if column.stored]
+    blank = np.zeros(1, [*((column.name, column.stored) for column in stored), ("step", "i1")])
+    for column in stored:
+        blank[column.name] = -1 if column.text else np.nan if column.stored == "f8" else 0
     return np.repeat(blank, count)
 
 
@@ -48,12 +43,26 @@ def triples_of(rows: Rows) -> Indices:
     return np.column_stack([rows["x"], rows["y"], rows["z"]])
 
 
-def numbered(hits: pd.DataFrame, names: Sequence[str]) -> Indices:
-    """The rows of a result as x, y, z and lag, with the lower index as x."""
-    index = pd.Index(names)
-    x, y, z = (index.get_indexer(pd.Index(hits[role])) for role in "xyz")
-    lags = hits["lag"] if "lag" in hits else np.zeros(len(hits))
-    return np.column_stack([np.minimum(x, y), np.maximum(x, y), z, lags]).astype(np.int32)
+def column_or(rows: Rows, name: str, default: int) -> Indices:
+    """For the columns that only runs with lags or conditions have."""
+    has = name in (rows.dtype.names or ())
+    return np.asarray(rows[name] if has else np.full(len(rows), default), np.int32)
+
+
+def queries(x: ArrayLike, y: ArrayLike, z: ArrayLike, lag: ArrayLike) -> Indices:
+    """As both tests take them. The lower number is x, so an edge's direction changes no bit."""
+    return np.column_stack([np.minimum(x, y), np.maximum(x, y), z, lag]).astype(np.int32)
+
+
+def queries_of(rows: Rows) -> Indices:
+    return queries(rows["x"], rows["y"], rows["z"], column_or(rows, "lag", 0))
+
+
+def queries_of_hits(hits: pd.DataFrame, study: Study) -> Indices:
+    """For the rows of a result, which hold names."""
+    x, y = (pd.Index(study.variables.names).get_indexer(pd.Index(hits[end])) for end in "xy")
+    z = pd.Index(study.regulators.names).get_indexer(pd.Index(hits["z"]))
+    return queries(x, y, z, hits["lag"] if "lag" in hits else np.zeros(len(hits)))
 
 
 def changes(effects: "pd.Series[str]", low: ArrayLike, high: ArrayLike) -> list[str]:
@@ -88,20 +97,15 @@ def ranked_on_edges(rows: Rows, strengths: NDArray[np.float64], step: int) -> tu
     return at[order], np.arange(len(at)) - np.searchsorted(edge[order], edge[order])
 
 
-def to_table(rows: Rows, names: Sequence[str]) -> pa.Table:
-    """The public columns, with names in place of indices."""
-    labels = {
-        "effect": pa.array(EFFECTS),
-        **dict.fromkeys(_VARIABLES, pa.array(names, pa.string())),
-    }
-    plain = {name: np.empty(len(rows), rows.dtype[name]) for name in (rows.dtype.names or ())[:-1]}
+def to_table(study: Study, rows: Rows, columns: Sequence[Column]) -> pa.Table:
+    """With words in place of codes."""
+    numbers = {c.name: np.empty(len(rows), c.stored) for c in columns if c.text is None}
     for part in cached_parts(rows):
-        for name, values in plain.items():
+        for name, values in numbers.items():
             values[part] = rows[name][part]
-    columns = {}
-    for name, values in plain.items():
-        if name in labels:
-            columns[name] = labels[name].take(pa.array(values, mask=values < 0))
-        else:
-            columns[name] = pa.array(values, from_pandas=True)
-    return pa.table(columns)
+    return pa.table(
+        {
+            c.name: c.text(study, rows) if c.text else pa.array(numbers[c.name], from_pandas=True)
+            for c in columns
+        }
+    )

@@ -1,16 +1,20 @@
-"""Cuts a profile into intervals of Z, and describes them: the effect and the entropic score."""
+"""Cuts a profile into intervals of Z, and describes them: the effect and the entropic score.
+
+The score test describes far more triples, so the core has twins of the tree and of S for it.
+"""
 
 import bisect
 from dataclasses import dataclass
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from trim_fast import _core
+from trim_fast._methods.columns import EFFECTS
+from trim_fast._study.arrays import Floats
 
-_NEGLIGIBLE_REVERSAL = 0.1  # as a share of the variation between the intervals
 _LEAST_VARIANCE = float(np.finfo(float).eps)
 
 
@@ -21,15 +25,7 @@ class Segments:
 
     @property
     def effect(self) -> str:
-        """The tree spends a spare cut on noise, so a small reversal does not count."""
-        if len(self.heights) == 1:
-            return "flat"
-        heights, widths = np.array(self.heights), np.diff(self.bounds)
-        variation = widths @ (heights - (heights * widths).sum() / widths.sum()) ** 2
-        for effect, sign in (("positive", 1), ("negative", -1)):
-            if _nearly_monotonic(heights, widths, sign, _NEGLIGIBLE_REVERSAL * variation):
-                return effect
-        return "non-monotonic"
+        return EFFECTS[_core.effect(self.heights, np.diff(self.bounds))]
 
     def cuts(self, sorted_z: Floats) -> list[float]:
         """In Z's units: half way between the last sample of an interval and the next one."""
@@ -43,24 +39,6 @@ class Segments:
         bins = {"start_bin": self.bounds[:-1], "stop_bin": self.bounds[1:]}
         ends = {"z_from": [sorted_z[0], *cuts], "z_to": [*cuts, sorted_z[-1]]}
         return pd.DataFrame({**bins, **ends, "level": self.heights})
-
-
-def _nearly_monotonic(heights: Floats, widths: NDArray[np.intp], sign: int, limit: float) -> bool:
-    """Whether an isotonic fit, rising if ``sign`` is 1, has a squared error within the limit.
-
-    Evening out two reversed heights costs no more than the fit, and just as much if no others are
-    reversed. That settles most cases, and spares a quarter of a second for importing the library.
-    """
-    pairs = combinations(zip(heights.tolist(), widths.tolist(), strict=True), 2)
-    costs = [(a - b) ** 2 * u * v / (u + v) for (a, u), (b, v) in pairs if sign * (a - b) > 0]
-    excess, rounding = max(costs, default=0) - limit, 1e-6 * limit + 1e-15
-    if excess > rounding or (len(costs) < 2 and excess < -rounding):
-        return bool(excess < 0)
-
-    from scipy.optimize import isotonic_regression
-
-    fit = isotonic_regression(heights, weights=widths, increasing=sign > 0).x
-    return bool(widths @ (heights - fit) ** 2 <= limit)
 
 
 def best_cut(heights: Floats, widths: NDArray[np.intp] | int = 1) -> tuple[float, int]:

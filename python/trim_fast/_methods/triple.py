@@ -1,16 +1,17 @@
 """One triple in full, as far as all tests agree on it."""
 
 import html
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from trim_fast._base.text import printable
-
-Floats = NDArray[np.float64]
+from trim_fast._methods.columns import Column
+from trim_fast._study.arrays import Floats
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,6 +102,22 @@ class Triple:
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+_Own = TypeVar("_Own", bound=Triple)
+
+
+def with_columns(columns: Iterable[Column]) -> Callable[[type[_Own]], type[_Own]]:
+    """Before ``dataclass``: gives a subclass of Triple a field for each column that it lacks."""
+
+    def add(kind: type[_Own]) -> type[_Own]:
+        for column in columns:
+            if column.name not in Triple.__annotations__:
+                kind.__annotations__[column.name] = Any
+                setattr(kind, column.name, None if column.text else np.nan)
+        return kind
+
+    return add
 
 
 def description_of(triple: Triple) -> Description:

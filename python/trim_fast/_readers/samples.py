@@ -2,13 +2,13 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from trim_fast._base.errors import InputError, TooLittle, listing, option
+from trim_fast._base.errors import InputError, listing, option
 from trim_fast._readers.matching import fold
 from trim_fast._readers.sheets import INDEX, RawSheet, read_sheet
 from trim_fast._readers.tables.codes import find_codes
@@ -40,15 +40,22 @@ def sheet_titles(source: Any) -> list[str]:
     return list(read_sheet(source, []).columns)
 
 
-def load_sheet(table: Table, source: Any | None, wanted: Sequence[str]) -> Sheet:
-    """Each wanted column: from the sheet, else from the table's annotation, else a variable."""
+def load_sheet(
+    table: Table, source: Any | None, wanted: Sequence[str], optional: Collection[str] = ()
+) -> Sheet:
+    """Each wanted column: from the sheet, else from the table's annotation, else a variable.
+
+    A sheet may lack the ``optional`` ones.
+    """
     sheet, wanted = Sheet(), list(dict.fromkeys(wanted))
     raw = None if source is None else read_sheet(source, wanted)
     offered = raw.columns if raw else {}
-    if absent := [
-        t for t in wanted if not (t in offered or t in table.about or t in table.variables)
-    ]:
-        raise _not_found(absent, table, raw)
+    known = {*offered, *table.about, *table.variables}
+    if absent := [title for title in wanted if title not in known]:
+        if raw is None or not set(absent) <= set(optional):
+            raise InputError(_not_found(absent, table, raw))
+        sheet.warnings.append(_not_found(absent, table, raw))
+        wanted = [title for title in wanted if title in known]
     if raw is not None:
         sheet.warnings += raw.warnings
         if twice := [title for title in wanted if title in raw.repeated]:
@@ -113,15 +120,13 @@ def _check_codes(sheet: Sheet, title: str, declared: Sequence[float]) -> None:
             )
 
 
-def _not_found(absent: list[str], table: Table, raw: RawSheet | None) -> InputError:
+def _not_found(absent: list[str], table: Table, raw: RawSheet | None) -> str:
     has = f"The columns of {raw.name} are {listing(raw.columns, 30)}. " if raw else ""
     if table.about:
         has += f"The data describes its samples by {listing(table.about, 30)}. "
     has += f"The data's variables are {listing(table.variables, 4)}."
     remedy = "" if raw else f", or give a sheet with {option('samples')}"
-    return TooLittle(
-        f"There is no column {listing(absent)}. {has} Correct the name{remedy}.", absent
-    )
+    return f"There is no column {listing(absent)}. {has} Correct the name{remedy}."
 
 
 def _is_plain_index(raw: RawSheet, title: str) -> bool:

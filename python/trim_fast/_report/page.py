@@ -17,6 +17,7 @@ from trim_fast._report.template import design_of, filled, lags_text, shown_setti
 from trim_fast._results.files import Record
 from trim_fast._results.result import ResultView, Store, store_of
 from trim_fast._results.summary import stages, verdict
+from trim_fast._study.study import kind_of
 
 # Settings that examine does not take.
 _OF_RUNS = ("spanning_tree", "min_distance", "drop_outliers", "min_detected", "top", "fdr", "keep")
@@ -41,7 +42,7 @@ def render(
         inputs=record["inputs"],
         verdict=verdict(record),
         stages=stages(record),
-        table=table_of(rows, hit_columns(method.wording), regulators["z"].head(MOST_REGULATORS)),
+        table=table_of(rows, hit_columns(method), regulators["z"].head(MOST_REGULATORS)),
         regulators=table_of(regulators.head(MOST_REGULATORS), REGULATOR_COLUMNS),
         regulator_count=len(regulators),
         run_pictures=gallery.of_run(best, planted),
@@ -64,11 +65,8 @@ def _title(record: Record) -> str:
 
 def _panels(store: Store, rows: pd.DataFrame) -> str:
     text, settings = store.method.wording.panels, store.method.settings
-    if settings.counts:
-        text += (
-            " The points are counts as normal scores, adjusted for depth and the design. The "
-            "correlations are those of the rates, without the counting noise that the points show."
-        )
+    if shown := kind_of(settings).shown:
+        text += f" {shown}"
     elif settings.adjust or settings.hidden_factors or settings.groups:
         text += " Measurements are shown as normal scores, adjusted for the design."
     if "level" in rows and rows["level"].notna().any():

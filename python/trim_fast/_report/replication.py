@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from trim_fast._methods.interface import Column
+from trim_fast._methods.columns import Column
 from trim_fast._report.figures import Easel
-from trim_fast._report.table import MOST_REGULATORS, NAMING, table_of
+from trim_fast._report.table import MOST_REGULATORS, RANK, table_of
 from trim_fast._report.template import design_of, filled, shown_settings
 from trim_fast._results.files import method_of
 from trim_fast._results.replication import THRESHOLD, ReplicationView, outcomes, parts_of, verdict
@@ -48,7 +48,7 @@ def render_replication(replication: ReplicationView, failures: list[str]) -> str
         pictures=pictures,
         table=table_of(
             rows.assign(replicated=outcomes(rows)).drop(columns=empty),
-            _columns(effect),
+            [RANK, *method.shown("naming"), *_columns(effect)],
             regulators["z"].head(MOST_REGULATORS),
         ),
         regulators=table_of(regulators.head(MOST_REGULATORS), _BY_REGULATOR),
@@ -66,7 +66,6 @@ def _by_regulator(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _columns(effect: Column) -> list[Column]:
     return [
-        *NAMING,
         Column("replicated", f"Whether p is at most {THRESHOLD:g}."),
         Column("p", "The p-value in the new table.", ".2g"),
         Column("q", "That p-value after Benjamini-Hochberg correction for the tested hits.", ".2g"),

@@ -9,7 +9,8 @@ import pyarrow as pa
 from jinja2.utils import htmlsafe_json_dumps
 
 from trim_fast._base.text import shortened
-from trim_fast._methods.interface import Column, Wording
+from trim_fast._methods import Method
+from trim_fast._methods.columns import EFFECT, EXPLAINED_BY, Column, Q
 from trim_fast._report.figures import MOST_SCANNED
 from trim_fast._results.result import Store
 
@@ -21,14 +22,7 @@ _SURELY_HELD = 1000  # rows that come before those held for the sake of their re
 _OF_A_REGULATOR = 10
 MOST_REGULATORS = 1000
 
-NAMING = [
-    Column("rank", "Position by strength.", "d"),
-    Column("x", "One end of the edge."),
-    Column("y", "The other end."),
-    Column("z", "The regulator."),
-    Column("lag", "The samples by which Z leads.", "d"),
-    Column("level", "The level of a condition whose correlation stands out most."),
-]
+RANK = Column("rank", "Position by strength.", "d")
 REGULATOR_COLUMNS = [
     Column("z", "The regulator."),
     Column("edges_tested", "The edges on which it was tested.", ",d"),
@@ -91,18 +85,6 @@ def _texts(values: "pd.Series[float]", form: str) -> list[str]:
     ]
 
 
-def hit_columns(wording: Wording) -> list[Column]:
-    return [
-        *NAMING,
-        Column(
-            "effect",
-            "Whether the profile of X and Y rises (positive) or falls as Z rises. A "
-            "correlation keeps its sign: from -0.8 to 0 is positive, though it weakens.",
-        ),
-        *wording.evidence,
-        Column("q", "The p-value after Benjamini-Hochberg correction for all tests.", ".2g"),
-        wording.further[0],
-        Column("s", "The entropic score; low where a few values dominate.", ".2f"),
-        *wording.further[1:],
-        Column("explained_by", "A stronger regulator of this edge that accounts for this one."),
-    ]
+def hit_columns(method: Method) -> list[Column]:
+    naming, evidence, further = map(method.shown, ("naming", "evidence", "further"))
+    return [RANK, *naming, EFFECT, *evidence, Q, *further, EXPLAINED_BY]

@@ -11,7 +11,7 @@ import jinja2
 
 from trim_fast._base.text import shortened
 from trim_fast._options.settings import Settings
-from trim_fast._study.samples import wanted_columns
+from trim_fast._study.sheet import wanted_columns
 
 _PAGE_ROWS = 25
 

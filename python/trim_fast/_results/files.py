@@ -45,7 +45,6 @@ _RECORD_SHAPE = {
     "notes": [str],
     "warnings": [str],
 }
-_TEXT_COLUMNS = ["x", "y", "z", "effect", "explained_by"]
 
 
 def method_of(record: Record) -> Method:
@@ -56,14 +55,13 @@ def write_triples(folder: Path, tables: Iterable[pa.Table], fingerprint: str) ->
     rest = iter(tables)
     first = next(rest)
     schema = first.schema.with_metadata({_RUN_KEY: fingerprint})
+    texts = [field.name for field in schema if field.type == pa.string()]
     with ThreadPoolExecutor(1) as beside:  # writes one table while the next is made
         opened = ExitStack()
         try:
             stream = opened.enter_context((folder / TRIPLES).open("wb"))
             writer = opened.enter_context(
-                pq.ParquetWriter(
-                    stream, schema, use_dictionary=_TEXT_COLUMNS, write_page_checksum=True
-                )
+                pq.ParquetWriter(stream, schema, use_dictionary=texts, write_page_checksum=True)
             )
             written = beside.submit(lambda: None)
             for table in chain([first], rest):

@@ -2,6 +2,7 @@
 
 import html
 from functools import cached_property
+from itertools import takewhile
 from typing import Any
 
 import pandas as pd
@@ -100,7 +101,7 @@ def outcomes(table: pd.DataFrame) -> "pd.Series[str]":
 
 def _lines(table: pd.DataFrame) -> list[str]:
     formats = {"effect_first": ".2f", "effect_new": ".2f", "p": ".2g", "q": ".2g"}
-    named = [name for name in ("x", "y", "z", "lag", "level") if name in table]
+    named = takewhile(lambda name: name != "replicated", table.columns)
     columns = [*named, "measure", *formats, "replicated"]
     cells = [
         [

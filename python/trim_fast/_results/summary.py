@@ -3,7 +3,7 @@
 import pandas as pd
 
 from trim_fast._base.text import aligned, printable, shortened
-from trim_fast._methods.interface import Column
+from trim_fast._methods import Method
 from trim_fast._results.files import Record, method_of
 
 _DESIGN = ("adjust", "hidden_factors", "groups", "conditions", "counts")  # told of in the notes
@@ -81,9 +81,13 @@ def verdict(record: Record) -> list[str]:
     return sentences
 
 
-def _hit_lines(hits: pd.DataFrame, evidence: list[Column], last: str) -> list[str]:
-    formats = {**{column.name: column.format for column in evidence}, "q": ".2g", "s": ".2f"}
-    columns = ["x", "y", "z", *(name for name in ("level", "lag") if name in hits), *formats, last]
+def _hit_lines(hits: pd.DataFrame, method: Method, last: str) -> list[str]:
+    formats = {
+        **{column.name: column.format for column in method.shown("evidence")},
+        "q": ".2g",
+        "s": ".2f",
+    }
+    columns = [*(column.name for column in method.shown("naming")), *formats, last]
     cells = [
         [
             "" if pd.isna(value) else shortened(format(value, formats.get(name, "")), _LONGEST_NAME)
@@ -108,9 +112,7 @@ def summary(record: Record, hits: pd.DataFrame, *, notes: bool) -> str:
     ):
         if len(part):
             heading = f"{title} ({min(most, len(part))} of {len(part):,})"
-            sections.append(
-                [heading, *_hit_lines(part.head(most), method_of(record).wording.evidence, last)]
-            )
+            sections.append([heading, *_hit_lines(part.head(most), method_of(record), last)])
     if record["warnings"]:
         sections.append(["Warnings", *(f"  {warning}" for warning in record["warnings"])])
     sections.append(verdict(record))

@@ -11,8 +11,9 @@ import pyarrow as pa
 from trim_fast._base.errors import listing
 from trim_fast._base.runtime import __version__
 from trim_fast._methods import method_for
+from trim_fast._methods.columns import Rows
 from trim_fast._methods.interface import Computer
-from trim_fast._methods.rows import Chunk, Rows, triples_of
+from trim_fast._methods.rows import Chunk, triples_of
 from trim_fast._methods.tally import Tally
 from trim_fast._results.files import FORMAT_VERSION, Record
 from trim_fast._results.regulators import counted
@@ -72,7 +73,7 @@ class Assembly:
         skipped = study.test_count - tested
         warnings = [*study.warnings, *self._excess]
         if skipped:
-            examples = listing(" ".join(study.names[i] for i in triple) for triple in self._skipped)
+            examples = listing(" ".join(study.named(*triple)) for triple in self._skipped)
             warnings.append(
                 f"Skipped {self._method.wording.skipped} ({skipped:,} triples), such as {examples}."
             )
@@ -85,7 +86,7 @@ class Assembly:
             "inputs": study.inputs,
             "counts": {
                 "samples": study.n_samples,
-                "variables": len(study.names),
+                "variables": len(study.variables.names) + len(study.regulators.values),
                 "edges": study.candidates.edge_count,
                 "skipped": skipped,
                 "tested": tested,
@@ -106,11 +107,11 @@ class Assembly:
 
     def _edges_tested(self) -> dict[str, int]:
         """For each regulator with a hit; with lags, at the one that leaves most."""
-        study, lags = self._study, self._study.design.lags.tolist() or [0]
+        study, lags = self._study, self._study.lags.tolist()
         numbers = np.unique(np.concatenate(self._hits)["z"])
-        tried = study.candidates.edges_with(numbers).tolist()
+        tried = study.candidates.edges_of_regulators[numbers].tolist()
         return {
-            study.names[z]: count - min(self._skips[z][lag] for lag in lags)
+            study.regulators.names[z]: count - min(self._skips[z][lag] for lag in lags)
             for z, count in zip(numbers.tolist(), tried, strict=True)
         }
 

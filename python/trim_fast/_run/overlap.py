@@ -13,11 +13,10 @@ from trim_fast._options.reading import TableOptions
 from trim_fast._readers import Table, load_table, match_names
 from trim_fast._results.files import Record
 from trim_fast._study.digests import Digests, digests, shared
-from trim_fast._study.inputs import file_record
-from trim_fast._study.second import Second
+from trim_fast._study.inputs import Inputs, file_record
 
 
-def shared_samples(record: Record, second: Second, source: dict[str, Any]) -> int:
+def shared_samples(record: Record, second: Inputs, source: dict[str, Any]) -> int:
     """How many there are. Says so in the notes or the warnings."""
     table = second.table
     if _is_same_table(record["inputs"].get("data", {}), source):
@@ -73,7 +72,7 @@ def _is_same_table(first: dict[str, Any], new: dict[str, Any]) -> bool:
     return same_part and new["sha256"] is not None and new["sha256"] == first.get("sha256")
 
 
-def _digests_of(record: Record, second: Second) -> Iterator[Digests]:
+def _digests_of(record: Record, second: Inputs) -> Iterator[Digests]:
     """Those that the run recorded; then, if it is still there, those of its file."""
     if "samples" in record:
         yield record["samples"].get("digests")

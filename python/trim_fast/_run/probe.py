@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from trim_fast._methods import method_for
-from trim_fast._methods.rows import Rows, best_lag_first
+from trim_fast._methods.columns import Rows
+from trim_fast._methods.rows import best_lag_first
 from trim_fast._methods.tally import Tally
 from trim_fast._methods.triple import Triple
 from trim_fast._study import Study
-from trim_fast._study.candidates import Candidates, Indices
+from trim_fast._study.arrays import Indices
+from trim_fast._study.candidates import Candidates
 
 _EXCESS_P, _EXCESS_SHARE, _LEAST_TESTS = 0.01, 0.1, 1000
 _SAMPLED_EDGES, _SAMPLED_REGULATORS = 100, 30
@@ -19,11 +21,8 @@ _SAMPLED_EDGES, _SAMPLED_REGULATORS = 100, 30
 def _rows(study: Study, triples: Indices, threads: int) -> Rows:
     """At every lag, with q over just these."""
     settings = replace(study.settings, keep="all", fdr=None)
-    few, method = (
-        replace(study, candidates=Candidates.from_list(triples), settings=settings),
-        method_for(settings),
-    )
-    chunk = method.first_step(few, range(method.cost(few).units), threads)
+    few, method = study.listing(triples, settings), method_for(settings)
+    chunk = method.first_step(few, few.whole, threads)
     method.judge(chunk.rows, chunk.tally)
     return chunk.rows
 
@@ -31,19 +30,19 @@ def _rows(study: Study, triples: Indices, threads: int) -> Rows:
 def examine(study: Study, row: dict[str, Any], threads: int) -> Triple | None:
     """``row`` names x, y and z, or is a row of a result. Without its lag, the best is taken."""
     method, by_lag = method_for(study.settings), None
-    if study.design.lags.size:
-        numbers = np.array([[study.names.index(row[role]) for role in "xyz"]], np.int32)
+    if study.settings.lags is not None:
+        numbers = np.array([study.numbers(row["x"], row["y"], row["z"])], np.int32)
         if not len(rows := _rows(study, numbers, threads)):
             return None
         table = method.table(study, rows).to_pandas()
-        by_lag = table[["lag", *(column.name for column in method.wording.evidence), "q"]]
+        by_lag = table[["lag", *(column.name for column in method.shown("evidence")), "q"]]
         by_lag = by_lag.assign(strength=method.strengths(rows))
         by_lag.attrs["strength"] = method.wording.strength
         ranked = rows[best_lag_first(rows, method.strengths(rows))]
         best = ranked[method.passes(ranked[method.p], ranked["n"]).argmax()]  # the first, if none
         row = {"lag": int(best["lag"]), "q": float(best["q"])} | row
     triple = method.examine(study, row, threads)
-    adjusted = study.design.adjusts or study.settings.counts
+    adjusted = study.design.adjusts or bool(study.variables.shown)
     return triple and replace(triple, by_lag=by_lag, adjusted=adjusted)
 
 
@@ -69,7 +68,7 @@ def _sample(candidates: Candidates) -> Indices:
     def spaced(count: int, most: int) -> list[int]:
         return list(range(0, count, max(1, count // most)))
 
-    regulators = candidates.regulators[spaced(len(candidates.regulators), _SAMPLED_REGULATORS)]
+    regulators = spaced(len(candidates.as_ends), _SAMPLED_REGULATORS)
     on_edges = [candidates.triples(e, e + 1) for e in spaced(candidates.edge_count, _SAMPLED_EDGES)]
     triples = np.concatenate(on_edges)
     chosen = triples[np.isin(triples[:, 2], regulators)]

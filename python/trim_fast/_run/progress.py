@@ -88,10 +88,10 @@ class Progress:
             speed_estimate_period=600,
             disable=not self._in_terminal,
         )
-        task = bar.add_task("", total=sum(len(plan.units(number)) for number in numbers))
+        task = bar.add_task("", total=sum(plan.block(number).size for number in numbers))
         bar.advance(task, 0)
         with _notebook_display(bar) if self._in_notebook else bar:
-            yield lambda number: bar.advance(task, len(plan.units(number)))
+            yield lambda number: bar.advance(task, plan.block(number).size)
 
 
 @contextmanager

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trim_fast._base.errors import InputError
+from trim_fast._base.errors import InputError, TooLittle
 from trim_fast._base.runtime import __version__, thread_count
-from trim_fast._methods import method_for
+from trim_fast._methods import Method, method_for
 from trim_fast._methods.tally import Tally
 from trim_fast._options.request import Request
 from trim_fast._options.settings import Null, Settings
@@ -18,8 +18,11 @@ from trim_fast._results.files import Record
 from trim_fast._results.replication import THRESHOLD
 from trim_fast._results.result import Store
 from trim_fast._run.overlap import shared_samples
-from trim_fast._study.inputs import input_records
-from trim_fast._study.second import Second, second_study
+from trim_fast._study import Study
+from trim_fast._study.inputs import Inputs, Named, input_records
+from trim_fast._study.prepare import NoCandidates, study_of
+from trim_fast._study.sampling import read_sampling
+from trim_fast._study.sheet import KINDS_HINT, with_kinds
 
 # They chose the first run's candidates and hits, and have no say in a retest.
 _OF_THE_SEARCH = ("spanning_tree", "min_distance", "drop_outliers", "min_detected", "p_max", "fdr")
@@ -34,15 +37,16 @@ def replicate(store: Store, request: Request) -> tuple[pd.DataFrame, Record]:
     record: Record = {"notes": [], "warnings": [], "settings": asdict(request.settings)}
     samples = shared = 0
     if len(hits):
-        second = _second(store, hits, request)
-        _fill(table, hits, second, threads)
+        second, study = _second_study(store, hits, request, threads)
+        _fill(table, hits, second, study, threads)
         shared = shared_samples(store.record, second, inputs["data"])
         samples = second.table.n_samples
-        record |= {"notes": second.notes, "warnings": second.warnings}
-        if second.study is not None:
-            samples, record["settings"] = second.study.n_samples, asdict(second.study.settings)
-            if (null := record["settings"]["null"]) != (first := store.method.settings.null):
+        if study is not None:
+            record["settings"] = asdict(study.settings)
+            if (null := study.settings.null) != (first := store.method.settings.null):
                 second.notes.append(f"The first run used the {first} null, and this the {null}.")
+        notes = [note.removesuffix(KINDS_HINT) for note in second.notes]
+        record |= {"notes": notes, "warnings": second.warnings}
     elif isinstance(request.data, str | PathLike) and not Path(request.data).expanduser().exists():
         raise InputError(f"{request.data} does not exist. Check the path.")
     counts = {
@@ -63,29 +67,57 @@ def _settings(first: Settings, null: Null) -> Settings:
     return replace(first, **defaults, null=null, n_null=draws, keep="all", floor_passes=False)
 
 
-def _second(store: Store, hits: pd.DataFrame, request: Request) -> Second:
-    triples = list(zip(*(hits[role].tolist() for role in "xyz"), strict=True))
-    lags = set(hits["lag"].tolist()) if "lag" in hits else set()
-    kinds, settings = store.record.get("samples", {}).get("kinds", {}), request.settings
-    second = second_study(request, method_for(settings), triples, lags, kinds)
-    if second.study is not None or settings.bins == "auto":
-        return second
-    settings = replace(settings, bins="auto")
-    other = second_study(
-        replace(request, settings=settings), method_for(settings), triples, lags, kinds
+def _second_study(
+    store: Store, hits: pd.DataFrame, request: Request, threads: int
+) -> tuple[Inputs, Study | None]:
+    """The hits as listed triples, with each column taken as the first run took it."""
+    first, kinds = request.settings, store.record.get("samples", {}).get("kinds", {})
+    conditions, regulators = with_kinds(first, "conditions", kinds), set(hits["z"])
+    settings = replace(
+        first,
+        adjust=list(with_kinds(first, "adjust", kinds).values()),
+        conditions=[entry for name, entry in conditions.items() if name in regulators],
+        lags=set(hits["lag"].tolist()) if "lag" in hits else None,
     )
-    if other.study is None:
-        return second
-    other.warnings.append(
-        f"This table cannot fill the first run's {request.settings.bins:,} bins, so their number "
+    listed = replace(request.inputs, triples=_named(hits))
+    inputs = Inputs(replace(request, settings=settings, inputs=listed), of_hits=True)
+    if not inputs.triples:
+        return inputs, None
+    try:
+        sampling = read_sampling(inputs, settings, threads)
+        method = _method_for(settings, sampling.table.n_samples, inputs.warnings)
+        request = replace(request, settings=method.settings, inputs=listed)
+        return inputs, study_of(inputs, sampling, request, method)
+    except NoCandidates:
+        pass
+    except TooLittle as error:
+        inputs.refusal = "the table is too small for the test and its design"
+        inputs.warnings.append(str(error))
+    return inputs, None
+
+
+def _method_for(settings: Settings, n: int, warnings: list[str]) -> Method:
+    """With the first run's bins, if n samples can fill them."""
+    try:
+        warnings += method_for(settings).check_samples(n)
+        return method_for(settings)
+    except TooLittle:
+        method = method_for(replace(settings, bins="auto"))
+    warnings += method.check_samples(n)
+    warnings.append(
+        f"This table cannot fill the first run's {settings.bins:,} bins, so their number "
         "follows from its samples."
     )
-    return other
+    return method
+
+
+def _named(hits: pd.DataFrame) -> list[Named]:
+    return list(zip(*(hits[role].tolist() for role in "xyz"), strict=True))
 
 
 def _blank_table(store: Store, hits: pd.DataFrame) -> pd.DataFrame:
     measures, effects = store.method.effects(hits)
-    named = [name for name in ("x", "y", "z", "lag", "level") if name in hits]
+    named = [column.name for column in store.method.shown("naming")]
     return hits[named].assign(
         replicated=False,
         p=np.nan,
@@ -101,10 +133,12 @@ def _blank_table(store: Store, hits: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _fill(table: pd.DataFrame, hits: pd.DataFrame, second: Second, threads: int) -> None:
-    triples = zip(*(hits[role].tolist() for role in "xyz"), strict=True)
-    obstacles = np.array([second.obstacle(triple) for triple in triples], object)
-    if (study := second.study) is not None and len(at := np.flatnonzero(pd.isna(obstacles))):
+def _fill(
+    table: pd.DataFrame, hits: pd.DataFrame, second: Inputs, study: Study | None, threads: int
+) -> None:
+    held = set() if study is None else {study.named(*t) for t in study.candidates.listed.tolist()}
+    obstacles = np.array([second.obstacle(triple, held) for triple in _named(hits)], object)
+    if study is not None and len(at := np.flatnonzero(pd.isna(obstacles))):
         due = hits.iloc[at]
         due = due.assign(**{role: due[role].map(second.names) for role in "xyz"})
         found = method_for(study.settings).retest(study, due, threads)

@@ -25,6 +25,7 @@ from trim_fast._run.progress import Progress
 from trim_fast._run.shards import done_marker, gather_shards
 from trim_fast._run.workspace import Workspace
 from trim_fast._study import Study
+from trim_fast._study.candidates import Block
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -111,7 +112,7 @@ class Runner:
         if threads == 0 and numbers:
             self.progress.say("Waiting for Dask workers.")
         self.progress.estimate(plan, len(numbers) / len(plan), max(1, threads), folder)
-        tasks = ((number, partial(_chunk, plan.units(number))) for number in numbers)
+        tasks = ((number, partial(_chunk, plan.block(number))) for number in numbers)
         with self.progress.bar(plan, numbers) as advance:
             for number, chunk in pool.run(tasks):
                 keep(number, chunk)
@@ -145,8 +146,8 @@ class Runner:
         return partial(probe.examine, study, threads=self.threads)
 
 
-def _chunk(units: range, study: Study, threads: int) -> Chunk:
-    return run_chunk(study, units, threads)
+def _chunk(block: Block, study: Study, threads: int) -> Chunk:
+    return run_chunk(study, block, threads)
 
 
 def _saved_chunks(plan: Plan, workspaces: Sequence[Workspace], with_rows: bool) -> Iterator[Chunk]:

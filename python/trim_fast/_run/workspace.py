@@ -20,7 +20,7 @@ from trim_fast._options.settings import Settings
 from trim_fast._results.folder import DATA, PLAN, Folder
 from trim_fast._run.plan import Plan
 from trim_fast._study import Study
-from trim_fast._study.study import Arrays
+from trim_fast._study.study import PARTS, Arrays
 
 _CHUNK_KEYS = {"label", "rows", "skipped", "skips", "values", "counts", "rest", "leeway"}
 
@@ -93,11 +93,11 @@ class Workspace:
                 )
             self.folder.discard_unfinished_run((job, "plan"))
             found = None
-        data = self.folder.work / DATA
+        data, texts = self.folder.work / DATA, study.saved()
+        arrays = {key: texts.pop(key) for key in list(texts) if isinstance(texts[key], np.ndarray)}
         if shards is not None and (found is None or _read_arrays(data) is None):
-            parts = study.arrays().items()
-            _write_arrays(data, {f"{p}.{k}": v for p, arrays in parts for k, v in arrays.items()})
-        plan = {"identity": identity, **study.texts()}
+            _write_arrays(data, arrays)
+        plan = {"identity": identity, **texts}
         if plan != found:
             with replacing(self.folder.work / PLAN) as path:
                 path.write_text(json.dumps({**plan, "checksum": _checksum(plan)}), encoding="utf-8")
@@ -106,13 +106,9 @@ class Workspace:
         """What the shards of this plan worked on; None if it is damaged."""
         if (arrays := _read_arrays(self.folder.work / DATA)) is None:
             return None
-        parts: dict[str, Arrays] = {}
-        for key, array in arrays.items():
-            parts.setdefault(key.partition(".")[0], {})[key.partition(".")[2]] = array
         try:
             settings = Settings(**{name: plan["identity"][name] for name in vars(Settings())})
-            texts = {name: value for name, value in plan.items() if name != "identity"}
-            return Study.restored(parts, settings, **texts)
+            return Study.restored(plan | arrays, settings)
         except (KeyError, TypeError):
             return None
 
@@ -158,14 +154,14 @@ def _checksum(plan: dict[str, Any]) -> str:
 
 
 def _label(plan: Plan, number: int) -> str:
-    return f"{plan.study.fingerprint} {plan.units(number)}"
+    return f"{plan.study.fingerprint} {plan.block(number)}"
 
 
 def differences(old: dict[str, Any], new: dict[str, Any]) -> str:
     """In words, how the identity of one run departs from that of another."""
 
     def describe(key: str) -> str:
-        if key in ("data", "candidates", "design"):
+        if key in PARTS:
             return f"other {key}"
         was, now = ("unset" if run.get(key) is None else run[key] for run in (old, new))
         return f"{key} {was} (not {now})"

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from trim_fast._study.design import Floats
+from trim_fast._study.arrays import Floats
 
 _MOST_BLOCKS = 200
 _SMALLEST_BLOCK = 3

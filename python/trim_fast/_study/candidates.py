@@ -1,48 +1,48 @@
-"""The triples of a run, as indices into its variables, produced a few edges at a time."""
+"""The triples of a run, produced a block at a time. x and y number variables, and z regulators."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Indices = NDArray[np.int32]
+from trim_fast._study.arrays import Flags, Indices, no_indices
 
 
-def _none(*shape: int) -> Indices:
-    return np.empty((0, *shape), np.int32)
+class Block(NamedTuple):
+    """A unit of work: each of these regulators on each of these edges that it may regulate."""
+
+    regulators: range  # with lags, a regulator counts once at each
+    edges: range
+
+    @property
+    def size(self) -> int:
+        return len(self.regulators) * len(self.edges)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Candidates:
-    """Edges with every regulator, or listed triples. In an edge, x is the lower index.
+    """Edges with every regulator, or listed triples. In an edge, x is the lower number."""
 
-    Build one with ``all_pairs``, ``on_edges`` or ``from_list``.
-    """
-
-    nodes: Indices  # if not empty, the edges are all pairs of these
-    edges: Indices
-    regulators: Indices
-    near: NDArray[np.uint8]  # packed bits, variable x regulator: too close to regulate
-    listed: Indices  # in the user's order and orientation
+    as_ends: Indices  # the variable that each regulator is, whose edges it skips; or -1
+    nodes: Indices = field(default_factory=no_indices)  # if any, the edges are all their pairs
+    edges: Indices = field(default_factory=lambda: no_indices(2))  # sorted
+    # Packed bits, variable x regulator: too close to regulate.
+    near: NDArray[np.uint8] = field(default_factory=lambda: np.empty(0, np.uint8))
+    listed: Indices = field(default_factory=lambda: no_indices(3))  # as the user gave them
 
     @classmethod
-    def all_pairs(cls, nodes: Indices, regulators: Indices) -> "Candidates":
-        return cls(
-            np.unique(nodes), _none(2), np.unique(regulators), np.empty(0, np.uint8), _none(3)
-        )
-
-    @classmethod
-    def on_edges(cls, edges: Indices, regulators: Indices, near: NDArray[np.uint8]) -> "Candidates":
+    def on_edges(cls, edges: Indices, as_ends: Indices, near: NDArray[np.uint8]) -> "Candidates":
         """``edges`` holds each of them once."""
         keys = np.sort(np.minimum(*edges.T).astype(np.int64) << 32 | np.maximum(*edges.T))
         edges = np.column_stack([keys >> 32, keys & 0xFFFFFFFF]).astype(np.int32)
-        return cls(_none(), edges, regulators, near, _none(3))
+        return cls(as_ends=as_ends, edges=edges, near=near)
 
     @classmethod
-    def from_list(cls, listed: Indices) -> "Candidates":
+    def from_list(cls, listed: Indices, as_ends: Indices) -> "Candidates":
         edges = np.unique(np.sort(listed[:, :2], axis=1), axis=0)
-        return cls(_none(), edges, _none(), np.empty(0, np.uint8), listed)
+        return cls(as_ends=as_ends, edges=edges, listed=listed)
 
     @property
     def is_listed(self) -> bool:
@@ -54,34 +54,45 @@ class Candidates:
 
     @cached_property
     def count(self) -> int:
-        if self.is_listed:
-            return len(self.listed)
-        if len(self.nodes):
-            own_ends = int(np.isin(self.nodes, self.regulators).sum()) * (len(self.nodes) - 1)
-            return self.edge_count * len(self.regulators) - own_ends
-        blocks = range(0, len(self.edges), 256)
-        return sum(int(self._allowed(self.edges[at : at + 256]).sum()) for at in blocks)
+        return int(self.edges_of_regulators.sum())
 
-    def edges_with(self, regulators: Indices) -> NDArray[np.int64]:
-        """How many edges are tried with each of these."""
+    @cached_property
+    def edges_of_regulators(self) -> NDArray[np.int64]:
+        """On how many edges each is tried."""
         if self.is_listed:
-            return np.bincount(self.listed[:, 2])[regulators]
+            return np.bincount(self.listed[:, 2], minlength=len(self.as_ends))
         if len(self.nodes):
-            return self.edge_count - np.isin(regulators, self.nodes) * (len(self.nodes) - 1)
-        counts = np.zeros(self.regulators.max() + 1, np.int64)
-        for at in range(0, len(self.edges) if len(regulators) else 0, 256):
-            counts[self.regulators] += self._allowed(self.edges[at : at + 256]).sum(axis=0)
-        return counts[regulators]
+            return self.edge_count - np.isin(self.as_ends, self.nodes) * (len(self.nodes) - 1)
+        counts = np.zeros(len(self.as_ends), np.int64)
+        for at in range(0, len(self.edges), 256):
+            counts += self._allowed(self.edges[at : at + 256]).sum(axis=0)
+        return counts
+
+    def ends(self, edges: range) -> Indices:
+        """The variables that are fitted for these edges."""
+        if len(self.nodes):
+            return self.nodes[self.first_ends(edges).start :]
+        return np.unique(self.edges[edges.start : edges.stop])
+
+    def first_ends(self, edges: range) -> range:
+        """Of all pairs: the places of the nodes whose first edge to a later node is among these."""
+        return range(*np.searchsorted(self._pairs_before, [edges.start, edges.stop]).tolist())
 
     def triples(self, start: int, stop: int) -> Indices:
         """The (x, y, z) on the edges from ``start`` up to ``stop``, sorted."""
-        stop = min(stop, self.edge_count)
         if self.is_listed:
             triples, _, edge_starts = self._sorted_list
             return triples[edge_starts[start] : edge_starts[stop]]
         edges = self._pairs(start, stop) if len(self.nodes) else self.edges[start:stop]
         edge, regulator = np.nonzero(self._allowed(edges))
-        return np.column_stack([edges[edge], self.regulators[regulator]])
+        return np.column_stack([edges[edge], regulator.astype(np.int32)])
+
+    def barred(self, regulators: Indices) -> NDArray[np.uint8]:
+        """For each of them, a flag for each variable whose edges are too near; or empty."""
+        if not self.near.size:
+            return self.near
+        byte, bit = np.divmod(regulators, 8)
+        return np.asarray(self.near[:, byte] >> (7 - bit).astype(np.uint8) & 1).T
 
     def list_positions(self, triples: Indices) -> NDArray[np.intp]:
         """Where in the user's list each of these sorted-form triples stands."""
@@ -98,18 +109,19 @@ class Candidates:
         starts = np.unique(triples[:, :2], axis=0, return_index=True)[1]
         return triples, positions, np.append(starts, len(triples))
 
-    def _pairs(self, start: int, stop: int) -> Indices:
+    @cached_property
+    def _pairs_before(self) -> NDArray[np.int64]:
         first = np.arange(len(self.nodes), dtype=np.int64)
-        pairs_before = first * len(self.nodes) - first * (first + 1) // 2
-        number = np.arange(start, stop, dtype=np.int64)
-        x = np.searchsorted(pairs_before, number, side="right") - 1
-        return np.column_stack([self.nodes[x], self.nodes[number - pairs_before[x] + x + 1]])
+        return first * len(self.nodes) - first * (first + 1) // 2
 
-    def _allowed(self, edges: Indices) -> NDArray[np.bool_]:
-        allowed: NDArray[np.bool_] = (edges[:, :1] != self.regulators) & (
-            edges[:, 1:] != self.regulators
-        )
+    def _pairs(self, start: int, stop: int) -> Indices:
+        number = np.arange(start, stop, dtype=np.int64)
+        x = np.searchsorted(self._pairs_before, number, side="right") - 1
+        return np.column_stack([self.nodes[x], self.nodes[number - self._pairs_before[x] + x + 1]])
+
+    def _allowed(self, edges: Indices) -> Flags:
+        allowed: Flags = (edges[:, :1] != self.as_ends) & (edges[:, 1:] != self.as_ends)
         if self.near.size:
             near = self.near[edges[:, 0]] | self.near[edges[:, 1]]
-            allowed &= np.unpackbits(near, axis=1, count=len(self.regulators)) == 0
+            allowed &= np.unpackbits(near, axis=1, count=len(self.as_ends)) == 0
         return allowed

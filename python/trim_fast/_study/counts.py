@@ -1,19 +1,119 @@
-"""Raw counts: whether a table holds them, and the depth of each sample."""
+"""Raw counts: they stay sparse and as they are, and the test fits each gene's mean itself."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any, Self, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
+from trim_fast import _core
 from trim_fast._base.errors import InputError, listing, option
 from trim_fast._options.settings import Settings
 from trim_fast._readers import Table
 from trim_fast._readers.tables.grid import is_sparse
-from trim_fast._study.design import Floats
-from trim_fast._study.samples import Column
+from trim_fast._study.arrays import Floats, Indices
+from trim_fast._study.dependence import Series
+from trim_fast._study.design import Design
+from trim_fast._study.regulators import Regulators
+from trim_fast._study.screening import Screen, numbers_of
+from trim_fast._study.sheet import Column
+from trim_fast._study.variables import ScoreTest, Variables, Work
 
 _PIECE = 2**20
 _LEAST_VARIABLES = 6  # to tell a depth from chance
 _UNEQUAL = 0.15  # the depths' standard deviation over their mean
+
+
+@dataclass(frozen=True, eq=False)
+class Counts(Variables):
+    independent = "counts are taken as independent samples"
+    shown = (
+        "The points are counts as normal scores, adjusted for depth and the design. The "
+        "correlations are those of the rates, without the counting noise that the points show."
+    )
+
+    values: Floats  # those above 0, gene by gene
+    cells: Indices  # of each value
+    starts: NDArray[np.int64]  # of each gene among the values, and then their number
+    depth: Floats  # of each cell
+
+    @staticmethod
+    def depths(
+        table: Table, given: list[Column], settings: Settings, notes: list[str], warnings: list[str]
+    ) -> Floats:
+        _check(table, settings)
+        depths = _given_depths(table, given[0], warnings) if given else _sums(table.values)
+        if empty := int((depths == 0).sum()):
+            warnings.append(f"{empty:,} samples have a depth of 0, and are left out.")
+        source = f"the column {settings.depth!r}" if settings.depth else "the sum over the table"
+        notes.append(f"Tested as counts. The depth is {source}.")
+        return depths
+
+    @staticmethod
+    def for_factors(table: Table, depths: Floats, most: int) -> tuple[list[str], Floats]:
+        """The most expressed genes."""
+        totals = np.asarray(table.values.sum(axis=1, dtype=np.float64)).ravel()
+        chosen = sorted(range(len(totals)), key=lambda v: (-totals[v], table.variables[v]))[:most]
+        values = np.log1p(table.dense(chosen) * (depths.mean() / depths))
+        return [table.variables[number] for number in chosen], values
+
+    @classmethod
+    def of(cls, table: Table, names: list[str], depths: Floats) -> Self:
+        return cls._of_matrix(names, table.values[numbers_of(table, names)], depths)
+
+    @classmethod
+    def _of_matrix(cls, names: list[str], matrix: Any, depths: Floats) -> Self:
+        from scipy.sparse import csr_array
+
+        sparse = csr_array(matrix).astype(np.float64)
+        sparse.sum_duplicates()
+        sparse.eliminate_zeros()
+        cells, starts = np.asarray(sparse.indices, np.int32), np.asarray(sparse.indptr, np.int64)
+        return cls(names, sparse.data, cells, starts, depths)
+
+    def _matrix(self) -> Any:
+        from scipy.sparse import csr_array
+
+        return csr_array((self.values, self.cells, self.starts), (len(self.names), len(self.depth)))
+
+    def among(self, kept: list[bool]) -> Self:
+        if all(kept):
+            return self
+        names = list(compress(self.names, kept))
+        return self._of_matrix(names, self._matrix()[np.flatnonzero(kept)], self.depth)
+
+    def dense(self) -> Floats:
+        return np.asarray(self._matrix().toarray())
+
+    def screen(self, enough: Callable[[int], bool]) -> Screen:
+        """Ties are a part of the model."""
+        return Screen(constant=list(compress(self.names, np.diff(self.starts) == 0)))
+
+    def score_test(
+        self, regulators: Regulators, design: Design, seed: int, threads: int
+    ) -> ScoreTest:
+        counts = self.values, self.cells, self.starts, self.depth
+        known = design.covariates, design.dependence.groups
+        return _core.CountTest(*counts, self.names, regulators.compiled(), *known, seed)
+
+    def score_work(self, term: float) -> Work:
+        return Work(term=0.5, fit=2.5, refit=0.5)  # the core remembers each gene's coefficients
+
+    def end_warnings(self, test: ScoreTest, ends: Indices, threads: int) -> list[str]:
+        """A rate that does not vary has no correlation."""
+        if not len(flat := ends[~cast(_core.CountTest, test).varies(ends, threads)]):
+            return []
+        return [
+            f"Skipped as X or Y ({len(flat):,} of {len(ends):,}), for no variance beyond counting "
+            f"noise: {listing(self.names[gene] for gene in flat)}."
+        ]
+
+    def points(self, test: ScoreTest, regulators: Regulators, x: int, y: int, z: int) -> Floats:
+        """X and Y with their ties broken at random, and Z as it is tested."""
+        fitted = cast(_core.CountTest, test)
+        return np.array([fitted.shown(x), fitted.shown(y), fitted.shown_regulator(z)])
 
 
 def _first_other(table: Table) -> tuple[int, float] | None:
@@ -36,8 +136,8 @@ def _sums(values: Any) -> Floats:
     return np.asarray(values.sum(axis=0, dtype=np.float64)).ravel()
 
 
-def check_counts(table: Table, settings: Settings) -> None:
-    if settings.lags is not None or settings.null == "shift":
+def _check(table: Table, settings: Settings) -> None:
+    if settings.lags is not None or settings.null == Series.null:
         raise InputError(
             f"{option('counts')} takes the samples as independent, so it goes with neither "
             f"{option('lags')} nor the shift null. Leave one of them out."
@@ -52,23 +152,20 @@ def check_counts(table: Table, settings: Settings) -> None:
         )
 
 
-def depths(table: Table, given: list[Column], warnings: list[str]) -> Floats:
-    """Over the whole table, unless a column gives them."""
-    if not given:
-        return _sums(table.values)
-    if (negative := given[0].values < 0).any():
+def _given_depths(table: Table, column: Column, warnings: list[str]) -> Floats:
+    if (negative := column.values < 0).any():
         raise InputError(
-            f"The depth {given[0].name!r} is negative at sample {negative.argmax() + 1:,}. Give "
+            f"The depth {column.name!r} is negative at sample {negative.argmax() + 1:,}. Give "
             "each sample's total count, not its logarithm."
         )
-    both = np.array([given[0].values, _sums(table.values)])
+    both = np.array([column.values, _sums(table.values)])
     own, summed = np.log(both[:, (both > 0).all(axis=0)])
     if len(own) > 1 and own.std() < 0.25 * summed.std() and summed.std() > 2 * _UNEQUAL:
         warnings.append(
-            f"The depth {given[0].name!r} varies far less than the table's own sums. It must be "
+            f"The depth {column.name!r} varies far less than the table's own sums. It must be "
             "proportional to each sample's total count, and not its logarithm."
         )
-    return given[0].values
+    return column.values
 
 
 def counts_warning(table: Table) -> list[str]:

@@ -1,14 +1,13 @@
-"""Turns columns of the sample sheet into rows to regress on, if the samples can bear them."""
+"""Turns columns of the sample sheet into regressors, if the samples can bear them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from trim_fast._base.errors import TooLittle, option
-from trim_fast._study.design import Floats
-from trim_fast._study.samples import Column
+from trim_fast._study.arrays import Floats
+from trim_fast._study.sheet import Column
 
 _KNOTS = 5
 _LEAST_LEFT = 20  # samples beyond the terms of the design
@@ -25,33 +24,26 @@ def splines(values: Floats) -> Floats:
     return np.array([np.interp(scores, knots, peak) for peak in np.eye(len(knots))])[1:]
 
 
-def covariate_rows(columns: Sequence[Column], n: int) -> Floats:
-    rows = [
+def regressors(columns: Iterable[Column], n: int) -> Floats:
+    """A gap, which only a condition can have, is taken as a middling value or the first level."""
+    parts = [
         column.values == np.arange(1, len(column.levels))[:, None]
         if column.levels
-        else splines(column.values)
+        else splines(np.nan_to_num(column.values, nan=np.nanmedian(column.values)))
         for column in sorted(columns, key=lambda column: column.name)
     ]
-    return np.concatenate([np.empty((0, n)), *rows])
+    return np.concatenate([np.empty((0, n)), *parts])
 
 
-def condition_rows(conditions: Iterable[Column], n: int) -> Floats:
-    """As for covariates, with a gap taken as a middling value."""
-    filled = [
-        c if c.levels else replace(c, values=np.nan_to_num(c.values, nan=np.nanmedian(c.values)))
-        for c in conditions
-    ]
-    return covariate_rows(filled, n)
+def terms_of(column: Column) -> int:
+    return (
+        len(column.levels) - 1 if column.levels else len(regressors([column], column.values.size))
+    )
 
 
 def check_room(columns: Sequence[Column], factors: int, n: int) -> None:
     """Refuses a design whose terms would use up over half of the samples."""
-    terms = {
-        f"the column {column.name!r}": len(column.levels) - 1
-        if column.levels
-        else len(splines(column.values))
-        for column in columns
-    }
+    terms = {f"the column {column.name!r}": terms_of(column) for column in columns}
     terms[option("hidden_factors")] = factors
     total = sum(terms.values())
     if total and n - total < max(_LEAST_LEFT, n / 2):

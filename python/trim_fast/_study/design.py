@@ -1,34 +1,35 @@
-"""What is known of the samples: covariates, groups, conditions, depths and lags."""
+"""What is known of the samples: their covariates, and how they depend on each other."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Codes = NDArray[np.int32]
+from trim_fast import _core
+from trim_fast._study.arrays import Floats
+from trim_fast._study.dependence import Dependence
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    levels: Codes  # for each variable, the number of its unordered categories; 0 for a number
-    as_given: NDArray[np.bool_]  # for each variable: only ever a Z, and not adjusted
-    covariates: Floats  # rows x samples, which span them together with a constant and the groups
-    groups: Codes  # for each sample, or empty; the samples of a group, in their order, are a series
-    depth: Floats  # for each sample of counts, or empty
-    lags: Codes = field(default_factory=lambda: np.empty(0, np.int32))  # ascending
+    covariates: Floats  # regressors x samples, beside a constant and the groups
+    dependence: Dependence
 
     @property
     def adjusts(self) -> bool:
-        return bool(self.covariates.size or self.groups.size)
+        return bool(self.covariates.size or self.dependence.group_count)
 
-    def delayed(self, values: Floats, lag: int) -> Floats:
-        """At each sample, the value ``lag`` samples earlier in its group; NaN if there is none."""
-        n = len(values)
-        groups = self.groups if self.groups.size else np.zeros(n, np.int32)
-        order = np.argsort(groups, kind="stable")
-        places = np.arange(max(lag, 0), n + min(lag, 0))
-        now, then = order[places], order[places - lag]
-        moved = np.full(n, np.nan)
-        moved[now] = np.where(groups[now] == groups[then], values[then], np.nan)
-        return moved
+    @property
+    def terms(self) -> int:
+        return len(self.covariates) + max(1, self.dependence.group_count)
+
+    def extended(self, regressors: Floats) -> Self:
+        return replace(self, covariates=np.concatenate([self.covariates, regressors]))
+
+    def residuals(self, values: Floats) -> Floats:
+        """Of each variable by least squares, on the samples that it has."""
+        return _core.residuals(values, self.covariates, self.dependence.groups)
+
+    def adjusted(self, values: Floats, names: list[str], seed: int, threads: int) -> Floats:
+        """Normal scores, without the design's effect on each variable's mean and spread."""
+        return _core.adjust(values, names, seed, self.covariates, self.dependence.groups, threads)

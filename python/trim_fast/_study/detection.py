@@ -7,7 +7,7 @@ import numpy as np
 from trim_fast._base.errors import listing, option
 from trim_fast._readers import Table
 from trim_fast._readers.tables.grid import is_sparse
-from trim_fast._study.design import Floats
+from trim_fast._study.arrays import Floats
 from trim_fast._study.screening import blocks
 
 _NOTABLE = 0.1

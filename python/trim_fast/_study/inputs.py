@@ -7,6 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from trim_fast._base.errors import InputError, listing, option
 from trim_fast._options.request import Request
 from trim_fast._readers import (
@@ -21,15 +24,25 @@ from trim_fast._readers import (
     match_names,
     sheet_labels,
 )
-from trim_fast._study.samples import wanted_columns
+from trim_fast._study.sheet import wanted_columns
+
+Named = tuple[str, str, str]
 
 _NAME_LISTS = ("focus", "regulators", "exclude")
 
 
 class Inputs:
-    """The sources, read, with their names matched to the data's."""
+    """The sources, read, with their names matched to the data's.
 
-    def __init__(self, request: Request) -> None:
+    If the triples are the hits of another table, what this one lacks is noted and not refused.
+    """
+
+    def __init__(self, request: Request, *, of_hits: bool = False) -> None:
+        self._of_hits = of_hits
+        self.names: dict[str, str] = {}  # the data's name for each in the triples that it has
+        self.lacking: dict[str, str] = {}  # why each of these conditions cannot be tested
+        self.only_z: set[str] = set()  # the names that turn out unfit to be X or Y
+        self.refusal = "a variable is constant, too scarce, or explained by the design"
         sources, network = request.inputs, None
         if sources.edges is not None:
             network = _load_network(request)
@@ -58,6 +71,25 @@ class Inputs:
         }
         self.triples = None if triples is None else self._matched_triples(triples)
 
+    def lacks(self, condition: str, why: str, error: InputError) -> None:
+        if not self._of_hits:
+            raise error
+        self.lacking[condition] = why
+        self.warnings.append(str(error))
+
+    def obstacle(self, triple: Named, held: Collection[Named]) -> str | None:
+        """Why this hit of another table is not among the triples that a study holds."""
+        if triple[2] in self.lacking:
+            return self.lacking[triple[2]]
+        if not all(name in self.names for name in triple):
+            return "a variable is not in the table"
+        x, y, z = (self.names[name] for name in triple)
+        if len({x, y, z}) < 3:
+            return "two of its names match one variable"
+        if {x, y} & self.only_z:
+            return "X or Y is constant within groups"
+        return None if (x, y, z) in held or (y, x, z) in held else self.refusal
+
     def _read_table(self, request: Request, names: Collection[str]) -> None:
         source, columns = request.inputs.samples, wanted_columns(request.settings)
         labels = () if source is None else sheet_labels(source)
@@ -69,15 +101,17 @@ class Inputs:
             about=columns,
             some_unused=True,
         )
-        self.sheet = sheet = load_sheet(table, source, columns)
+        asked = wanted_columns(request.settings, ["conditions"])
+        self.sheet = sheet = load_sheet(table, source, columns, asked * self._of_hits)
         self.notes, self.warnings = table.notes + sheet.notes, table.warnings + sheet.warnings
-        self.conditions = wanted_columns(request.settings, ["conditions"])
-        if twice := set(self.conditions) & set(table.variables) - set(sheet.from_variables):
-            raise InputError(
-                f"{listing(sorted(twice))} is both a variable and a condition. Rename one."
-            )
-        if sheet.from_variables:
-            kept = [at for at, v in enumerate(table.variables) if v not in sheet.from_variables]
+        self.conditions = [name for name in asked if name in sheet.columns]
+        absent = set(asked) - set(self.conditions)
+        self.lacking |= dict.fromkeys(absent, "the condition is not in the sample sheet")
+        twice = set(self.conditions) & set(table.variables) - set(sheet.from_variables)
+        if unlike := sorted(n for n in twice if not _is_copy(table, n, sheet.columns[n].cells)):
+            raise InputError(f"{listing(unlike)} is both a variable and a condition. Rename one.")
+        if moved := twice.union(sheet.from_variables):
+            kept = [at for at, name in enumerate(table.variables) if name not in moved]
             variables = [table.variables[at] for at in kept]
             table = replace(table, variables=variables, values=table.values[kept])
         self.table: Table = table
@@ -102,21 +136,44 @@ class Inputs:
             )
         return graph.renamed(found)
 
-    def _matched_triples(self, triples: list[tuple[str, str, str]]) -> list[tuple[str, str, str]]:
+    def _matched_triples(self, triples: list[Named]) -> list[Named]:
         names = dict.fromkeys(name for triple in triples for name in triple)
-        found = self._match(names, "the triples", self.conditions)
-        if unknown := [name for name in names if name not in found]:
+        if self._of_hits:
+            self._match_hits(names)
+        else:
+            self.names = self._match(names, "the triples", self.conditions)
+            self._check_listed(triples, [name for name in names if name not in self.names])
+        found = self.names
+        matched = [
+            (found[x], found[y], found[z]) for x, y, z in triples if found.keys() >= {x, y, z}
+        ]
+        return [triple for triple in matched if len(set(triple)) == 3 or not self._of_hits]
+
+    def _match_hits(self, names: Iterable[str]) -> None:
+        conditions = {*self.conditions, *self.lacking}
+        try:
+            self.names = self._match((n for n in names if n not in conditions), "the hits")
+        except InputError as none_found:
+            self.warnings.append(str(none_found))
+        self.names |= {name: name for name in self.conditions}
+
+    def _check_listed(self, triples: list[Named], unknown: list[str]) -> None:
+        if unknown:
             raise InputError(
                 f"The data has no variable named {listing(unknown)}; its names look like "
                 f"{listing(self.table.variables[:4])}. Correct the name, or remove the triple."
             )
-        matched = [(found[x], found[y], found[z]) for x, y, z in triples]
-        if idle := set(self.conditions) - {z for _, _, z in matched}:
+        if idle := set(self.conditions) - {self.names[z] for _, _, z in triples}:
             raise InputError(
                 f"{listing(sorted(idle))} is the z of no triple. List one, or take it out of "
                 f"{option('conditions')}."
             )
-        return matched
+
+
+def _is_copy(table: Table, name: str, cells: list[str]) -> bool:
+    numbers = pd.to_numeric(pd.Series(cells), errors="coerce").to_numpy(float)
+    own = table.dense([table.variables.index(name)])[0]
+    return bool(np.allclose(numbers, own, rtol=1e-12, atol=0, equal_nan=True))
 
 
 def _load_network(request: Request, known: Collection[str] = ()) -> Network:

@@ -1,33 +1,35 @@
 """Whether the samples can bear the lags that are asked for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
 
 from trim_fast._base.errors import InputError, option
-from trim_fast._study.design import Design, Floats
+from trim_fast._study.arrays import Floats
+from trim_fast._study.dependence import Dependence
 
 _UNEVEN = 0.15  # of the usual step; months differ by less
 
 
-def check_lags(design: Design, n: int, enough: Callable[[int], bool]) -> None:
-    sizes = np.bincount(design.groups) if design.groups.size else np.array([n])
-    longest = int(design.lags[np.abs(design.lags).argmax()])
+def check_lags(
+    lags: Iterable[int], dependence: Dependence, n: int, enough: Callable[[int], bool]
+) -> None:
+    sizes, longest = np.bincount(dependence.group_of(n)), max(lags, key=abs)
     left = int(np.maximum(sizes - abs(longest), 0).sum())
     if not enough(left):
-        series = f"groups of up to {sizes.max():,}" if design.groups.size else f"a series of {n:,}"
+        series = f"groups of up to {sizes.max():,}" if len(sizes) > 1 else f"a series of {n:,}"
         raise InputError(
             f"A lag of {longest:,} leaves {left:,} samples in {series}, too few for a test. "
             f"Shorten {option('lags')}."
         )
 
 
-def spacing_warning(labels: list[str] | None, design: Design) -> list[str]:
+def spacing_warning(labels: list[str] | None, dependence: Dependence) -> list[str]:
     """For labels that are numbers or dates."""
     if labels is None or (times := _times(labels)) is None:
         return []
-    steps = times - design.delayed(times, 1)
+    steps = times - dependence.delayed(times, 1)
     usual = np.nanmedian(steps)
     uneven = np.abs(steps - usual) > _UNEVEN * abs(usual)
     if usual < 0:

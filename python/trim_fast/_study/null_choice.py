@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from trim_fast import _core
 from trim_fast._base.errors import option
 from trim_fast._options.settings import Settings
 from trim_fast._readers import Table
+from trim_fast._study.arrays import Floats
 from trim_fast._study.blocks import sorted_blocks
-from trim_fast._study.design import Codes, Design, Floats
+from trim_fast._study.design import Design
 from trim_fast._study.screening import blocks, picked_by_name
 
 _MOST_VARIABLES = 500
@@ -30,45 +32,41 @@ class _Autocorrelation:
     blocks: list[int] | None = None  # their sizes, if it comes from samples listed by group
 
     @classmethod
-    def of(cls, table: Table, names: Collection[str], design: Design) -> "_Autocorrelation":
+    def of(
+        cls, table: Table, names: Collection[str], design: Design, is_series: bool
+    ) -> "_Autocorrelation":
         """From lag-1 ranks within the groups, less what the covariates explain."""
-        groups = design.groups if design.groups.size else np.zeros(table.n_samples, np.int32)
+        groups = design.dependence.group_of(table.n_samples)
+        # The fit makes the residuals of neighbours opposed, by this much of their variance.
+        opposed = _core.neighbour_bias(table.n_samples, design.covariates, design.dependence.groups)
         order = np.argsort(groups, kind="stable")
         groups, sizes, scores, affected = groups[order], [], [], []
-        rows: list[Floats] = []
-        basis = _basis(design.covariates[:, order], groups)
-        # Residuals of neighbours are opposed by this much of their variance.
-        opposed = (basis[1:] * basis[:-1]).sum() / max(1, len(groups) - basis.shape[1])
+        series: list[Floats] = []
         for block in blocks(table, picked_by_name(table, _MOST_VARIABLES, names)):
-            for ranks in pd.DataFrame(block[:, order]).rank(axis=1).to_numpy():
-                present = ~np.isnan(ranks)
-                group, members = groups[present], np.bincount(groups[present]).clip(1)
-                centred = ranks[present] - (np.bincount(group, ranks[present]) / members)[group]
-                if basis.size:
-                    centred -= basis[present] @ (centred @ basis[present])
-                if not centred.any():
+            ranks = pd.DataFrame(block).rank(axis=1).to_numpy()
+            for residuals in design.residuals(ranks)[:, order]:
+                present = ~np.isnan(residuals)
+                left, group = residuals[present], groups[present]
+                if (squares := (left**2).sum()) < 1e-9:
                     continue
-                products = (centred[1:] * centred[:-1])[group[1:] == group[:-1]].sum()
-                products += opposed * (centred**2).sum()
+                products = (left[1:] * left[:-1])[group[1:] == group[:-1]].sum()
                 if groups[-1] > 0:  # centring in small groups makes neighbours look opposed
-                    products += (centred**2 / members[group]).sum()
-                sizes.append(abs(products) / (centred**2).sum())
-                scores.append(sizes[-1] * len(centred) ** 0.5)
-                beyond = sizes[-1] > _NEGLIGIBLE and scores[-1] > _STANDARD_ERRORS
-                affected.append(beyond)
-                if beyond and len(rows) * table.n_samples < _BLOCK_CELLS:
-                    rows.append(np.zeros(table.n_samples))
-                    rows[-1][present] = centred
+                    products += (left**2 / np.bincount(group)[group]).sum()
+                sizes.append(min(1, abs(products / squares + opposed)))
+                scores.append(sizes[-1] * len(left) ** 0.5)
+                affected.append(sizes[-1] > _NEGLIGIBLE and scores[-1] > _STANDARD_ERRORS)
+                if affected[-1] and len(series) * table.n_samples < _BLOCK_CELLS:
+                    series.append(np.nan_to_num(residuals))
         if not sizes:
             return cls(0, 0, False)
         share, median = float(np.mean(affected)), float(np.median(sizes))
         # Among three variables, one that passes the first threshold by chance is a large share.
         if not (share > 0.5 or (share > _NOTABLE_SHARE and max(scores) > _UNMISTAKABLE)):
             return cls(share, median, False)
-        if design.lags.size:  # the user knows it for a series
+        if is_series:  # as the user knows
             return cls(share, median, True)
         known = np.unique(groups, return_index=True)[1].tolist()
-        starts = sorted_blocks(np.array(rows), known, float(np.median(np.array(sizes)[affected])))
+        starts = sorted_blocks(np.array(series), known, float(np.median(np.array(sizes)[affected])))
         found = None if starts is None else np.diff([*starts, len(groups)]).tolist()
         return cls(share, median, found is None, found)
 
@@ -77,15 +75,6 @@ class _Autocorrelation:
             f"{self.share:.0%} of the {variables} are autocorrelated beyond chance "
             f"(median lag-1 rank correlation {self.median:.2f})"
         )
-
-
-def _basis(covariates: Floats, groups: Codes) -> Floats:
-    """Orthonormal columns that span the covariates within the groups."""
-    if not covariates.size:
-        return covariates.T
-    frame = pd.DataFrame(covariates.T)
-    basis, sizes, _ = np.linalg.svd(frame - frame.groupby(groups).transform("mean"), False)
-    return np.asarray(basis[:, sizes > 1e-8])
 
 
 def settle_null(
@@ -101,10 +90,7 @@ def settle_null(
     The whole table decides, so that a triple's p-value does not depend on the other candidates.
     The variables that are ``used`` decide whether to warn.
     """
-    if settings.counts:
-        notes.append("Null: permutation, as counts are taken as independent samples.")
-        return replace(settings, null="permutation")
-    found = _Autocorrelation.of(table, set(table.variables), design)
+    found = _Autocorrelation.of(table, set(table.variables), design, settings.lags is not None)
     if settings.null == "auto":
         shift = found.share > 0.5 and found.blocks is None
         settings = replace(settings, null="shift" if shift else "permutation")
@@ -126,7 +112,7 @@ def settle_null(
             f"these are batches, subtypes or subjects, name them with --adjust or --groups."
         )
     if len(used) < len(table.variables) and (settings.null == "permutation" or settings.lags):
-        found = _Autocorrelation.of(table, set(used), design)
+        found = _Autocorrelation.of(table, set(used), design, settings.lags is not None)
     if settings.null == "permutation" and found.notable:
         warnings.append(
             f"{found.among('tested variables')}. Permutation p-values are too small for "

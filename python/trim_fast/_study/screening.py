@@ -3,22 +3,20 @@
 import hashlib
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from trim_fast._base.errors import listing
 from trim_fast._readers import Table
-from trim_fast._readers.tables.grid import is_sparse
+from trim_fast._study.arrays import Floats
 
 HEAVY_TIES = 0.05  # the chance that two samples of a variable are equal
 _BLOCK_CELLS = 4_000_000
 
 
-def blocks(table: Table, indices: Sequence[int]) -> Iterator[NDArray[np.float64]]:
+def blocks(table: Table, indices: Sequence[int]) -> Iterator[Floats]:
     """The variables a few at a time, so that a sparse table is never dense as a whole."""
     step = max(1, _BLOCK_CELLS // max(1, table.n_samples))
     for at in range(0, len(indices), step):
@@ -33,6 +31,11 @@ def picked_by_name(table: Table, most: int, among: Collection[str] | None = None
         if among is None or name in among
     ]
     return [number for *_, number in sorted(keys)[:most]]
+
+
+def numbers_of(table: Table, names: Sequence[str]) -> list[int]:
+    position = {name: number for number, name in enumerate(table.variables)}
+    return [position[name] for name in names]
 
 
 def outliers(table: Table, count: int) -> list[str]:
@@ -79,11 +82,8 @@ class Screen:
         ]
 
 
-def screen(names: Sequence[str], values: Any, enough: Callable[[int], bool]) -> Screen:
+def screen(names: Sequence[str], values: Iterable[Floats], enough: Callable[[int], bool]) -> Screen:
     found = Screen()
-    if is_sparse(values):  # counts, whose ties are part of their model
-        empty = np.diff(values.indptr) == 0
-        return Screen(constant=[name for name, out in zip(names, empty, strict=True) if out])
     by_ranks = defaultdict(list)
     for name, row in zip(names, values, strict=True):
         present = ~np.isnan(row)

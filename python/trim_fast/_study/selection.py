@@ -9,6 +9,7 @@ from trim_fast._options.settings import Settings
 from trim_fast._readers import Graph
 from trim_fast._study import paths
 from trim_fast._study.candidates import Candidates
+from trim_fast._study.regulators import Regulators
 
 
 @dataclass
@@ -53,19 +54,22 @@ class Selection:
         same = (edge for edge in ends if group_of.get(edge[0], -1) == group_of.get(edge[1]))
         return sorted({" - ".join(sorted(edge)) for edge in same})
 
-    def candidates(self, names: list[str], min_distance: int) -> Candidates:
-        index = {name: number for number, name in enumerate(names)}
+    def regulator_names(self) -> list[str]:
+        return sorted(self.regulators | {z for _, _, z in self.listed or ()})
+
+    def candidates(self, names: list[str], regulators: Regulators, min_distance: int) -> Candidates:
+        index, as_ends = {name: number for number, name in enumerate(names)}, regulators.variables
         if self.listed is not None:
-            triples = [[index[name] for name in triple] for triple in self.listed]
-            return Candidates.from_list(np.array(triples, np.int32).reshape(-1, 3))
-        regulators = sorted(self.regulators)
-        numbers = np.array([index[name] for name in regulators], np.int32)
+            z_index = {name: number for number, name in enumerate(regulators.names)}
+            triples = [[index[x], index[y], z_index[z]] for x, y, z in self.listed]
+            return Candidates.from_list(np.array(triples, np.int32).reshape(-1, 3), as_ends)
         if self.edges is None:
-            return Candidates.all_pairs(np.array([index[n] for n in self.nodes], np.int32), numbers)
+            nodes = np.array(sorted(index[name] for name in self.nodes), np.int32)
+            return Candidates(nodes=nodes, as_ends=as_ends)
         near = np.empty(0, np.uint8)
         if self.distances_in is not None and len(self.edges.ends):
-            near = paths.near(self.distances_in, names, regulators, min_distance)
-        return Candidates.on_edges(self.edges.numbered(index), numbers, near)
+            near = paths.near(self.distances_in, names, regulators.names, min_distance)
+        return Candidates.on_edges(self.edges.numbered(index), as_ends, near)
 
 
 def select_listed(triples: list[tuple[str, str, str]], warnings: list[str]) -> Selection:

@@ -4,44 +4,84 @@ import hashlib
 import json
 import threading
 from collections.abc import Callable, Hashable
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Self, TypeVar, cast
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from trim_fast._base.runtime import __version__
 from trim_fast._options.settings import Settings
-from trim_fast._readers.tables.grid import is_sparse
-from trim_fast._study.candidates import Candidates
+from trim_fast._study.arrays import Indices
+from trim_fast._study.candidates import Block, Candidates
+from trim_fast._study.counts import Counts
+from trim_fast._study.dependence import Dependence, dependence_for
 from trim_fast._study.design import Design
+from trim_fast._study.measurements import Measurements
+from trim_fast._study.regulators import Regulators
+from trim_fast._study.variables import Variables
 
 Arrays = dict[str, NDArray[Any]]
+PARTS = ("data", "regulators", "candidates", "design")
 _Made = TypeVar("_Made")
-_PARTS: dict[str, Any] = {"candidates": Candidates, "design": Design}
-_TEXTS = ("names", "notes", "warnings", "inputs", "level_names", "samples_record")
-_CSR = ("data", "indices", "indptr", "shape")
+_TEXTS = ("notes", "warnings", "inputs", "samples_record")
 _PREPARING = threading.RLock()
+
+
+def kind_of(settings: Settings) -> type[Variables]:
+    return Counts if settings.counts else Measurements
 
 
 @dataclass(eq=False)
 class Study:
-    names: list[str]  # sorted, so that no index depends on the order of the input
-    values: Any  # variables x samples, adjusted, NaN where missing; CSR for counts, else float64
+    variables: Variables
+    regulators: Regulators
     candidates: Candidates
     design: Design
     settings: Settings
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
-    level_names: dict[str, list[str]] = field(default_factory=dict)  # of unordered conditions
     samples_record: dict[str, Any] = field(default_factory=dict)  # for a later replication
     _cache: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def n_samples(self) -> int:
-        return int(self.values.shape[1])
+        return int(self.design.covariates.shape[1])
+
+    @property
+    def dependence(self) -> Dependence:
+        return self.design.dependence
+
+    @property
+    def lags(self) -> Indices:
+        """Ascending. A run without lags has just 0."""
+        return np.array(self.settings.lags or [0], np.int32)
+
+    @property
+    def test_count(self) -> int:
+        """Each triple at each lag is a test."""
+        return self.candidates.count * len(self.lags)
+
+    @property
+    def whole(self) -> Block:
+        regulators = len(self.regulators.names) * len(self.lags)
+        return Block(range(regulators), range(self.candidates.edge_count))
+
+    def numbers(self, x: str, y: str, z: str) -> tuple[int, int, int]:
+        names = self.variables.names
+        return names.index(x), names.index(y), self.regulators.names.index(z)
+
+    def named(self, x: int, y: int, z: int) -> tuple[str, str, str]:
+        return self.variables.names[x], self.variables.names[y], self.regulators.names[z]
+
+    def listing(self, triples: Indices, settings: Settings) -> Self:
+        """A study of just these, which shares what has been prepared."""
+        candidates = Candidates.from_list(triples, self.regulators.variables)
+        few = replace(self, candidates=candidates, settings=settings)
+        few._cache = self._cache
+        return few
 
     def cached(self, key: Hashable, make: Callable[[], _Made]) -> _Made:
         """What a method prepares once in each process, for all chunks."""
@@ -50,56 +90,54 @@ class Study:
                 self._cache[key] = make()
             return cast(_Made, self._cache[key])
 
-    @property
-    def test_count(self) -> int:
-        """Each triple at each lag is a test."""
-        return self.candidates.count * max(1, len(self.design.lags))
-
-    def dense(self, variables: ArrayLike) -> NDArray[np.float64]:
-        rows = self.values[np.asarray(variables)]
-        return np.asarray(rows.toarray() if is_sparse(rows) else rows, np.float64)
-
-    def arrays(self) -> dict[str, Arrays]:
-        """Every array, by the part that it belongs to. These are hashed, and saved for shards."""
-        data = {"values": self.values}
-        if is_sparse(self.values):
-            data = {name: np.asarray(getattr(self.values, name)) for name in _CSR}
-        parts = {name: getattr(self, name) for name in _PARTS}
-        return {"data": data} | {
-            name: {f.name: getattr(part, f.name) for f in fields(part)}
-            for name, part in parts.items()
+    def saved(self) -> dict[str, Any]:
+        """Arrays, and values fit for JSON. The fields of each part are keyed "part.field"."""
+        parts: Any = zip(PARTS[:3], (self.variables, self.regulators, self.candidates), strict=True)
+        return {
+            **{f"{key}.{f.name}": getattr(of, f.name) for key, of in parts for f in fields(of)},
+            "design.covariates": self.design.covariates,
+            "design.groups": self.dependence.groups,
+            **{name: getattr(self, name) for name in _TEXTS},
         }
 
-    def texts(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _TEXTS}
-
     @classmethod
-    def restored(cls, arrays: dict[str, Arrays], settings: Settings, **texts: Any) -> Self:
-        values: Any = arrays["data"].get("values")
-        if values is None:
-            from scipy.sparse import csr_array
-
-            *stored, shape = (arrays["data"][name] for name in _CSR)
-            values = csr_array((stored[0], stored[1], stored[2]), shape=(shape[0], shape[1]))
-        parts = {name: kind(**arrays[name]) for name, kind in _PARTS.items()}
-        return cls(values=values, settings=settings, **parts, **texts)
+    def restored(cls, saved: dict[str, Any], settings: Settings) -> Self:
+        variables, regulators, candidates, design = (_part(saved, part) for part in PARTS)
+        return cls(
+            kind_of(settings)(**variables),
+            Regulators(**regulators),
+            Candidates(**candidates),
+            Design(design["covariates"], dependence_for(settings.null)(design["groups"])),
+            settings,
+            **{name: saved[name] for name in _TEXTS},
+        )
 
     @cached_property
     def identity(self) -> dict[str, Any]:
         """What decides the result. Parts of runs can be combined only if this is equal."""
-        digests, labels = {}, {"data": self.names, "design": self.level_names}
-        for part, arrays in self.arrays().items():
-            digest = hashlib.sha256(json.dumps(labels.get(part)).encode())
-            for array in arrays.values():
-                digest.update(str(array.shape).encode())
-                for piece in np.array_split(array.ravel(), 1 + array.size // 2**20):
-                    digest.update(np.nan_to_num(piece, nan=np.inf).tobytes())  # NaN has many forms
-            digests[part] = digest.hexdigest()
+        digests = {part: _digest(_part(self.saved(), part)) for part in PARTS}
         return {"version": __version__, **digests, **asdict(self.settings)}
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
         return hashlib.sha256(json.dumps(self.identity).encode()).hexdigest()
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_cache": {}}
+
+
+def _part(saved: dict[str, Any], part: str) -> dict[str, Any]:
+    start = f"{part}."
+    return {key.removeprefix(start): value for key, value in saved.items() if key.startswith(start)}
+
+
+def _digest(part: dict[str, Any]) -> str:
+    digest = hashlib.sha256()
+    for value in part.values():
+        if not isinstance(value, np.ndarray):
+            digest.update(json.dumps(value).encode())
+            continue
+        digest.update(str(value.shape).encode())
+        for piece in np.array_split(value.ravel(), 1 + value.size // 2**20):
+            digest.update(np.nan_to_num(piece, nan=np.inf).tobytes())  # NaN has many forms
+    return digest.hexdigest()

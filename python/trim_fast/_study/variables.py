@@ -1,99 +1,92 @@
-"""The values of the variables in use: screened, adjusted, and joined by the conditions."""
+"""The variables that may be X and Y, and all that depends on the kind of their values."""
 
-from dataclasses import replace
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Self
 
 from trim_fast import _core
-from trim_fast._base.errors import listing, option
 from trim_fast._options.settings import Settings
-from trim_fast._readers.tables.grid import is_sparse
-from trim_fast._study.design import Codes, Design, Floats
-from trim_fast._study.sampling import Sampling
+from trim_fast._readers import Table
+from trim_fast._study.arrays import Floats, Indices
+from trim_fast._study.dependence import Dependence
+from trim_fast._study.design import Design
+from trim_fast._study.regulators import Regulators
+from trim_fast._study.screening import Screen
+from trim_fast._study.sheet import Column
+
+ScoreTest = _core.ScoreTest | _core.CountTest
 
 
-def gathered(sampling: Sampling, names: list[str], settings: Settings) -> Any:
-    """One row for each of the names: sparse for counts, else dense."""
-    table, conditions = sampling.table, sampling.conditions
-    position = {name: number for number, name in enumerate(table.variables)}
-    measured = [position[name] for name in names if name not in conditions]
-    places = [number for number, name in enumerate(names) if name in conditions]
-    added = np.array([conditions[names[at]].values for at in places]).reshape(-1, table.n_samples)
-    order = np.argsort(np.argsort([name in conditions for name in names], kind="stable"))
-    if not settings.counts:
-        dense = table.dense(measured)
-        return np.concatenate([dense, added])[order] if places else dense
-    from scipy import sparse
+class Work(NamedTuple):
+    """What the score test spends on one sample, in the units of Cost."""
 
-    values: Any = sparse.csr_array(table.values[measured]).astype(np.float64)
-    if places:
-        values = sparse.vstack([values, sparse.csr_array(added)], format="csr")[order]
-    values.sum_duplicates()
-    values.eliminate_zeros()
-    return values
+    term: float  # of a triple
+    fit: float  # of a variable along a regulator
+    refit: float  # of the same, for a further block of edges
 
 
-def _constant_within(values: Floats, groups: Codes) -> NDArray[np.bool_]:
-    order = np.argsort(groups, kind="stable")
-    starts = np.unique(groups[order], return_index=True)[1]
-    return np.array(
-        [
-            not (np.fmax.reduceat(row[order], starts) > np.fmin.reduceat(row[order], starts)).any()
-            for row in values
-        ],
-        bool,
-    )
+@dataclass(frozen=True, eq=False)
+class Variables(ABC):
+    """A subclass is a kind of data. Its further fields are arrays, which shards save."""
 
+    independent: ClassVar[str] = ""  # why its samples are never taken as a series, if so
+    shown: ClassVar[str] = ""  # what a figure's points are, if never the values themselves
 
-def adjusted(
-    sampling: Sampling,
-    names: list[str],
-    values: Any,
-    settings: Settings,
-    threads: int,
-    warnings: list[str],
-) -> tuple[Design, NDArray[np.bool_]]:
-    """Adjusts the values in place. Returns their design, and which of them can still be used."""
-    design, conditions = sampling.design, sampling.conditions
-    as_given = np.array([name in conditions for name in names], bool)
-    usable, of_groups = np.ones(len(names), bool), np.zeros(len(names), bool)
+    names: list[str]  # sorted, so that no number depends on the order of the input
 
-    def skip(which: NDArray[np.bool_], why: str) -> None:
-        if which.any():
-            usable[which] = False
-            warnings.append(f"Skipped {why}: {listing(np.array(names, object)[which])}.")
+    @staticmethod
+    @abstractmethod
+    def depths(
+        table: Table, given: list[Column], settings: Settings, notes: list[str], warnings: list[str]
+    ) -> Floats:
+        """Checks that the table is of this kind. A sample with a depth of 0 tells nothing."""
 
-    if design.groups.size:
-        if is_sparse(values):
-            of_groups[as_given] = _constant_within(values[as_given].toarray(), design.groups)
-        else:
-            of_groups = _constant_within(values, design.groups)
-        count, least = int(design.groups.max()) + 1, _core.SCORE_LEAST_GROUPS
-        if settings.test != "score":
-            skip(of_groups, "as constant within groups, which only --test score can try as Z")
-        elif count < least:
-            skip(
-                of_groups,
-                f"as constant within groups, which makes each group one observation; there are too "
-                f"few groups ({count}, and at least {least} are needed)",
-            )
-        elif of_groups.any() and 2.0 ** (2 - count) > settings.threshold:
-            warnings.append(
-                f"A Z that is constant within groups has only their {count} values, too few to be "
-                f"sure of reaching p <= {settings.threshold:g} however strong it is. Raise "
-                f"{option('p_max')}, or give more groups."
-            )
-    as_given |= of_groups
-    if design.adjusts and not settings.counts:
-        at = np.flatnonzero(~as_given)
-        for part in np.array_split(at, 1 + at.size * values.shape[1] // 2**23):
-            own = [names[number] for number in part]
-            values[part] = _core.adjust(
-                values[part], own, settings.seed, design.covariates, design.groups, threads
-            )
-        skip(~as_given & ~(np.abs(values) > 0).any(axis=1), "as the design explains them wholly")
-    levels = [len(conditions[name].levels) if name in conditions else 0 for name in names]
-    design = replace(design, levels=np.array(levels, np.int32)[usable], as_given=as_given[usable])
-    return design, usable
+    @staticmethod
+    @abstractmethod
+    def for_factors(table: Table, depths: Floats, most: int) -> tuple[list[str], Floats]:
+        """The names of the variables in which hidden factors are sought, and their values."""
+
+    @staticmethod
+    def table_warnings(table: Table, used: Collection[str], settings: Settings) -> list[str]:
+        return []
+
+    @classmethod
+    @abstractmethod
+    def of(cls, table: Table, names: list[str], depths: Floats) -> Self: ...
+
+    @abstractmethod
+    def among(self, kept: list[bool]) -> Self: ...
+
+    @abstractmethod
+    def dense(self) -> Floats:
+        """Variables x samples, with NaN in a gap."""
+
+    @abstractmethod
+    def screen(self, enough: Callable[[int], bool]) -> Screen: ...
+
+    def of_whole_groups(self, dependence: Dependence) -> list[Column]:
+        """Those that are constant within groups, and so can only be Z."""
+        return []
+
+    def adjust(self, design: Design, seed: int, threads: int) -> list[str]:
+        """In place, unless the test itself fits the design. Returns those wholly explained."""
+        return []
+
+    @abstractmethod
+    def score_test(
+        self, regulators: Regulators, design: Design, seed: int, threads: int
+    ) -> ScoreTest:
+        """What makes terms of these values."""
+
+    @abstractmethod
+    def score_work(self, term: float) -> Work:
+        """``term`` is what complete measurements would take."""
+
+    def end_warnings(self, test: ScoreTest, ends: Indices, threads: int) -> list[str]:
+        """Names those that the test will skip as X or Y."""
+        return []
+
+    @abstractmethod
+    def points(self, test: ScoreTest, regulators: Regulators, x: int, y: int, z: int) -> Floats:
+        """X, Y and Z in each sample, as a figure shows them."""

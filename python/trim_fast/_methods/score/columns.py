@@ -1,32 +1,92 @@
 """The score test's columns."""
 
+from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from trim_fast._methods.rows import Rows, blank_rows, to_table
-from trim_fast._methods.score.core import bins_of, core_of, queries_of
-from trim_fast._methods.tally import Floats
-from trim_fast._options.settings import Settings
+from trim_fast._methods.columns import (
+    EXPLAINED_BY,
+    HIT,
+    INTERVALS,
+    LAG,
+    Column,
+    N,
+    Q,
+    Rows,
+    X,
+    Y,
+    Z,
+)
+from trim_fast._methods.interface import Method
+from trim_fast._methods.rows import queries_of
+from trim_fast._methods.score.core import bins_of, core_of
 from trim_fast._study import Study
+from trim_fast._study.arrays import Floats
 
-_TESTED = ("x", "y", "z", "lag", "n", "r", "trend", "bend")
-_LATER = ("q", "p_additive", "r_low", "r_high", "s", "z_low", "z_high", "effect")
 _SMALLEST_P = 1e-300
 
 
-def score_rows(count: int, settings: Settings) -> Rows:
-    columns = [name for name in _TESTED if name != "lag" or settings.lags is not None]
-    columns += ["p_score", *_LATER, *["level"] * bool(settings.conditions), "explained_by", "hit"]
-    return blank_rows(count, columns, {"level": "i4"})
+def _level_names(study: Study, rows: Rows) -> pa.Array:
+    levels, codes = study.regulators.levels, rows["level"]
+    starts = np.cumsum([0, *map(len, levels)])
+    names = pa.array([name for names in levels for name in names], pa.string())
+    return names.take(pa.array(starts[rows["z"]] + codes, mask=codes < 0))
 
 
-def rows_of(outcomes: Rows, settings: Settings) -> Rows:
-    rows = score_rows(len(outcomes), settings)
-    for name in {*_TESTED, "level"} & set(rows.dtype.names or ()):
+def _correlations_by_level(study: Study, rows: Rows) -> pa.Array:
+    texts = np.full(len(rows), None)
+    if len(at := np.flatnonzero((rows["level"] >= 0) & (rows["effect"] >= 0))):
+        due = rows[at]
+        _, found = core_of(study, 1).describe(queries_of(due), due["level"], *bins_of(study), 1)
+        for place, z, correlations in zip(at, due["z"], found, strict=True):
+            pairs = zip(study.regulators.levels[z], correlations, strict=False)
+            texts[place] = "; ".join(f"{name}: {r:.2f}" for name, r in pairs if not np.isnan(r))
+    return pa.array(texts, pa.string())
+
+
+def columns_for(conditions: bool) -> list[Column]:
+    of_level, of_rest = (
+        f"; for a category, in {which}." if conditions else "."
+        for which in ("its level", "the other levels")
+    )
+    evidence, further = (partial(Column, shown=where) for where in ("evidence", "further"))
+    of_conditions = partial(Column, when=attrgetter("conditions"))
+    return [
+        *(X, Y, Z, LAG, N, Column("r")),
+        evidence("trend", "The z-score of a correlation that rises with Z" + of_level, ".2f"),
+        evidence("bend", "The z-score of one that is higher at both ends of Z.", ".2f"),
+        evidence("p_score", "The p-value of the trend and the bend together.", ".2g"),
+        Q,
+        further("p_additive", "The p-value against a mere curve between X and Y.", ".2g"),
+        further("r_low", "The correlation in the first interval of Z" + of_rest, ".2f"),
+        further("r_high", "The correlation in the last interval of Z" + of_level, ".2f"),
+        *INTERVALS,
+        of_conditions(
+            "level",
+            "The level of a condition whose correlation stands out most.",
+            stored="i4",
+            text=_level_names,
+            shown="naming",
+        ),
+        of_conditions(
+            "r_levels",
+            "The correlation in each category.",
+            stored=None,
+            text=_correlations_by_level,
+            shown="further",
+        ),
+        *(EXPLAINED_BY, HIT),
+    ]
+
+
+def rows_of(outcomes: Rows, method: Method) -> Rows:
+    """The core gives its numbers the names of their columns."""
+    rows = method.blank_rows(len(outcomes))
+    for name in set(outcomes.dtype.names or ()) & set(rows.dtype.names or ()):
         rows[name] = outcomes[name]
-    rows["p_score"] = outcomes["p_score"]
     return rows
 
 
@@ -44,28 +104,3 @@ def strengths(rows: Any) -> Floats:
         exponent = squared_z(rows)[beyond] / (2 * np.log(10)) + 2
         found[beyond] = np.maximum(exponent, -np.log10(_SMALLEST_P))
     return np.asarray(found + 0.0)  # and not -0
-
-
-def score_table(study: Study, rows: Rows) -> pa.Table:
-    table = to_table(rows, study.names)
-    if "level" not in table.column_names:
-        return table
-    level, by_level = np.full((2, len(rows)), None)
-    for z, names in study.level_names.items():
-        if z not in study.names:
-            continue
-        own = np.flatnonzero(rows["z"] == study.names.index(z))
-        level[own] = np.array(names, object)[rows["level"][own]]
-        if len(described := own[rows["effect"][own] >= 0]):
-            by_level[described] = _by_level(study, rows[described], names)
-    at = table.column_names.index("level")
-    table = table.set_column(at, "level", pa.array(level, pa.string()))
-    return table.add_column(at + 1, "r_levels", pa.array(by_level, pa.string()))
-
-
-def _by_level(study: Study, rows: Rows, names: list[str]) -> list[str]:
-    _, found = core_of(study, 1).describe(queries_of(rows), rows["level"], *bins_of(study), 1)
-    return [
-        "; ".join(f"{name}: {r:.2f}" for name, r in zip(names, row, strict=True) if not np.isnan(r))
-        for row in found
-    ]

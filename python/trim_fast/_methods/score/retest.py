@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from trim_fast._methods.interface import Retest
-from trim_fast._methods.rows import numbered
+from trim_fast._methods.rows import queries_of_hits
 from trim_fast._methods.score.core import core_of
 from trim_fast._methods.score.obstacles import reason
-from trim_fast._methods.tally import Floats
 from trim_fast._readers.matching import fold
 from trim_fast._study import Study
+from trim_fast._study.arrays import Floats
 
 _TREND_OVER_BEND = 3  # their shares of the false positives
 
@@ -29,7 +29,7 @@ def effects(hits: pd.DataFrame) -> tuple[list[str], Floats]:
 def retest(study: Study, hits: pd.DataFrame, threads: int) -> Retest:
     from scipy.special import ndtr
 
-    queries, core = numbered(hits, study.names), core_of(study, threads)
+    queries, core = queries_of_hits(hits, study), core_of(study, threads)
     names, first = effects(hits)
     measures, outcomes = np.array(names), core.test(queries, threads)
     scores = np.where(measures == "bend", outcomes["bend"], outcomes["trend"])
@@ -37,7 +37,8 @@ def retest(study: Study, hits: pd.DataFrame, threads: int) -> Retest:
     if len(at := np.flatnonzero(measures == "level")):
         at = at[np.argsort(queries[at, 2])]  # neighbours share the work on their regulator
         wanted = list(zip(hits["z"].iloc[at], hits["level"].iloc[at], strict=True))
-        codes = {(z, name): _code(name, study.level_names[z]) for z, name in set(wanted)}
+        levels = dict(zip(study.regulators.names, study.regulators.levels, strict=True))
+        codes = {(z, name): _code(name, levels[z]) for z, name in set(wanted)}
         scores[at] = core.level_scores(queries[at], [codes[key] for key in wanted], threads)
         lacks[at] = [
             f"the level {name!r} of {z!r} is absent, rare or adjusted away" for z, name in wanted

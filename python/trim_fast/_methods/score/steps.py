@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from trim_fast._methods.rows import EFFECTS, Places, Rows, at_best_lag, ranked_on_edges
+from trim_fast._methods.columns import EFFECTS, Rows
+from trim_fast._methods.rows import Places, at_best_lag, column_or, queries_of, ranked_on_edges
 from trim_fast._methods.score.columns import squared_z, strengths
-from trim_fast._methods.score.core import bins_of, column_or, core_of, queries_of
+from trim_fast._methods.score.core import bins_of, core_of
 from trim_fast._methods.score.obstacles import EXPLAINED
 from trim_fast._methods.tally import Tally
 from trim_fast._options.settings import Settings
 from trim_fast._study import Study
-from trim_fast._study.candidates import Indices
+from trim_fast._study.arrays import Indices
+from trim_fast._study.dependence import dependence_for
 
 ADDITIVE_P = 0.05
 _NO_BEND = 2.0  # as a z-score
@@ -19,7 +21,7 @@ _EXPLAINED_SHARE = 0.8  # of the squared z-score
 
 
 def steps_of(settings: Settings) -> dict[str, str]:
-    variant = " for time series" * (settings.null == "shift")
+    variant = dependence_for(settings.null).words
     steps = {"significant": f"p <= {settings.threshold:.3g} by the score test{variant}"}
     if settings.fdr is not None:
         steps["low_q"] = f"q <= {settings.fdr:g}"
@@ -96,7 +98,7 @@ def _explainers(study: Study, hits: Rows, rank: Places, threads: int) -> Indices
         weaker = np.flatnonzero((rank > place) & (found < 0))
         given = queries[weaker - rank[weaker] + place, 2:]
         outcomes = core_of(study, threads).test_given(np.hstack([queries[weaker], given]), threads)
-        explained = (outcomes["p"] > _BYSTANDER_P) | (outcomes["obstacle"] == EXPLAINED)
+        explained = (outcomes["p_score"] > _BYSTANDER_P) | (outcomes["obstacle"] == EXPLAINED)
         explained |= squared_z(outcomes) <= (1 - _EXPLAINED_SHARE) * squared_z(hits[weaker])
         found[weaker[explained]] = given[explained, 0]
     return found

@@ -7,31 +7,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trim_fast import _core
 from trim_fast._base.errors import InputError
 from trim_fast._base.text import shortened
 from trim_fast._methods.interface import Method
-from trim_fast._methods.score.columns import rows_of
+from trim_fast._methods.rows import queries
+from trim_fast._methods.score.columns import columns_for, rows_of
 from trim_fast._methods.score.core import bins_of, core_of
-from trim_fast._methods.score.counts import quantile_residuals
 from trim_fast._methods.score.obstacles import reason
 from trim_fast._methods.score.steps import fill_every_column, run_steps
-from trim_fast._methods.tally import Floats, Tally
-from trim_fast._methods.triple import Description, Triple
+from trim_fast._methods.tally import Tally
+from trim_fast._methods.triple import Description, Triple, with_columns
 from trim_fast._study import Study
+from trim_fast._study.arrays import Floats
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+@with_columns(columns_for(conditions=True))
 class ScoreTriple(Triple):
-    r: float
-    trend: float
-    bend: float
-    p_score: float
-    p_additive: float
-    r_low: float
-    r_high: float
-    level: str | None = None
-    r_levels: str | None = None
     band: tuple[Floats, Floats]  # the 95% confidence limits of the profile
     bin_starts: NDArray[np.intp]  # in ``samples``, and then their number
     categories: list[str]  # of the bins, if Z has any
@@ -61,8 +53,8 @@ class ScoreTriple(Triple):
 
 
 def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -> Triple | None:
-    x, y, z = (study.names.index(known[role]) for role in "xyz")
-    query = np.array([[min(x, y), max(x, y), z, known.get("lag", 0)]], np.int32)
+    x, y, z = study.numbers(known["x"], known["y"], known["z"])
+    query = queries(x, y, z, known.get("lag", 0))
     core = core_of(study, threads)
     outcomes = core.test(query, threads)
     if obstacle := int(outcomes["obstacle"][0]):
@@ -72,20 +64,14 @@ def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -
     found = core.profile(query, int(outcomes["level"][0]), *bins_of(study))
     if not len(found["rows"]):
         return None
-    rows = rows_of(outcomes, method.settings)
+    rows = rows_of(outcomes, method)
     rows["step"] = method.passes(rows["p_score"], rows["n"])
     tally = Tally.of(rows["p_score"])
     fill_every_column(study, rows, threads)
     run_steps(study, rows, tally, threads)
     method.judge(rows, tally)
 
-    columns = method.table(study, rows).to_pylist()[0] | known
-    for name in ("bend", "p_additive", "z_low", "z_high"):
-        columns[name] = np.nan if columns[name] is None else columns[name]
-    if isinstance(core, _core.CountTest):
-        values = quantile_residuals(core, x, y, z)
-    else:
-        values = study.dense([x, y, z])
+    values = study.variables.points(core, study.regulators, x, y, z)
     samples = pd.DataFrame(
         {
             "x": values[0, found["rows"]],
@@ -95,9 +81,9 @@ def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -
         index=found["rows"].astype(np.int64),
     )
     starts, sorted_z = found["starts"].astype(np.intp), samples["z"].to_numpy()
-    names = study.level_names.get(known["z"], [])
+    names = study.regulators.levels[z]
     return ScoreTriple(
-        **columns,
+        **method.attributes(study, rows) | known,
         null=method.settings.null,
         profile=found["r"],
         band=(found["low"], found["high"]),

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._methods.rows import Rows, triples_of
+from trim_fast._methods.columns import Rows
+from trim_fast._methods.rows import queries_of, triples_of
 from trim_fast._methods.trim.columns import STATISTICS, extremity
-from trim_fast._methods.trim.lagged import tests_of
 from trim_fast._methods.trim.scan import chosen_p, scan
 from trim_fast._study import Study
 
@@ -24,7 +24,7 @@ def explainers(study: Study, hits: Rows, rank: NDArray[np.intp], threads: int) -
     statistic = study.settings.statistic
     column, observed = STATISTICS.index(statistic), hits[statistic]
     size = extremity(observed, statistic)
-    plain, _ = scan(study, tests_of(study, hits[rank > 0]), range(_core.LEAST_DRAWS), threads)
+    plain, _ = scan(study, queries_of(hits[rank > 0]), range(_core.LEAST_DRAWS), threads)
     excess = np.zeros(len(hits))
     excess[rank > 0] = observed[rank > 0] - plain["null_mean"][:, column]
 
@@ -32,9 +32,9 @@ def explainers(study: Study, hits: Rows, rank: NDArray[np.intp], threads: int) -
     for place in range(int(rank.max(initial=0))):
         weaker = np.flatnonzero((rank > place) & (found < 0))
         stronger = weaker - rank[weaker] + place
-        given = tests_of(study, hits[stronger])[:, 2]
-        tests = np.column_stack([tests_of(study, hits[weaker]), given])
-        outcomes, _ = scan(study, tests, range(_DRAWS), threads)
+        given = queries_of(hits[stronger])[:, 2:]
+        queries = np.column_stack([queries_of(hits[weaker]), given])
+        outcomes, _ = scan(study, queries, range(_DRAWS), threads)
         fails = chosen_p(outcomes, study.settings) > _BYSTANDER_P
         left = observed[weaker] - outcomes["null_mean"][:, column]
         small = extremity(left, statistic) <= (1 - _REPRODUCED_SHARE) * np.abs(excess[weaker])

@@ -7,49 +7,46 @@ from itertools import starmap
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._methods.rows import Rows
+from trim_fast._methods.columns import Rows
+from trim_fast._methods.rows import queries_of
 from trim_fast._methods.trim.columns import extremity
-from trim_fast._methods.trim.lagged import tests_of, values_of
-from trim_fast._methods.trim.scan import binning, p_value
+from trim_fast._methods.trim.scan import binning, p_value, values_of
 from trim_fast._study import Study
-from trim_fast._study.candidates import Indices
-
-Floats = NDArray[np.float64]
+from trim_fast._study.arrays import Floats, Indices
 
 _ROUND_SAMPLES = 2_000_000  # bounds the normals in memory
 _CORRELATED_SAMPLES = 20_000  # of the triples that are correlated together, which stay in cache
 _PIECE_SAMPLES = 30_000  # each piece has its own random stream, so threads can fill them
 
 
-def mixing(study: Study, tests: Indices, n: int) -> Floats:
+def mixing(study: Study, queries: Indices, n: int) -> Floats:
     """For triples of n complete samples: weights that make X and Y from Z and two more normals."""
     weights: list[list[list[float]]] = []
     batch = max(1, _CORRELATED_SAMPLES // study.n_samples)
-    for at in range(0, len(tests), batch):
-        values = values_of(study, tests[at : at + batch].ravel()).reshape(-1, 3, study.n_samples)
+    for at in range(0, len(queries), batch):
+        values = np.array([values_of(study, query) for query in queries[at : at + batch]])
         complete = ~np.isnan(values).any(axis=1, keepdims=True)
-        rows = values[np.broadcast_to(complete, values.shape)].reshape(-1, n)
-        weights += starmap(_factor, _correlations(rows, study.settings.estimator == "copula"))
+        values = values[np.broadcast_to(complete, values.shape)].reshape(-1, n)
+        weights += starmap(_factor, _correlations(values, study.settings.estimator == "copula"))
     return np.array(weights)
 
 
-def _correlations(rows: Floats, by_rank: bool) -> Iterator[tuple[float, float, float]]:
-    """Of X with Z, Y with Z and X with Y, for each three rows X, Y and Z.
+def _correlations(values: Floats, by_rank: bool) -> Iterator[tuple[float, float, float]]:
+    """Of X with Z, Y with Z and X with Y, for each X, Y and Z.
 
     NumPy adds in the order of memory, so the layouts below fix the last bits of seeded results.
     """
     if by_rank:
         from scipy.special import ndtri
 
-        ranks = np.ascontiguousarray(pd.DataFrame(rows).rank(axis=1))
-        rows = ndtri(ranks / (rows.shape[1] + 1))
+        ranks = np.ascontiguousarray(pd.DataFrame(values).rank(axis=1))
+        values = ndtri(ranks / (values.shape[1] + 1))
     else:
-        rows = np.asfortranarray(rows)
-    rows = rows / np.abs(rows).max(axis=1, keepdims=True).clip(np.finfo(float).tiny)
-    centred = rows - rows.mean(axis=1, keepdims=True)
+        values = np.asfortranarray(values)
+    values = values / np.abs(values).max(axis=1, keepdims=True).clip(np.finfo(float).tiny)
+    centred = values - values.mean(axis=1, keepdims=True)
     lengths = np.sqrt((centred**2).sum(axis=1, keepdims=True))
     units = np.ascontiguousarray(centred / np.where(lengths > 0, lengths, 1))
     x, y, z = units[::3], units[1::3], units[2::3]
@@ -83,7 +80,7 @@ def gaussian_p(
 ) -> Floats:
     """The p-values, stopping early as the scan does. ``kept`` collects each round's draws."""
     settings = study.settings
-    tests, weights = tests_of(study, rows), np.empty((len(rows), 2, 3))
+    queries, weights = queries_of(rows), np.empty((len(rows), 2, 3))
     strength = partial(extremity, statistic=settings.statistic)
     bar = strength(rows[settings.statistic]) - _core.TIE_TOLERANCE
     reached, done = np.zeros((2, len(rows)), np.int64)
@@ -91,7 +88,7 @@ def gaussian_p(
     with ThreadPoolExecutor(threads) as pool:
         for n in np.unique(rows["n"]).tolist():
             active, first = np.flatnonzero(rows["n"] == n), 0
-            weights[active] = mixing(study, tests[active], n)
+            weights[active] = mixing(study, queries[active], n)
             while len(active) and first < most_draws:
                 size = min(max(_core.LEAST_DRAWS, first // 2), max(2, _ROUND_SAMPLES // n))
                 draws = range(first, min(first + size, most_draws))

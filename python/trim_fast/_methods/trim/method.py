@@ -1,4 +1,4 @@
-"""TRIM behind the interface of all tests. A chunk is a range of edges."""
+"""TRIM behind the interface of all tests. Its steps compare all regulators of an edge."""
 
 import math
 import time
@@ -10,21 +10,24 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._methods.interface import Column, Computer, Cost, Method, Retest, Wording
-from trim_fast._methods.rows import Chunk, Rows, changes
-from trim_fast._methods.tally import Floats, Tally
+from trim_fast._methods.columns import Column, Rows
+from trim_fast._methods.interface import Computer, Cost, Method, Retest, Wording
+from trim_fast._methods.rows import Chunk, changes
+from trim_fast._methods.tally import Tally
 from trim_fast._methods.trim.bystanders import keep_explanations_among_hits
-from trim_fast._methods.trim.columns import extremity, trim_rows
+from trim_fast._methods.trim.columns import columns_for, extremity
 from trim_fast._methods.trim.hits import outer_heights, retest
-from trim_fast._methods.trim.lagged import at_every_lag, lags_of
-from trim_fast._methods.trim.needs import check_sample_count, has_floor, leeway, settle_threshold
+from trim_fast._methods.trim.needs import check_sample_count, leeway, settle_threshold
 from trim_fast._methods.trim.pipeline import run_steps
 from trim_fast._methods.trim.refine import refine
-from trim_fast._methods.trim.scan import binning, chosen_p, scan, scored_rows
+from trim_fast._methods.trim.scan import at_every_lag, binning, chosen_p, scan, scored_rows
 from trim_fast._methods.trim.triple import examine
 from trim_fast._methods.triple import Triple
 from trim_fast._options.settings import Settings
 from trim_fast._study import Study
+from trim_fast._study.arrays import Floats
+from trim_fast._study.candidates import Block
+from trim_fast._study.dependence import dependence_for
 
 _FIGURE_SAMPLES = 2_000_000  # bounds the null draws that a figure in the report repeats
 _LONG_REFINEMENT = 2e9  # samples that one triple may draw: about half a minute on one thread
@@ -32,7 +35,7 @@ _LONG_REFINEMENT = 2e9  # samples that one triple may draw: about half a minute 
 
 class Trim(Method):
     def __init__(self, settings: Settings) -> None:
-        super().__init__(settings)
+        super().__init__(settings, columns_for(settings.statistic))
         self.p, self.ranking = f"p_{settings.statistic}", f"theta_{settings.statistic}"
         threshold = f"p <= {settings.threshold:.3g}" + " or 1 / n" * settings.floor_passes
         self.steps = {
@@ -43,22 +46,6 @@ class Trim(Method):
             "entropy": f"S above {settings.min_s:g}",
         }
         self.wording = Wording(
-            evidence=[
-                Column(self.ranking, "Standard deviations from the mean of the null.", ".2f"),
-                Column(self.p, "The p-value by the permutation or shift null.", ".2g"),
-            ],
-            further=[
-                Column(
-                    "p_gaussian",
-                    "The p-value against equally correlated normal data.",
-                    ".2g",
-                ),
-                Column(
-                    "cmi",
-                    "The mean mutual information in the bins of Z, in nats.",
-                    ".3f",
-                ),
-            ],
             dependence=Column("cmi", "CMI of X and Y given Z (nats)"),
             strength=f"{self.ranking} (null standard deviations)",
             control=Column("p_gaussian", "Gaussian null"),
@@ -75,7 +62,7 @@ class Trim(Method):
                 ),
             ),
             advice=" --fdr draws finer p-values for the strongest."
-            * (settings.null != "shift" and not settings.fdr)
+            * (dependence_for(settings.null).endless_draws and not settings.fdr)
             + " --test score has more power where Z changes a correlation.",
         )
 
@@ -88,16 +75,13 @@ class Trim(Method):
     def settled(self, study: Study, threads: int) -> Settings:
         settings, n = settle_threshold(study), study.n_samples
         needed = study.test_count / (n * (settings.fdr or math.inf))
-        if has_floor(study) and needed > 1:
+        if study.dependence.has_floor and needed > 1:
             study.warnings.append(
                 f"The shift null cannot give a p-value below 1/{n:,}, so a q of "
                 f"{settings.fdr:g} needs at least {needed:,.0f} triples at that floor. "
                 "Fewer candidates or more samples would help."
             )
         return settings
-
-    def blank_rows(self, count: int) -> Rows:
-        return trim_rows(count, self.settings)
 
     def strengths(self, rows: Any) -> Floats:
         return extremity(np.asarray(rows[self.ranking]), self.settings.statistic)
@@ -113,46 +97,44 @@ class Trim(Method):
         doublings = math.log(max(1, settings.n_null / _core.LEAST_DRAWS))
         own_null = min(settings.n_null, _core.LEAST_DRAWS + enough * doublings)
         shared_null = min(settings.n_null, _core.LEAST_DRAWS + 2 * enough * triples / edges)
-        gapped = sum(bool(np.isnan(row).any()) for row in study.values) / len(study.names)
-        alone = 1.0 if settings.null == "shift" or study.design.groups.size else gapped
+        gapped = float(np.mean([np.isnan(values).any() for values in study.variables.dense()]))
+        alone = gapped if study.dependence.shares_draws else 1.0
         surrogates = own_null if candidates.is_listed else settings.threshold * settings.n_null
         draws = triples * (2 + alone * own_null + surrogates) + (1 - alone) * edges * shared_null
-        lags = study.test_count / triples
-        return Cost(edges, lags * draws * study.n_samples, study.test_count)
+        return Cost(len(study.lags) * draws * study.n_samples, study.test_count)
 
     def thread_seconds(self, study: Study) -> float:
         candidates, n = study.candidates, study.n_samples
         on_edges = (candidates.triples(edge, edge + 1) for edge in range(candidates.edge_count))
-        triple = next(triples[:1] for triples in on_edges if len(triples))
-        scan(study, triple[:0], range(0), 1)  # prepares the variables
+        triple = at_every_lag(study, next(some[:1] for some in on_edges if len(some)))[:1]
+        scan(study, triple, range(0), 1)  # prepares the variables
         start = time.perf_counter()
         outcomes, _ = scan(study, triple, range(max(4, 300_000 // n)), 1, stop_early=False)
         seconds = (time.perf_counter() - start) / max(1, int(outcomes["draws"][0]))
         return seconds * self.cost(study).work / n
 
-    def run_chunk(self, study: Study, units: range, threads: int) -> Chunk:
-        settings = self.settings
-        triples = at_every_lag(study, study.candidates.triples(units.start, units.stop))
-        outcomes, _ = scan(study, triples, range(settings.n_null), threads)
+    def run_chunk(self, study: Study, block: Block, threads: int) -> Chunk:
+        settings, edges = self.settings, block.edges
+        queries = at_every_lag(study, study.candidates.triples(edges.start, edges.stop))
+        outcomes, _ = scan(study, queries, range(settings.n_null), threads)
         tested, p = outcomes["tested"], chosen_p(outcomes, settings)
         stored = tested & (self.passes(p, outcomes["n"]) | (settings.keep == "all"))
-        rows = scored_rows(study, triples[stored], outcomes.compress(stored))
+        rows = scored_rows(study, queries[stored], outcomes.compress(stored))
         run_steps(self, study, rows, threads)
         if settings.lags is not None:
             rows = rows[np.lexsort([rows[name] for name in ("lag", "z", "y", "x")])]
-        idle, counts = np.unique(triples[~tested, 2], return_counts=True)
         return Chunk(
             rows,
             Tally.of(p[tested], leeway=leeway(study, outcomes["n"][tested])),
-            triples[~tested][:8] % len(study.names),
-            np.column_stack([idle % len(study.names), lags_of(study, idle), counts]),
+            queries[~tested][:8, :3],
+            np.column_stack(np.unique(queries[~tested, 2:], axis=0, return_counts=True)),
         )
 
     def concluding(self, study: Study) -> tuple[str, bool] | None:
         if (threshold := self.settings.fdr) is None:
             return None
         most = study.test_count / threshold
-        if has_floor(study):
+        if study.dependence.has_floor:
             most = min(most, study.n_samples - 1)
         doing = f"Drawing up to {most:,.0f} more for each triple that may reach q <= {threshold:g}"
         return doing, most * study.n_samples > _LONG_REFINEMENT

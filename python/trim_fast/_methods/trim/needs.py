@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._base.errors import InputError, option
+from trim_fast._base.errors import InputError, TooLittle, option
 from trim_fast._methods.tally import GRAIN
 from trim_fast._methods.trim.scan import binning
 from trim_fast._options.settings import Settings
@@ -24,37 +24,34 @@ def check_sample_count(n: int, settings: Settings) -> list[str]:
     if size < _core.SMALLEST_BIN:
         most = n // _core.SMALLEST_BIN
         remedy = f"Set {option('bins')} to at most {most}." if most >= 2 else "Give more samples."
-        raise InputError(
+        raise TooLittle(
             f"Too few samples: {found}, and at least {_core.SMALLEST_BIN} are needed. {remedy} "
             f"If the table was read the wrong way round, set {option('samples_in')}."
         )
     if not binning(settings).enough_samples(n):
-        raise InputError(f"{found}, too few for {settings.k} neighbours. Lower {option('k')}.")
+        raise TooLittle(f"{found}, too few for {settings.k} neighbours. Lower {option('k')}.")
     if size < COMFORTABLE_BIN:
         return [f"{found}; with fewer than {COMFORTABLE_BIN} the test has little power."]
     return []
 
 
-def has_floor(study: Study) -> bool:
-    """Whether p cannot go below 1 / n. Groups are each rotated by themselves, in many more ways."""
-    return study.settings.null == "shift" and not study.design.groups.size
-
-
 def leeway(study: Study, n: NDArray[np.uint32]) -> int:
     """A triple whose 1 / n exceeds p_max passes by chance as often as that, or else never."""
     threshold = study.settings.threshold
-    floors = 1 / n[1 / n > threshold] if has_floor(study) else np.empty(0)
+    floors = 1 / n[1 / n > threshold] if study.dependence.has_floor else np.empty(0)
     return int(np.rint((floors * study.settings.floor_passes - threshold) / GRAIN).sum())
 
 
 def settle_threshold(study: Study) -> Settings:
     """The study's settings with a definite p_max."""
     settings, warnings = study.settings, study.warnings
-    n = study.n_samples - int(np.abs(study.design.lags).max(initial=0))
-    settled = replace(settings, p_max=_reachable_threshold(settings, n, has_floor(study), warnings))
-    if not has_floor(study):
+    n = study.n_samples - int(np.abs(study.lags).max())
+    settled = replace(
+        settings, p_max=_reachable_threshold(settings, n, study.dependence.has_floor, warnings)
+    )
+    if not study.dependence.has_floor:
         return settled
-    fewest = n - sum(sorted(int(np.isnan(row).sum()) for row in study.values)[-3:])
+    fewest = n - sum(sorted(int(np.isnan(row).sum()) for row in study.variables.dense())[-3:])
     if fewest > 0 and 1 / fewest <= settled.threshold:
         return settled
     needed = math.ceil(round(1 / settled.threshold, 6))

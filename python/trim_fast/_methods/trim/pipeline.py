@@ -2,17 +2,15 @@
 
 import numpy as np
 
+from trim_fast._methods.columns import EFFECTS, Rows
 from trim_fast._methods.interface import Method
-from trim_fast._methods.rows import EFFECTS, Places, Rows, at_best_lag, ranked_on_edges
+from trim_fast._methods.rows import Places, at_best_lag, queries_of, ranked_on_edges
 from trim_fast._methods.segments import Segments, entropic_score, segment
-from trim_fast._methods.tally import Floats
 from trim_fast._methods.trim.bystanders import explainers
 from trim_fast._methods.trim.gaussian import gaussian_p
-from trim_fast._methods.trim.lagged import tests_of, values_of
-from trim_fast._methods.trim.scan import scan
+from trim_fast._methods.trim.scan import traces_of, values_of
 from trim_fast._study import Study
-
-_TRACED_SAMPLES = 4_000_000  # bounds the orderings in memory
+from trim_fast._study.arrays import Floats
 
 
 def run_steps(
@@ -40,13 +38,10 @@ def run_steps(
     step[at[rank < settings.top]] = reached["top"]
 
     at = due("entropy")
-    batch = max(1, _TRACED_SAMPLES // study.n_samples)
-    for part in np.split(at, range(batch, len(at), batch)):
-        tests = tests_of(study, rows[part])
-        _, traces = scan(study, tests, range(0), threads, trace=True)
-        for number, test, trace in zip(part, tests, traces, strict=True):
-            values = values_of(study, test)[:, trace["rows"]]
-            _describe(rows[number], values, segment(trace["profile"], settings.splits))
+    queries = queries_of(rows[at])
+    for number, query, trace in zip(at, queries, traces_of(study, queries, threads), strict=True):
+        values = values_of(study, query)[:, trace["rows"]]
+        _describe(rows[number], values, segment(trace["profile"], settings.splits))
     step[(step == reached["top"]) & (rows["s"] > settings.min_s)] = reached["entropy"]
 
     at, rank = ranked_on_edges(rows, strengths, reached["entropy"])

@@ -7,15 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trim_fast import _core
+from trim_fast._methods.columns import Rows
 from trim_fast._methods.interface import Computer, Task
-from trim_fast._methods.rows import Rows
-from trim_fast._methods.tally import Floats, Tally
+from trim_fast._methods.rows import queries_of
+from trim_fast._methods.tally import Tally
 from trim_fast._methods.trim.columns import STATISTICS, statistics
-from trim_fast._methods.trim.lagged import tests_of
-from trim_fast._methods.trim.needs import has_floor
 from trim_fast._methods.trim.scan import p_value, scan
 from trim_fast._study import Study
-from trim_fast._study.candidates import Indices
+from trim_fast._study.arrays import Floats, Indices
 
 _GROWTH = 1.5
 _OPTIMISM = 0.05  # the tail of the lower confidence bound that keeps a triple drawing
@@ -38,7 +37,7 @@ def refine(study: Study, rows: Rows, tally: Tally, fdr: float, computer: Compute
     name = f"p_{settings.statistic}"
     # With this many draws, one triple can pass all by itself.
     most = np.full(len(rows), np.ceil(tally.total / fdr), np.int64)
-    if has_floor(study):
+    if study.dependence.has_floor:
         most = np.minimum(most, rows["n"] - 1)
     while True:
         p, draws = rows[name].copy(), rows["n_null"].copy()
@@ -53,7 +52,7 @@ def refine(study: Study, rows: Rows, tally: Tally, fdr: float, computer: Compute
         first = int(draws[undecided].min())
         picked = np.flatnonzero(undecided & (draws == first))
         more = range(first, min(int(first * _GROWTH) + 1, int(most[picked].max())))
-        counts = _draw(study, tests_of(study, rows[picked]), more, computer)
+        counts = _draw(study, queries_of(rows[picked]), more, computer)
         total = first + counts[:, -1]
         for statistic in statistics(settings):
             further = counts[:, STATISTICS.index(statistic)]
@@ -63,29 +62,29 @@ def refine(study: Study, rows: Rows, tally: Tally, fdr: float, computer: Compute
         tally = tally.replacing(p[picked], rows[name][picked])
 
 
-def _draw(study: Study, triples: Indices, draws: range, computer: Computer) -> NDArray[np.int64]:
+def _draw(study: Study, queries: Indices, draws: range, computer: Computer) -> NDArray[np.int64]:
     """As ``_count``, in tasks that depend on the study alone. A draw is keyed by its number."""
     room = max(1, _TASK_SAMPLES // study.n_samples)
-    height = min(len(triples), max(1, room // min(len(draws), _TASK_DRAWS)))
+    height = min(len(queries), max(1, room // min(len(draws), _TASK_DRAWS)))
     width = max(1, room // height)
     batch: dict[str, Task[NDArray[np.int64]]] = {}
     tops = []
-    for top in range(0, len(triples), height):
-        some = triples[top : top + height]
+    for top in range(0, len(queries), height):
+        some = queries[top : top + height]
         digest = hashlib.sha256(some.tobytes()).hexdigest()
         for start in range(0, len(draws), width):
             part = draws[start : start + width]
             batch[f"{digest} {part}"] = partial(_count, some, part)
             tops.append(top)
-    counts = np.zeros((len(triples), len(STATISTICS) + 1), np.int64)
+    counts = np.zeros((len(queries), len(STATISTICS) + 1), np.int64)
     for top, counted in zip(tops, computer.run(batch), strict=True):
         counts[top : top + height] += counted
     return counts
 
 
-def _count(triples: Indices, draws: range, study: Study, threads: int) -> NDArray[np.int64]:
+def _count(queries: Indices, draws: range, study: Study, threads: int) -> NDArray[np.int64]:
     """For each triple, the draws that reach each statistic, and then the number of draws."""
-    outcomes, _ = scan(study, triples, draws, threads, stop_early=False)
+    outcomes, _ = scan(study, queries, draws, threads, stop_early=False)
     return np.column_stack([outcomes["exceedances"], outcomes["draws"]]).astype(np.int64)
 
 

@@ -1,21 +1,23 @@
 """Scores triples against the permutation or shift null, in the core."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from trim_fast import _core
-from trim_fast._methods.rows import Rows, cached_parts
-from trim_fast._methods.tally import Floats
+from trim_fast._methods.columns import Rows
+from trim_fast._methods.rows import cached_parts
 from trim_fast._methods.trim.columns import STATISTICS, statistics, trim_rows
-from trim_fast._methods.trim.lagged import lags_of, names_of, values_of
 from trim_fast._options.settings import Settings
 from trim_fast._study import Study
-from trim_fast._study.candidates import Indices
+from trim_fast._study.arrays import Floats, Indices
 
 Outcomes = NDArray[np.void]
 Trace = dict[str, NDArray[Any]]
+
+_TRACED_SAMPLES = 4_000_000  # bounds the orderings in memory
 
 
 def binning(settings: Settings) -> _core.Method:
@@ -23,35 +25,65 @@ def binning(settings: Settings) -> _core.Method:
     return _core.Method(settings.estimator, settings.statistic, bins, settings.k)
 
 
+def values_of(study: Study, query: Indices) -> Floats:
+    """X, Y, and Z at its lag."""
+    x, y, z, lag = query.tolist()
+    variables = study.variables.dense()
+    return np.array([variables[x], variables[y], _delayed(study, z, lag)])
+
+
+def _delayed(study: Study, z: int, lag: int) -> Floats:
+    values = study.regulators.values_of(z, study.variables.dense())
+    return study.dependence.delayed(values, lag) if lag else values
+
+
+def at_every_lag(study: Study, triples: Indices) -> Indices:
+    """Lag by lag, as the triples of an edge share a null only at the same lag."""
+    return np.concatenate([np.insert(triples, 3, lag, axis=1) for lag in study.lags])
+
+
 def scan(
     study: Study,
-    triples: Indices,
+    queries: Indices,
     draws: range,
     threads: int,
     *,
     stop_early: bool = True,
     trace: bool = False,
 ) -> tuple[Outcomes, list[Trace]]:
-    """A fourth column in ``triples`` resamples Z only within strata of that variable."""
-    settings, groups = study.settings, study.design.groups
+    """With a second z and lag in a query, Z is resampled only within strata of that regulator."""
+    settings, variables, regulators = study.settings, study.variables, study.regulators
     how = (binning(settings), settings.null, draws.start, draws.stop, stop_early, trace, threads)
 
     def dataset(values: Floats, names: list[str]) -> _core.Dataset:
-        return _core.Dataset(values, names, settings.seed, threads, groups)
+        return _core.Dataset(values, names, settings.seed, threads, study.dependence.groups)
 
-    if not (study.design.lags.size and len(triples)):
-        whole = study.cached("dataset", lambda: dataset(study.values, study.names))
-        return _core.scan(whole, triples, *how)
+    if not (len(queries) and (settings.lags or len(regulators.values))):
+        whole = study.cached("dataset", lambda: dataset(variables.dense(), variables.names))
+        numbers = np.column_stack([queries[:, :2], regulators.variables[queries[:, 2::2]]])
+        return _core.scan(whole, numbers, *how)
     # One lag at a time, so that memory does not grow with their number.
-    lags, outcomes, traces = lags_of(study, triples[:, 2]), [], []
-    for lag in np.unique(lags):
-        used, local = np.unique(part := triples[lags == lag], return_inverse=True)
-        data = dataset(values_of(study, used), names_of(study, used))
-        found, details = _core.scan(data, local.reshape(part.shape), *how)
+    lags, outcomes, traces = queries[:, 3], [], []
+    for part in (queries[lags == lag] for lag in np.unique(lags)):
+        ends, of_ends = np.unique(part[:, :2], return_inverse=True)
+        tried, of_tried = np.unique(part[:, 2:].reshape(-1, 2), axis=0, return_inverse=True)
+        values = [*variables.dense()[ends], *(_delayed(study, z, lag) for z, lag in tried.tolist())]
+        # The names key the draws, so lag 0 gives the numbers of a run without lags.
+        names = [variables.names[end] for end in ends]
+        names += [regulators.names[z] + f"\0{lag}" * (lag != 0) for z, lag in tried.tolist()]
+        numbers = np.hstack([of_ends.reshape(-1, 2), len(ends) + of_tried.reshape(len(part), -1)])
+        found, details = _core.scan(dataset(np.array(values), names), numbers, *how)
         outcomes.append(found)
         traces += details
     back = np.argsort(np.argsort(lags, kind="stable"))
     return np.concatenate(outcomes)[back], [traces[at] for at in back] if trace else []
+
+
+def traces_of(study: Study, queries: Indices, threads: int) -> Iterator[Trace]:
+    """The samples and the profile of each, without any draws."""
+    batch = max(1, _TRACED_SAMPLES // study.n_samples)
+    for at in range(0, len(queries), batch):
+        yield from scan(study, queries[at : at + batch], range(0), threads, trace=True)[1]
 
 
 def p_value(exceedances: NDArray[Any], draws: NDArray[Any]) -> NDArray[np.float64]:
@@ -63,18 +95,18 @@ def chosen_p(outcomes: Outcomes, settings: Settings) -> NDArray[np.float64]:
     return p_value(outcomes["exceedances"][:, column], outcomes["draws"])
 
 
-def scored_rows(study: Study, triples: Indices, outcomes: Outcomes) -> Rows:
-    rows = trim_rows(len(triples), study.settings)
+def scored_rows(study: Study, queries: Indices, outcomes: Outcomes) -> Rows:
+    rows = trim_rows(len(queries), study.settings)
     for part in cached_parts(rows):
-        _fill(rows[part], study, triples[part], outcomes[part])
+        _fill(rows[part], study, queries[part], outcomes[part])
     return rows
 
 
-def _fill(rows: Rows, study: Study, triples: Indices, outcomes: Outcomes) -> None:
+def _fill(rows: Rows, study: Study, queries: Indices, outcomes: Outcomes) -> None:
     settings = study.settings
-    rows["x"], rows["y"], rows["z"] = triples.T % len(study.names)
+    rows["x"], rows["y"], rows["z"] = queries.T[:3]
     if settings.lags is not None:
-        rows["lag"] = lags_of(study, triples[:, 2])
+        rows["lag"] = queries[:, 3]
     for name in ("n", "mi", "cmi"):
         rows[name] = outcomes[name]
     rows["n_null"] = draws = outcomes["draws"]

@@ -7,34 +7,21 @@ import numpy as np
 import pandas as pd
 
 from trim_fast._methods.interface import Method
+from trim_fast._methods.rows import queries
 from trim_fast._methods.segments import segment
-from trim_fast._methods.tally import Floats, Tally
-from trim_fast._methods.trim.columns import STATISTICS, statistics
-from trim_fast._methods.trim.lagged import at_every_lag, values_of
+from trim_fast._methods.tally import Tally
+from trim_fast._methods.trim.columns import STATISTICS, columns_for, statistics
 from trim_fast._methods.trim.pipeline import run_steps
-from trim_fast._methods.trim.scan import scan, scored_rows
-from trim_fast._methods.triple import Description, Triple
+from trim_fast._methods.trim.scan import scan, scored_rows, values_of
+from trim_fast._methods.triple import Description, Triple, with_columns
 from trim_fast._study import Study
+from trim_fast._study.arrays import Floats
+from trim_fast._study.dependence import dependence_for
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+@with_columns(columns_for("sigma"))
 class TrimTriple(Triple):
-    mi: float
-    cmi: float
-    sigma: float
-    t: float
-    range: float
-    theta_sigma: float
-    theta_t: float
-    theta_range: float
-    p_sigma: float
-    p_t: float
-    p_range: float
-    n_null: int
-    p_gaussian: float
-    mindy: float = np.nan
-    theta_mindy: float = np.nan
-    p_mindy: float = np.nan
     estimator: str
     statistic: str
     null_draws: pd.DataFrame  # one column for each statistic
@@ -48,8 +35,8 @@ class TrimTriple(Triple):
         }
         gaussian = f"{self.p_gaussian:.2g}"
         observed, theta, p = found[name]
-        # Shuffling makes all bins alike, so their draws can be pooled. Shifting does not.
-        band = np.percentile(self.null_profiles, [2.5, 97.5], 0 if self.null == "shift" else None)
+        pooled = dependence_for(self.null).bins_alike
+        band = np.percentile(self.null_profiles, [2.5, 97.5], None if pooled else 0)
         return Description(
             lines=[
                 f"{self.n:,} samples in {bins} bins; mi {self.mi:.3f}, cmi {self.cmi:.3f} nats",
@@ -69,23 +56,20 @@ class TrimTriple(Triple):
 
 def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -> Triple | None:
     settings = method.settings
-    numbers = [study.names.index(known[role]) for role in "xyz"]
-    triples = np.array([[*sorted(numbers[:2]), numbers[2]]], np.int32)
-    if settings.lags is not None:
-        triples = at_every_lag(study, triples)[study.design.lags == known["lag"]]
-    outcomes, (trace,) = scan(study, triples, range(settings.n_null), threads, trace=True)
+    x, y, z = study.numbers(known["x"], known["y"], known["z"])
+    query = queries(x, y, z, lag := known.get("lag", 0))
+    outcomes, (trace,) = scan(study, query, range(settings.n_null), threads, trace=True)
     if not outcomes["tested"][0]:
         return None
-    rows = scored_rows(study, triples, outcomes)
+    rows = scored_rows(study, query, outcomes)
     gaussian: list[Floats] = []
     run_steps(method, study, rows, threads, gaussian)
     method.judge(rows, Tally.of(rows[method.p]))
 
-    cuts = {name: float(rows[name][0]) for name in ("z_low", "z_high")}  # NaN, and not None
-    values = values_of(study, np.array([*numbers[:2], triples[0, 2]]))[:, trace["rows"]]
+    values = values_of(study, np.array([x, y, z, lag]))[:, trace["rows"]]
     draws = pd.DataFrame(trace["draws"].reshape(-1, len(STATISTICS)), columns=list(STATISTICS))
     return TrimTriple(
-        **method.table(study, rows).to_pylist()[0] | cuts | known,
+        **method.attributes(study, rows) | known,
         estimator=settings.estimator,
         statistic=settings.statistic,
         null=settings.null,

@@ -67,7 +67,8 @@ def wanted_columns(settings: Settings, roles: Sequence[str] = ROLES) -> list[str
     names = [name for role in roles for name, _ in _entries(settings, role)]
     # The depth may be a covariate too, and groups are adjusted for in any case.
     tested = [name for name, _ in _entries(settings, "conditions")]
-    if repeated := [name for name in tested if names.count(name) > 1]:
+    times = Counter(names)
+    if repeated := [name for name in tested if times[name] > 1]:
         raise InputError(
             f"{listing(repeated)} is named in {option('conditions')} and again, so nothing of it "
             "would be left to test. Name each column once."
@@ -91,22 +92,23 @@ def read_columns(sheet: Sheet, settings: Settings, warnings: list[str]) -> Colum
         role: [
             _column(sheet, name, role, fixed.get(role, kind), warnings)
             for name, kind in _entries(settings, role)
+            if name in sheet.columns
         ]
         for role in ROLES
     }
 
 
 def _column(sheet: Sheet, name: str, role: str, kind: str | None, warnings: list[str]) -> Column:
-    cells = pd.Series(sheet.columns[name].cells, dtype=object)
-    numbers = pd.to_numeric(cells, errors="coerce").to_numpy(float)
-    doubtful = cells.str.lower().isin(_LIKE_MISSING).to_numpy()
-    text = ~np.isfinite(numbers) & ~doubtful & (cells != "").to_numpy()
+    which, spellings = pd.factorize(np.array(sheet.columns[name].cells, object))
+    cells, numbers = spellings[which], np.asarray(pd.to_numeric(spellings, "coerce"), float)[which]
+    doubtful = np.array([cell.lower() in _LIKE_MISSING for cell in spellings], bool)[which]
+    text = ~np.isfinite(numbers) & ~doubtful & (cells != "")
     if not np.isfinite(numbers).any() and not text.any():
         raise InputError(f"The samples' column {name!r} is empty. Fill it, or leave it out.")
     mostly_numbers = len(np.unique(numbers[np.isfinite(numbers)])) > max(_FEW_VALUES, text.sum())
     if text.any() and (kind == "number" or (kind is None and mostly_numbers)):
         raise InputError(
-            f"The samples' column {name!r} holds {cells[text].iloc[0]!r} at sample "
+            f"The samples' column {name!r} holds {cells[text][0]!r} at sample "
             f"{text.argmax() + 1:,}, which is no finite number. Correct or empty that cell"
             + (f", or write '{name}:category'." if kind is None else ".")
         )
@@ -122,8 +124,8 @@ def _column(sheet: Sheet, name: str, role: str, kind: str | None, warnings: list
         )
     present = cells[(cells != "") & (text.any() | ~doubtful)]
     levels = sorted(set(present), key=None if text.any() else lambda cell: (float(cell), cell))
-    codes = cells.map({level: code for code, level in enumerate(levels)})
-    return Column(name, codes.to_numpy(float), levels)
+    codes = {level: code for code, level in enumerate(levels)}
+    return Column(name, np.array([codes.get(s, np.nan) for s in spellings], float)[which], levels)
 
 
 def _look_like_codes(name: str, numbers: NDArray[np.float64], role: str) -> bool:
@@ -162,8 +164,7 @@ def without_rare_levels(column: Column, warnings: list[str]) -> Column:
         raise TooLittle(
             f"The condition {column.name!r} needs two levels with at least {RARE_LEVEL} samples, "
             f"and has {len(sizes) - len(rare)} among its {len(sizes):,}. Merge rare levels, or "
-            f"write '{column.name}:number' if it is one.",
-            [column.name],
+            f"write '{column.name}:number' if it is one."
         )
     left_out = np.isin(column.values, rare)
     if rare:

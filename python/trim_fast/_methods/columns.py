@@ -1,0 +1,67 @@
+"""How a column of a result is declared, and the columns that all tests have.
+
+Its place in the rows, its type in the files, its cell in the summary and the report, and its
+attribute of a Triple all follow from that.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from trim_fast._options.settings import Settings
+from trim_fast._study import Study
+
+Rows = NDArray[np.void]  # a test's columns, and "step": how many of its steps a triple has passed
+Text = Callable[[Study, Rows], pa.Array]
+
+EFFECTS = ("positive", "negative", "non-monotonic", "flat")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    meaning: str = ""
+    format: str = ""  # empty for text
+    stored: str | None = "f8"  # its NumPy type in the rows; None if ``text`` derives it
+    text: Text | None = None  # spells it out; then a stored -1 is an empty cell
+    when: Callable[[Settings], object] = lambda settings: True  # whether a run has it
+    # Tables show what names a triple and then its evidence. The report adds the further ones.
+    shown: Literal["", "naming", "evidence", "further"] = ""
+
+
+def coded(name: str, meaning: str, words: Callable[[Study], Sequence[str]], **more: Any) -> Column:
+    """A column of text, stored as places in a list of words."""
+
+    def text(study: Study, rows: Rows) -> pa.Array:
+        codes: Any = rows[name]
+        return pa.array(words(study), pa.string()).take(pa.array(codes, mask=codes < 0))
+
+    return Column(name, meaning, stored="i4", text=text, **more)
+
+
+X = coded("x", "One end of the edge.", lambda study: study.variables.names, shown="naming")
+Y = coded("y", "The other end.", lambda study: study.variables.names, shown="naming")
+Z = coded("z", "The regulator.", lambda study: study.regulators.names, shown="naming")
+LAG = Column(
+    "lag", "The samples by which Z leads.", "d", "i4", when=lambda run: run.lags, shown="naming"
+)
+N = Column("n", stored="i8")
+Q = Column("q", "The p-value after Benjamini-Hochberg correction for all tests.", ".2g")
+S = Column("s", "The entropic score; low where a few values dominate.", ".2f", shown="further")
+EFFECT = coded(
+    "effect",
+    "Whether the profile of X and Y rises (positive) or falls as Z rises. A correlation keeps its "
+    "sign: from -0.8 to 0 is positive, though it weakens.",
+    lambda study: EFFECTS,
+)
+INTERVALS = (S, Column("z_low"), Column("z_high"), EFFECT)
+EXPLAINED_BY = coded(
+    "explained_by",
+    "A stronger regulator of this edge that accounts for this one.",
+    lambda study: study.regulators.names,
+)
+HIT = Column("hit", stored="?")

@@ -1,0 +1,60 @@
+"""The conditions that the table follows, which must pass neither for a factor nor for time.
+
+A hidden factor that held a condition would hide its effect, and samples that are listed by a
+condition look like a series. So both are sought in what such conditions leave of the table. But
+each term that is regressed on takes 1 / n of a true batch out of the factors' sight.
+"""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from trim_fast._study.arrays import Floats
+from trim_fast._study.covariates import regressors, terms_of
+from trim_fast._study.design import Design
+from trim_fast._study.factors import Components
+from trim_fast._study.sheet import Column
+
+_ONE_NUMBER = 4  # its terms
+_HARMLESS, _MOST = 0.02, 0.05  # terms for each sample
+_COMPONENTS = 10
+_FALSE_CHOICE = 0.001  # the chance that any unrelated condition is chosen
+
+
+class Followed(NamedTuple):
+    chosen: list[Column]
+    beyond_room: list[Column]  # followed too, but the samples cannot bear their terms
+
+
+def followed_conditions(
+    conditions: Collection[Column], components: Components, design: Design
+) -> Followed:
+    """All of a few. Of many, those that go with a leading component, the closest first."""
+    n = components.table.n_samples
+    if sum(map(terms_of, conditions)) <= max(_ONE_NUMBER, _HARMLESS * n):
+        return Followed(list(conditions), [])
+    leading, _ = components.leading(design, _COMPONENTS)
+    threshold = _FALSE_CHOICE / (len(conditions) * len(leading))
+    chosen: list[Column] = []
+    rest = sorted(conditions, key=lambda condition: condition.name)
+    while True:
+        known = design.extended(regressors(chosen, n))
+        left = known.residuals(leading)
+        p = np.array([_smallest_p(left, known, regressors([one], n)) for one in rest])
+        rest = [rest[at] for at in np.argsort(p, kind="stable") if p[at] < threshold]
+        if not rest or (chosen and sum(map(terms_of, [*chosen, rest[0]])) > _MOST * n):
+            return Followed(chosen, rest)
+        chosen.append(rest.pop(0))
+
+
+def _smallest_p(left: Floats, known: Design, further: Floats) -> float:
+    """By the F-test of the further regressors, on each component's residuals."""
+    from scipy.special import betainc
+
+    freedom = left.shape[1] - known.terms - len(further)
+    before, after = ((e**2).sum(axis=1) for e in (left, known.extended(further).residuals(left)))
+    real = before > 1e-12 * before.max()  # a small table has components of mere rounding
+    if freedom < 1 or not len(further) or not real.any():
+        return 1.0
+    return float(betainc(freedom / 2, len(further) / 2, min(1, (after[real] / before[real]).min())))

@@ -1,0 +1,77 @@
+"""Of the variables and conditions that were chosen, those that a test can use, and for what."""
+
+from collections.abc import Callable, Collection
+from itertools import compress
+
+import numpy as np
+
+from trim_fast._base.errors import listing
+from trim_fast._options.settings import Settings
+from trim_fast._study.inputs import Inputs
+from trim_fast._study.regulators import Regulators
+from trim_fast._study.sampling import Sampling
+from trim_fast._study.screening import screen
+from trim_fast._study.selection import Selection
+from trim_fast._study.study import kind_of
+from trim_fast._study.variables import Variables
+
+
+def usable(
+    inputs: Inputs,
+    sampling: Sampling,
+    selection: Selection,
+    settings: Settings,
+    enough: Callable[[int], bool],
+    threads: int,
+) -> tuple[Variables, Regulators]:
+    """Screened and adjusted. The others are dropped from the selection, with a warning."""
+    warnings, dependence = inputs.warnings, sampling.design.dependence
+    chosen = sorted(selection.variables())
+    sampling.table.check_use(chosen)
+    own = {name: sampling.conditions[name] for name in chosen if name in sampling.conditions}
+    names = [name for name in chosen if name not in own]
+    variables = kind_of(settings).of(sampling.table, names, sampling.depths)
+
+    def drop(names: Collection[str], why: str = "") -> None:
+        nonlocal variables, own
+        if names and why:
+            warnings.append(f"Skipped {why}: {listing(sorted(names))}.")
+        selection.drop(gone := set(names))
+        variables = variables.among([name not in gone for name in variables.names])
+        own = {name: column for name, column in own.items() if name not in gone}
+
+    found = variables.screen(enough)
+    of_conditions = screen(list(own), (column.values for column in own.values()), enough)
+    found.constant = sorted(found.constant + of_conditions.constant)
+    found.scarce = sorted(found.scarce + of_conditions.scarce)
+    warnings += found.warnings()
+    drop(found.unusable)
+    if copies := selection.joined(found.copies):
+        warnings.append(
+            "Edges join copies of one variable (their samples rank alike), so they say nothing "
+            f"about modulation: {listing(copies)}."
+        )
+
+    own |= {column.name: column for column in variables.of_whole_groups(dependence)}
+    variables = variables.among([name not in own for name in variables.names])
+    values = np.array([column.values for column in own.values()])
+    if of_groups := list(compress(own, dependence.of_whole_groups(values))):
+        if obstacle := dependence.whole_groups_obstacle(settings):
+            drop(of_groups, f"as constant within groups, {obstacle}")
+        else:
+            warnings += dependence.whole_groups_warning(settings.threshold)
+    drop(
+        variables.adjust(sampling.design, settings.seed, threads),
+        "as the design explains them wholly",
+    )
+
+    if ends := own.keys() & {name for triple in inputs.triples or () for name in triple[:2]}:
+        warnings.append(
+            f"Left out the triples that have {listing(sorted(ends))} as x or y: it can only be z."
+        )
+    selection.drop_ends(set(own))
+    inputs.only_z = set(own)
+    if of_groups := sorted(own.keys() - sampling.conditions.keys()):
+        inputs.notes.append(f"Constant within groups, so tried only as Z: {listing(of_groups)}.")
+    n = sampling.table.n_samples
+    return variables, Regulators.of(selection.regulator_names(), variables.names, own, n)
