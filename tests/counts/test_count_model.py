@@ -194,3 +194,26 @@ def test_the_core_refuses_arrays_that_do_not_fit(wrong):
     none = _core.Regulators([], [], [], [])
     with pytest.raises(ValueError, match="must"):
         _core.CountTest(**arrays, names=["a"], regulators=none, covariates=[], groups=[], seed=0)
+
+
+@pytest.mark.parametrize("z", ["age", "dose", "weight"])
+@pytest.mark.parametrize("as_file", [False, True])
+def test_examine_takes_a_numeric_condition_as_mine_does(z, as_file, tmp_path):
+    rng = np.random.default_rng(0)
+    cells = pd.Index([f"cell{number}" for number in range(600)], name="cell")
+    columns = {"age": rng.integers(20, 80, 600), "dose": rng.integers(3, size=600)}
+    sheet = pd.DataFrame(columns | {"weight": rng.normal(size=600), "depth": 100}, cells)
+    data = pd.DataFrame(rng.poisson(rng.lognormal(2, 0.5, (600, 2))), cells, ["a", "b"])
+    sheet.to_csv(tmp_path / "cells.csv")
+    options = {"samples": tmp_path / "cells.csv" if as_file else sheet}
+    options |= {"counts": True, "depth": "depth"}
+    (row,) = tf.mine(data, conditions=[z], quiet=True, **options).triples.itertuples()
+    found = tf.examine(data["a"], data["b"], sheet[z], **options)
+    assert (found.trend, found.p_score) == (row.trend, row.p_score)
+    if as_file:
+        with pytest.raises(tf.InputError, match="Rename one"):
+            tf.examine(data["a"], data["b"], sheet[z] + 1, **options)
+    else:
+        beside_genes = options | {"samples": sheet.join(data)}
+        as_gene = tf.examine(data["a"], data["b"], sheet[z], **beside_genes)
+        assert (as_gene.trend == found.trend) == (z == "weight")

@@ -15,6 +15,7 @@ from trim_fast._methods.triple import Triple
 from trim_fast._options.request import PARAMETERS, Request
 from trim_fast._options.settings import Estimator, Null, Settings, Statistic, Test
 from trim_fast._readers.samples import sheet_titles
+from trim_fast._study.arrays import Floats
 
 
 @documented(PARAMETERS)
@@ -49,7 +50,8 @@ def examine(
     ----------
     x, y, z : array_like
         One value for each sample, with NaN where it is missing. A z of categories or text is
-        tested as a condition. ``samples`` is matched to the index of the first Series.
+        tested as a condition. With ``counts``, so is a z that holds no counts or that is named
+        like a column of ``samples``. ``samples`` is matched to the index of the first Series.
     names : three str, optional
         By default the names of three Series, else x, y and z. Names key the random draws, so
         with the same names and null the numbers are those of ``mine``.
@@ -78,16 +80,26 @@ def examine(
     data = pd.DataFrame(dict(zip(labels, vectors, strict=True)))
     if levels is not None:
         data[labels[2]], options["conditions"] = levels, [f"{labels[2]}:category"]
-        if isinstance(samples, pd.DataFrame):
-            options["samples"] = samples.drop(columns=labels[2], errors="ignore")
-        elif samples is not None and labels[2] in sheet_titles(samples):
-            raise InputError(
-                f"{samples} has a column {labels[2]!r} too. Give z another name, with names."
-            )
+    elif counts and _is_no_gene(z, vectors[2], labels, samples):
+        options["conditions"] = [labels[2]]
+    if "conditions" in options and isinstance(samples, pd.DataFrame):
+        options["samples"] = samples.drop(columns=labels[2], errors="ignore")
+    elif levels is not None and samples is not None and labels[2] in sheet_titles(samples):
+        raise InputError(
+            f"{samples} has a column {labels[2]!r} too. Give z another name, with names."
+        )
     if samples is not None or lags is not None:
         data.index = next((v.index for v in (x, y, z) if isinstance(v, pd.Series)), data.index)
     driver = Driver(Request.of(data, triples=[labels], **options), emit)
     return driver.examine(driver.study())
+
+
+def _is_no_gene(z: ArrayLike, values: Floats, labels: Sequence[str], samples: Any) -> bool:
+    """Whether z cannot be counts, or is a column of a sheet that does not hold the genes too."""
+    if np.asarray(z).dtype == bool or not ((values >= 0) & (values == np.rint(values))).all():
+        return True
+    titles = () if samples is None else sheet_titles(samples)
+    return [label in titles for label in labels] == [False, False, True]
 
 
 def _as_categories(values: Any, test: Test | None) -> "pd.Categorical | None":
