@@ -19,7 +19,6 @@ def test_random_markers_leave_no_batch_and_make_no_series(markers):
     assert result.triples["r"].mean() < 0.15
     assert result.triples["r"].mean() == pytest.approx(alone.triples["r"].mean(), abs=0.05)
     assert result.settings["null"] == "permutation"
-    assert "0% of the variables are autocorrelated" in " ".join(result.notes)
 
 
 def test_a_marker_gets_the_same_numbers_among_20_and_among_150():

@@ -11,6 +11,7 @@ import pytest
 
 import trim_fast as tf
 from trim_fast._cli import main
+from trim_fast._methods.columns import X, Y, Z
 from trim_fast._report import figures, render, table
 from trim_fast._results.result import Store, store_of
 
@@ -76,7 +77,7 @@ def test_the_printed_command_repeats_the_best_hit(
         main()
     best, output = result.hits.iloc[0], capsys.readouterr()
     assert not stop.value.code, output.err
-    evidence = store_of(result).method.wording.evidence[0].name
+    evidence = store_of(result).method.shown("evidence")[0].name
     assert f" {best[evidence]:.2f}, " in output.out
 
 
@@ -96,7 +97,7 @@ def test_many_distinct_p_values_are_thinned_but_the_smallest_stay(modulated):
 def test_a_cut_table_keeps_the_best_hits_of_each_regulator(monkeypatch):
     monkeypatch.setattr(table, "_MOST_ROWS", 1200)
     rows = pd.DataFrame({"z": ["strong"] * 2000 + ["weak"] * 50})
-    cells = table.table_of(rows, table.NAMING, ["strong", "weak"]).cells
+    cells = table.table_of(rows, [table.RANK, X, Y, Z], ["strong", "weak"]).cells
     assert [int(rank) for rank, _ in cells] == [*range(1, 1191), *range(2001, 2011)]
 
 

@@ -23,7 +23,7 @@ from trim_fast._study.regulators import Regulators
 from trim_fast._study.variables import Variables
 
 Arrays = dict[str, NDArray[Any]]
-PARTS = ("data", "regulators", "candidates", "design")
+PARTS = ("data", "candidates", "regulators", "design")
 _Made = TypeVar("_Made")
 _TEXTS = ("notes", "warnings", "inputs", "samples_record")
 _PREPARING = threading.RLock()
@@ -92,7 +92,7 @@ class Study:
 
     def saved(self) -> dict[str, Any]:
         """Arrays, and values fit for JSON. The fields of each part are keyed "part.field"."""
-        parts: Any = zip(PARTS[:3], (self.variables, self.regulators, self.candidates), strict=True)
+        parts: Any = zip(PARTS[:3], (self.variables, self.candidates, self.regulators), strict=True)
         return {
             **{f"{key}.{f.name}": getattr(of, f.name) for key, of in parts for f in fields(of)},
             "design.covariates": self.design.covariates,
@@ -102,7 +102,7 @@ class Study:
 
     @classmethod
     def restored(cls, saved: dict[str, Any], settings: Settings) -> Self:
-        variables, regulators, candidates, design = (_part(saved, part) for part in PARTS)
+        variables, candidates, regulators, design = (_part(saved, part) for part in PARTS)
         return cls(
             kind_of(settings)(**variables),
             Regulators(**regulators),
