@@ -15,7 +15,7 @@ from trim_fast._methods.triple import Triple
 from trim_fast._options.request import PARAMETERS, Request
 from trim_fast._options.settings import Estimator, Null, Settings, Statistic, Test
 from trim_fast._readers.samples import sheet_titles
-from trim_fast._study.arrays import Floats
+from trim_fast._study import Floats
 
 
 @documented(PARAMETERS)

@@ -15,9 +15,7 @@ from trim_fast._methods.rows import Chunk, blank_rows, to_table
 from trim_fast._methods.tally import Tally
 from trim_fast._methods.triple import Triple
 from trim_fast._options.settings import Settings
-from trim_fast._study import Needs, Study
-from trim_fast._study.arrays import Floats
-from trim_fast._study.candidates import Block
+from trim_fast._study import Block, Flags, Floats, Needs, Study
 
 
 class Cost(NamedTuple):
@@ -85,7 +83,7 @@ class Method(Needs, ABC):
         """Larger for stronger evidence. ``rows`` is any table with the test's columns."""
 
     @abstractmethod
-    def passes_control(self, rows: Any) -> NDArray[np.bool_]: ...
+    def passes_control(self, rows: Any) -> Flags: ...
 
     @abstractmethod
     def cost(self, study: Study) -> Cost: ...
@@ -128,7 +126,7 @@ class Method(Needs, ABC):
     def retest(self, study: Study, hits: pd.DataFrame, threads: int) -> Retest:
         """The hits of another study, under the names that this one has for their variables."""
 
-    def passes(self, p: ArrayLike, n: ArrayLike) -> NDArray[np.bool_]:
+    def passes(self, p: ArrayLike, n: ArrayLike) -> Flags:
         """The first step, for triples of n samples."""
         floor = 1 / np.maximum(n, 1) if self.settings.floor_passes else 0
         return np.less_equal(p, np.maximum(self.settings.threshold, floor))

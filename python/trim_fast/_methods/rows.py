@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from trim_fast._methods.columns import EFFECTS, Column, Rows
 from trim_fast._methods.tally import Tally
-from trim_fast._study import Study
-from trim_fast._study.arrays import Indices
+from trim_fast._study import Indices, Study
 
 Places = NDArray[np.intp]
 

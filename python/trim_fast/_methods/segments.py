@@ -9,11 +9,11 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from trim_fast import _core
 from trim_fast._methods.columns import EFFECTS
-from trim_fast._study.arrays import Floats
+from trim_fast._study import Floats
 
 _LEAST_VARIANCE = float(np.finfo(float).eps)
 
@@ -27,18 +27,27 @@ class Segments:
     def effect(self) -> str:
         return EFFECTS[_core.effect(self.heights, np.diff(self.bounds))]
 
-    def cuts(self, sorted_z: Floats) -> list[float]:
-        """In Z's units: half way between the last sample of an interval and the next one."""
-        size = len(sorted_z) // self.bounds[-1]
-        return [
-            float(sorted_z[b * size - 1] / 2 + sorted_z[b * size] / 2) for b in self.bounds[1:-1]
-        ]
+    def first_samples(self, n: int) -> list[int]:
+        """Where each interval starts among n sorted samples, in bins of equal size."""
+        return [bound * (n // self.bounds[-1]) for bound in self.bounds[:-1]]
 
-    def intervals(self, sorted_z: Floats) -> pd.DataFrame:
-        cuts = self.cuts(sorted_z)
-        bins = {"start_bin": self.bounds[:-1], "stop_bin": self.bounds[1:]}
-        ends = {"z_from": [sorted_z[0], *cuts], "z_to": [*cuts, sorted_z[-1]]}
-        return pd.DataFrame({**bins, **ends, "level": self.heights})
+    def intervals(self, z: Floats, first: ArrayLike, categorical: bool = False) -> pd.DataFrame:
+        """``z`` is sorted, and each interval starts at its ``first`` sample."""
+        inner, own = cuts(z, first), z[np.asarray(first)]
+        return pd.DataFrame(
+            {
+                "start_bin": self.bounds[:-1],
+                "stop_bin": self.bounds[1:],
+                "z_from": own if categorical else [z[0], *inner],
+                "z_to": own if categorical else [*inner, z[-1]],
+                "level": self.heights,
+            }
+        )
+
+
+def cuts(z: Floats, first: ArrayLike) -> list[float]:
+    """In Z's units: half way between the last sample of an interval and the next one."""
+    return [float(z[at - 1] / 2 + z[at] / 2) for at in np.asarray(first)[1:]]
 
 
 def best_cut(heights: Floats, widths: NDArray[np.intp] | int = 1) -> tuple[float, int]:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from trim_fast._study.arrays import Floats
+from trim_fast._study import Floats
 
 GRAIN = 2.0**-30  # sums of whole numbers do not depend on how a run is cut
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from trim_fast._base.text import printable
 from trim_fast._methods.columns import Column
-from trim_fast._study.arrays import Floats
+from trim_fast._study import Floats
 
 
 @dataclass(frozen=True, kw_only=True)

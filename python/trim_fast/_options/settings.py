@@ -172,6 +172,11 @@ class Settings(Declared):
             )
 
     @property
+    def bin_count(self) -> int:
+        """As the core takes it: 0 for auto."""
+        return 0 if self.bins == "auto" else self.bins
+
+    @property
     def threshold(self) -> float:
         """p_max, or its default."""
         return 0.001 if self.p_max is None else self.p_max

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from trim_fast._base.text import aligned, printable, shortened
 from trim_fast._results.files import Record
+from trim_fast._results.summary import sections_text, table_lines
 
 THRESHOLD = 0.05  # of the p-value at which a hit is replicated, and of its q
 _SHOWN = 10
@@ -99,33 +99,14 @@ def outcomes(table: pd.DataFrame) -> "pd.Series[str]":
     return table["replicated"].map({True: "yes", False: "no"}).where(table["p"].notna(), "untested")
 
 
-def _lines(table: pd.DataFrame) -> list[str]:
-    formats = {"effect_first": ".2f", "effect_new": ".2f", "p": ".2g", "q": ".2g"}
-    named = takewhile(lambda name: name != "replicated", table.columns)
-    columns = [*named, "measure", *formats, "replicated"]
-    cells = [
-        [
-            "" if pd.isna(value) else shortened(format(value, formats.get(name, "")), 32)
-            for name, value in zip(columns, row, strict=True)
-        ]
-        for row in table.assign(replicated=outcomes(table))[columns].itertuples(index=False)
-    ]
-    return aligned([columns, *cells])
-
-
 def summary(replication: ReplicationView, *, notes: bool) -> str:
     table, record = parts_of(replication)
-    best = table.head(_SHOWN)
-    parts = {
-        "Input": record["notes"] if notes else [],
-        f"Best hits of the first run ({len(best)} of {len(table):,})": _lines(best)
-        if len(best)
-        else [],
-        "Warnings": record["warnings"],
-    }
-    sections = [
-        [title, *(f"  {line}" for line in lines)] for title, lines in parts.items() if lines
-    ]
-    return "\n\n".join(
-        "\n".join(map(printable, lines)) for lines in [*sections, verdict(replication)]
-    )
+    sections, best = {"Input": record["notes"] * notes}, table.head(_SHOWN)
+    if len(best):
+        formats = dict.fromkeys(
+            [*takewhile(lambda c: c != "replicated", table.columns), "measure"], ""
+        )
+        formats |= {"effect_first": ".2f", "effect_new": ".2f", "p": ".2g", "q": ".2g"}
+        lines = table_lines(best.assign(replicated=outcomes(best)), formats | {"replicated": ""})
+        sections[f"Best hits of the first run ({len(best)} of {len(table):,})"] = lines
+    return sections_text(sections | {"Warnings": record["warnings"]}, verdict(replication))

@@ -1,9 +1,11 @@
 """Says in plain words what a run found. The terminal and the report share these sentences."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from trim_fast._base.text import aligned, printable, shortened
-from trim_fast._methods import Method
+from trim_fast._methods.columns import Q, S
 from trim_fast._results.files import Record, method_of
 
 _DESIGN = ("adjust", "hidden_factors", "groups", "conditions", "counts")  # told of in the notes
@@ -81,30 +83,32 @@ def verdict(record: Record) -> list[str]:
     return sentences
 
 
-def _hit_lines(hits: pd.DataFrame, method: Method, last: str) -> list[str]:
-    formats = {
-        **{column.name: column.format for column in method.shown("evidence")},
-        "q": ".2g",
-        "s": ".2f",
-    }
-    columns = [*(column.name for column in method.shown("naming")), *formats, last]
+def table_lines(table: pd.DataFrame, formats: Mapping[str, str]) -> list[str]:
+    """The columns that ``formats`` names, aligned under their titles."""
     cells = [
         [
-            "" if pd.isna(value) else shortened(format(value, formats.get(name, "")), _LONGEST_NAME)
-            for name, value in zip(columns, row, strict=True)
+            "" if pd.isna(value) else shortened(format(value, form), _LONGEST_NAME)
+            for form, value in zip(formats.values(), row, strict=True)
         ]
-        for row in hits[columns].itertuples(index=False)
+        for row in table[list(formats)].itertuples(index=False)
     ]
-    return [f"  {line}" for line in aligned([columns, *cells])]
+    return aligned([list(formats), *cells])
+
+
+def sections_text(sections: Mapping[str, list[str]], closing: list[str]) -> str:
+    """Each section that has lines, indented under its title."""
+    parts = [[title, *(f"  {line}" for line in own)] for title, own in sections.items() if own]
+    return "\n\n".join("\n".join(map(printable, lines)) for lines in [*parts, closing])
 
 
 def summary(record: Record, hits: pd.DataFrame, *, notes: bool) -> str:
     notes = notes or any(record["settings"].get(name) for name in _DESIGN)
-    sections = [["Input", *(f"  {note}" for note in record["notes"])]] if notes else []
-    counts = [(f"{count:,}", label) for label, count in stages(record)]
-    sections.append(
-        ["Triples", *(f"  {count:>{len(counts[0][0])}}  {label}" for count, label in counts)]
-    )
+    method, counts = method_of(record), [(f"{n:,}", label) for label, n in stages(record)]
+    sections = {
+        "Input": record["notes"] * notes,
+        "Triples": [f"{count:>{len(counts[0][0])}}  {label}" for count, label in counts],
+    }
+    formats = {c.name: c.format for c in (*method.shown("naming"), *method.shown("evidence"), Q, S)}
     explained = hits["explained_by"].notna()
     for title, part, most, last in (
         ("Best hits", hits[~explained], _BEST_SHOWN, "effect"),
@@ -112,8 +116,5 @@ def summary(record: Record, hits: pd.DataFrame, *, notes: bool) -> str:
     ):
         if len(part):
             heading = f"{title} ({min(most, len(part))} of {len(part):,})"
-            sections.append([heading, *_hit_lines(part.head(most), method_of(record), last)])
-    if record["warnings"]:
-        sections.append(["Warnings", *(f"  {warning}" for warning in record["warnings"])])
-    sections.append(verdict(record))
-    return "\n\n".join("\n".join(map(printable, lines)) for lines in sections)
+            sections[heading] = table_lines(part.head(most), formats | {last: ""})
+    return sections_text(sections | {"Warnings": record["warnings"]}, verdict(record))

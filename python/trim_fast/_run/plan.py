@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from trim_fast._methods import method_for
 from trim_fast._methods.interface import Cost
 from trim_fast._methods.rows import Chunk
-from trim_fast._study import Study
-from trim_fast._study.candidates import Block
+from trim_fast._study import Block, Study
 
 CHUNK_SAMPLES = 120_000_000  # of work, as Cost counts it
 CHUNK_TRIPLES = 200_000

@@ -10,8 +10,7 @@ from trim_fast._methods.columns import Rows
 from trim_fast._methods.rows import best_lag_first
 from trim_fast._methods.tally import Tally
 from trim_fast._methods.triple import Triple
-from trim_fast._study import Study
-from trim_fast._study.arrays import Indices
+from trim_fast._study import Indices, Study
 from trim_fast._study.candidates import Candidates
 
 _EXCESS_P, _EXCESS_SHARE, _LEAST_TESTS = 0.01, 0.1, 1000

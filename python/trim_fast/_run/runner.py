@@ -24,8 +24,7 @@ from trim_fast._run.pool import Pool
 from trim_fast._run.progress import Progress
 from trim_fast._run.shards import done_marker, gather_shards
 from trim_fast._run.workspace import Workspace
-from trim_fast._study import Study
-from trim_fast._study.candidates import Block
+from trim_fast._study import Block, Study
 
 if TYPE_CHECKING:
     from distributed import Client

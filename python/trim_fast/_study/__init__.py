@@ -1,6 +1,9 @@
 """From inputs to a study: the variables in use, the triples to test, and settled settings."""
 
+from trim_fast._study.arrays import Flags, Floats, Indices
+from trim_fast._study.candidates import Block
+from trim_fast._study.dependence import dependence_for
 from trim_fast._study.prepare import Needs, prepare
 from trim_fast._study.study import Study
 
-__all__ = ["Needs", "Study", "prepare"]
+__all__ = ["Block", "Flags", "Floats", "Indices", "Needs", "Study", "dependence_for", "prepare"]

@@ -1,6 +1,6 @@
 """Raw counts: they stay sparse and as they are, and the test fits each gene's mean itself."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from itertools import compress
 from typing import Any, Self, cast
@@ -12,18 +12,14 @@ from trim_fast import _core
 from trim_fast._base.errors import InputError, listing, option
 from trim_fast._options.settings import Settings
 from trim_fast._readers import Table
-from trim_fast._readers.tables.grid import is_sparse
 from trim_fast._study.arrays import Floats, Indices
 from trim_fast._study.dependence import Series
 from trim_fast._study.design import Design
+from trim_fast._study.detection import UNEQUAL_DEPTHS, first_non_count, sums
 from trim_fast._study.regulators import Regulators
 from trim_fast._study.screening import Screen, numbers_of
 from trim_fast._study.sheet import Column
 from trim_fast._study.variables import ScoreTest, Variables, Work
-
-_PIECE = 2**20
-_LEAST_VARIABLES = 6  # to tell a depth from chance
-_UNEQUAL = 0.15  # the depths' standard deviation over their mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +40,7 @@ class Counts(Variables):
         table: Table, given: list[Column], settings: Settings, notes: list[str], warnings: list[str]
     ) -> Floats:
         _check(table, settings)
-        depths = _given_depths(table, given[0], warnings) if given else _sums(table.values)
+        depths = _given_depths(table, given[0], warnings) if given else sums(table.values)
         if empty := int((depths == 0).sum()):
             warnings.append(f"{empty:,} samples have a depth of 0, and are left out.")
         source = f"the column {settings.depth!r}" if settings.depth else "the sum over the table"
@@ -52,12 +48,11 @@ class Counts(Variables):
         return depths
 
     @staticmethod
-    def for_factors(table: Table, depths: Floats, most: int) -> tuple[list[str], Floats]:
+    def for_factors(table: Table, depths: Floats, most: int) -> tuple[list[int], Floats]:
         """The most expressed genes."""
-        totals = np.asarray(table.values.sum(axis=1, dtype=np.float64)).ravel()
+        totals = sums(table.values.T)
         chosen = sorted(range(len(totals)), key=lambda v: (-totals[v], table.variables[v]))[:most]
-        values = np.log1p(table.dense(chosen) * (depths.mean() / depths))
-        return [table.variables[number] for number in chosen], values
+        return chosen, np.log1p(table.dense(chosen) * (depths.mean() / depths))
 
     @classmethod
     def of(cls, table: Table, names: list[str], depths: Floats) -> Self:
@@ -73,30 +68,30 @@ class Counts(Variables):
         cells, starts = np.asarray(sparse.indices, np.int32), np.asarray(sparse.indptr, np.int64)
         return cls(names, sparse.data, cells, starts, depths)
 
-    def _matrix(self) -> Any:
+    def among(self, kept: list[bool]) -> Self:
         from scipy.sparse import csr_array
 
-        return csr_array((self.values, self.cells, self.starts), (len(self.names), len(self.depth)))
-
-    def among(self, kept: list[bool]) -> Self:
-        if all(kept):
-            return self
+        whole = csr_array((self.values, self.cells, self.starts), (len(kept), len(self.depth)))
         names = list(compress(self.names, kept))
-        return self._of_matrix(names, self._matrix()[np.flatnonzero(kept)], self.depth)
-
-    def dense(self) -> Floats:
-        return np.asarray(self._matrix().toarray())
+        return self._of_matrix(names, whole[np.flatnonzero(kept)], self.depth)
 
     def screen(self, enough: Callable[[int], bool]) -> Screen:
         """Ties are a part of the model."""
         return Screen(constant=list(compress(self.names, np.diff(self.starts) == 0)))
 
-    def score_test(
-        self, regulators: Regulators, design: Design, seed: int, threads: int
-    ) -> ScoreTest:
+    def table_warnings(self, table: Table, used: Collection[str], settings: Settings) -> list[str]:
+        return []
+
+    def of_whole_groups(self, design: Design) -> list[Column]:
+        return []
+
+    def adjust(self, design: Design, seed: int, threads: int) -> list[str]:
+        return []
+
+    def score_test(self, z: Regulators, design: Design, seed: int, threads: int) -> ScoreTest:
         counts = self.values, self.cells, self.starts, self.depth
         known = design.covariates, design.dependence.groups
-        return _core.CountTest(*counts, self.names, regulators.compiled(), *known, seed)
+        return _core.CountTest(*counts, self.names, z.compiled(), *known, seed)
 
     def score_work(self, term: float) -> Work:
         return Work(term=0.5, fit=2.5, refit=0.5)  # the core remembers each gene's coefficients
@@ -116,33 +111,13 @@ class Counts(Variables):
         return np.array([fitted.shown(x), fitted.shown(y), fitted.shown_regulator(z)])
 
 
-def _first_other(table: Table) -> tuple[int, float] | None:
-    """The first variable with a value that is no count, and that value."""
-    sparse = is_sparse(table.values)
-    stored = table.values.data[:, None] if sparse else table.values
-    step = max(1, _PIECE // stored.shape[1])
-    for at in range(0, len(stored), step):
-        piece = stored[at : at + step].astype(np.float64)
-        if (other := ~(piece >= 0) | (piece != np.rint(piece))).any():
-            row, column = np.argwhere(other)[0]
-            number = (
-                np.searchsorted(table.values.indptr, at + row, "right") - 1 if sparse else at + row
-            )
-            return int(number), float(piece[row, column])
-    return None
-
-
-def _sums(values: Any) -> Floats:
-    return np.asarray(values.sum(axis=0, dtype=np.float64)).ravel()
-
-
 def _check(table: Table, settings: Settings) -> None:
     if settings.lags is not None or settings.null == Series.null:
         raise InputError(
             f"{option('counts')} takes the samples as independent, so it goes with neither "
             f"{option('lags')} nor the shift null. Leave one of them out."
         )
-    if (other := _first_other(table)) is not None:
+    if (other := first_non_count(table)) is not None:
         remedy = "Give the raw counts, or leave the option out."
         if layers := table.count_layers():
             remedy = f"Counts are in {listing(layers)}: choose one with {option('layer')}."
@@ -158,31 +133,11 @@ def _given_depths(table: Table, column: Column, warnings: list[str]) -> Floats:
             f"The depth {column.name!r} is negative at sample {negative.argmax() + 1:,}. Give "
             "each sample's total count, not its logarithm."
         )
-    both = np.array([column.values, _sums(table.values)])
+    both = np.array([column.values, sums(table.values)])
     own, summed = np.log(both[:, (both > 0).all(axis=0)])
-    if len(own) > 1 and own.std() < 0.25 * summed.std() and summed.std() > 2 * _UNEQUAL:
+    if len(own) > 1 and own.std() < 0.25 * summed.std() and summed.std() > 2 * UNEQUAL_DEPTHS:
         warnings.append(
             f"The depth {column.name!r} varies far less than the table's own sums. It must be "
             "proportional to each sample's total count, and not its logarithm."
         )
     return column.values
-
-
-def counts_warning(table: Table) -> list[str]:
-    """For counts in which two halves of the variables rise and fall together."""
-    if len(table.variables) < _LEAST_VARIABLES or _first_other(table) is not None:
-        return []
-    totals = _sums(table.values.T)
-    if totals.max() < 3 * totals.min() and totals.min() > 0.5 * table.n_samples:
-        return []  # ratings and rounded measurements share a scale, and are seldom 0
-    depth = _sums(table.values)
-    half = _sums(table.values[np.argsort(table.variables)[::2]])
-    if min(half.std(), (depth - half).std()) == 0 or depth.std() < _UNEQUAL * depth.mean():
-        return []
-    if np.corrcoef(half, depth - half)[0, 1] < 0.7:
-        return []
-    low, high = np.percentile(depth, [5, 95])
-    return [
-        f"The table looks like raw counts with unequal depths (mostly {low:,.0f} to {high:,.0f} a "
-        f"sample). Taken as measurements, they give many false hits: set {option('counts')}."
-    ]

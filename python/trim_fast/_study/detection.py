@@ -1,6 +1,7 @@
-"""Variables that are often not detected: zero, or at the floor that normalising makes of a zero."""
+"""Traces of counting in a table: whole numbers, unequal depths, and values often not detected."""
 
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 
@@ -10,13 +11,17 @@ from trim_fast._readers.tables.grid import is_sparse
 from trim_fast._study.arrays import Floats
 from trim_fast._study.screening import blocks
 
+UNEQUAL_DEPTHS = 0.15  # their standard deviation over their mean
 _NOTABLE = 0.1
+_PIECE = 2**20
+_LEAST_VARIABLES = 6  # to tell a depth from chance
 
 
 def _shares(table: Table) -> tuple[Floats, Floats]:
     """For each variable, how often it is at its sample's floor, and how often that or zero.
 
-    A sample's smallest value is a floor only if several variables have it.
+    A sample's smallest value is a floor, which normalising makes of a zero, only if
+    several variables have it.
     """
     if is_sparse(table.values):
         zeros = 1 - np.asarray((table.values != 0).sum(axis=1)).ravel() / table.n_samples
@@ -47,4 +52,44 @@ def floor_warning(table: Table, used: Collection[str]) -> list[str]:
         f"over {_NOTABLE:.0%} of the samples: {listing(often)}. These are probably zeros before "
         f"normalising, and they can make false hits. {option('min_detected')} at "
         f"{1 - _NOTABLE:g} leaves them out."
+    ]
+
+
+def first_non_count(table: Table) -> tuple[int, float] | None:
+    """The first variable with a value that is no count, and that value."""
+    sparse = is_sparse(table.values)
+    stored = table.values.data[:, None] if sparse else table.values
+    step = max(1, _PIECE // stored.shape[1])
+    for at in range(0, len(stored), step):
+        piece = stored[at : at + step].astype(np.float64)
+        if (other := ~(piece >= 0) | (piece != np.rint(piece))).any():
+            row, column = np.argwhere(other)[0]
+            number = (
+                np.searchsorted(table.values.indptr, at + row, "right") - 1 if sparse else at + row
+            )
+            return int(number), float(piece[row, column])
+    return None
+
+
+def sums(values: Any) -> Floats:
+    return np.asarray(values.sum(axis=0, dtype=np.float64)).ravel()
+
+
+def counts_warning(table: Table) -> list[str]:
+    """For counts in which two halves of the variables rise and fall together."""
+    if len(table.variables) < _LEAST_VARIABLES or first_non_count(table) is not None:
+        return []
+    totals = sums(table.values.T)
+    if totals.max() < 3 * totals.min() and totals.min() > 0.5 * table.n_samples:
+        return []  # ratings and rounded measurements share a scale, and are seldom 0
+    depth = sums(table.values)
+    half = sums(table.values[np.argsort(table.variables)[::2]])
+    if min(half.std(), (depth - half).std()) == 0 or depth.std() < UNEQUAL_DEPTHS * depth.mean():
+        return []
+    if np.corrcoef(half, depth - half)[0, 1] < 0.7:
+        return []
+    low, high = np.percentile(depth, [5, 95])
+    return [
+        f"The table looks like raw counts with unequal depths (mostly {low:,.0f} to {high:,.0f} a "
+        f"sample). Taken as measurements, they give many false hits: set {option('counts')}."
     ]

@@ -35,7 +35,8 @@ class Components:
         """Of what the design leaves: components x samples, and their share of the variance."""
         from threadpoolctl import threadpool_limits
 
-        names, values = self.kind.for_factors(self.table, self.depths, self.variables_for(count))
+        chosen, values = self.kind.for_factors(self.table, self.depths, self.variables_for(count))
+        names = [self.table.variables[number] for number in chosen]
         scores = design.adjusted(values, names, self.seed, self.threads)
         del values
         np.nan_to_num(scores, copy=False)

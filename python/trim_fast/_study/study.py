@@ -18,9 +18,8 @@ from trim_fast._study.candidates import Block, Candidates
 from trim_fast._study.counts import Counts
 from trim_fast._study.dependence import Dependence, dependence_for
 from trim_fast._study.design import Design
-from trim_fast._study.measurements import Measurements
 from trim_fast._study.regulators import Regulators
-from trim_fast._study.variables import Variables
+from trim_fast._study.variables import ScoreTest, Variables
 
 Arrays = dict[str, NDArray[Any]]
 PARTS = ("data", "candidates", "regulators", "design")
@@ -30,7 +29,7 @@ _PREPARING = threading.RLock()
 
 
 def kind_of(settings: Settings) -> type[Variables]:
-    return Counts if settings.counts else Measurements
+    return Counts if settings.counts else Variables
 
 
 @dataclass(eq=False)
@@ -89,6 +88,10 @@ class Study:
             if key not in self._cache:
                 self._cache[key] = make()
             return cast(_Made, self._cache[key])
+
+    def score_test(self, threads: int) -> ScoreTest:
+        given = self.regulators, self.design, self.settings.seed, threads
+        return self.cached("score", lambda: self.variables.score_test(*given))
 
     def saved(self) -> dict[str, Any]:
         """Arrays, and values fit for JSON. The fields of each part are keyed "part.field"."""

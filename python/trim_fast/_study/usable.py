@@ -16,6 +16,11 @@ from trim_fast._study.study import kind_of
 from trim_fast._study.variables import Variables
 
 
+def _without(variables: Variables, names: Collection[str]) -> Variables:
+    kept = [name not in names for name in variables.names]
+    return variables if all(kept) else variables.among(kept)
+
+
 def usable(
     inputs: Inputs,
     sampling: Sampling,
@@ -37,7 +42,7 @@ def usable(
         if names and why:
             warnings.append(f"Skipped {why}: {listing(sorted(names))}.")
         selection.drop(gone := set(names))
-        variables = variables.among([name not in gone for name in variables.names])
+        variables = _without(variables, gone)
         own = {name: column for name, column in own.items() if name not in gone}
 
     found = variables.screen(enough)
@@ -52,18 +57,17 @@ def usable(
             f"about modulation: {listing(copies)}."
         )
 
-    own |= {column.name: column for column in variables.of_whole_groups(dependence)}
-    variables = variables.among([name not in own for name in variables.names])
+    own |= {column.name: column for column in variables.of_whole_groups(sampling.design)}
+    variables = _without(variables, own)
     values = np.array([column.values for column in own.values()])
     if of_groups := list(compress(own, dependence.of_whole_groups(values))):
         if obstacle := dependence.whole_groups_obstacle(settings):
             drop(of_groups, f"as constant within groups, {obstacle}")
         else:
             warnings += dependence.whole_groups_warning(settings.threshold)
-    drop(
-        variables.adjust(sampling.design, settings.seed, threads),
-        "as the design explains them wholly",
-    )
+    if sampling.design.adjusts:
+        explained = variables.adjust(sampling.design, settings.seed, threads)
+        drop(explained, "as the design explains them wholly")
 
     if ends := own.keys() & {name for triple in inputs.triples or () for name in triple[:2]}:
         warnings.append(

@@ -1,21 +1,27 @@
 """The variables that may be X and Y, and all that depends on the kind of their values."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
 
 from trim_fast import _core
 from trim_fast._options.settings import Settings
 from trim_fast._readers import Table
 from trim_fast._study.arrays import Floats, Indices
-from trim_fast._study.dependence import Dependence
 from trim_fast._study.design import Design
+from trim_fast._study.detection import counts_warning, floor_warning
 from trim_fast._study.regulators import Regulators
-from trim_fast._study.screening import Screen
+from trim_fast._study.screening import Screen, numbers_of, picked_by_name, screen
 from trim_fast._study.sheet import Column
 
 ScoreTest = _core.ScoreTest | _core.CountTest
+
+_ADJUSTED_CELLS = 2**23  # at once, as the core writes a copy
+_WITH_GAPS = 8  # times the work
 
 
 class Work(NamedTuple):
@@ -27,66 +33,74 @@ class Work(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Variables(ABC):
-    """A subclass is a kind of data. Its further fields are arrays, which shards save."""
+class Variables:
+    """Measurements: any numbers, adjusted once and tested by their ranks.
+
+    Another kind of data is a subclass. Its further fields are arrays, which shards save.
+    """
 
     independent: ClassVar[str] = ""  # why its samples are never taken as a series, if so
     shown: ClassVar[str] = ""  # what a figure's points are, if never the values themselves
 
     names: list[str]  # sorted, so that no number depends on the order of the input
+    values: Floats  # variables x samples, with NaN in a gap
 
     @staticmethod
-    @abstractmethod
     def depths(
         table: Table, given: list[Column], settings: Settings, notes: list[str], warnings: list[str]
     ) -> Floats:
         """Checks that the table is of this kind. A sample with a depth of 0 tells nothing."""
+        return np.ones(table.n_samples)
 
     @staticmethod
-    @abstractmethod
-    def for_factors(table: Table, depths: Floats, most: int) -> tuple[list[str], Floats]:
-        """The names of the variables in which hidden factors are sought, and their values."""
-
-    @staticmethod
-    def table_warnings(table: Table, used: Collection[str], settings: Settings) -> list[str]:
-        return []
+    def for_factors(table: Table, depths: Floats, most: int) -> tuple[list[int], Floats]:
+        """The table's variables in which hidden factors are sought, and their values."""
+        return (chosen := picked_by_name(table, most)), table.dense(chosen)
 
     @classmethod
-    @abstractmethod
-    def of(cls, table: Table, names: list[str], depths: Floats) -> Self: ...
+    def of(cls, table: Table, names: list[str], depths: Floats) -> Self:
+        return cls(names, table.dense(numbers_of(table, names)))
 
-    @abstractmethod
-    def among(self, kept: list[bool]) -> Self: ...
+    def among(self, kept: list[bool]) -> Self:
+        return type(self)(list(compress(self.names, kept)), self.values[kept])
 
-    @abstractmethod
-    def dense(self) -> Floats:
-        """Variables x samples, with NaN in a gap."""
+    def screen(self, enough: Callable[[int], bool]) -> Screen:
+        return screen(self.names, self.values, enough)
 
-    @abstractmethod
-    def screen(self, enough: Callable[[int], bool]) -> Screen: ...
+    def table_warnings(self, table: Table, used: Collection[str], settings: Settings) -> list[str]:
+        return counts_warning(table) or (
+            floor_warning(table, used) if settings.test == "score" else []
+        )
 
-    def of_whole_groups(self, dependence: Dependence) -> list[Column]:
+    def of_whole_groups(self, design: Design) -> list[Column]:
         """Those that are constant within groups, and so can only be Z."""
-        return []
+        found = np.flatnonzero(design.dependence.of_whole_groups(self.values))
+        return [Column(self.names[number], self.values[number].copy()) for number in found]
 
     def adjust(self, design: Design, seed: int, threads: int) -> list[str]:
-        """In place, unless the test itself fits the design. Returns those wholly explained."""
-        return []
+        """In place. Returns those that the design explains wholly."""
+        step = max(1, _ADJUSTED_CELLS // self.values.shape[1])
+        for part in (slice(at, at + step) for at in range(0, len(self.names), step)):
+            self.values[part] = design.adjusted(self.values[part], self.names[part], seed, threads)
+        return [self.names[at] for at in np.flatnonzero(~(np.abs(self.values) > 0).any(axis=1))]
 
-    @abstractmethod
-    def score_test(
-        self, regulators: Regulators, design: Design, seed: int, threads: int
-    ) -> ScoreTest:
+    def score_test(self, z: Regulators, design: Design, seed: int, threads: int) -> ScoreTest:
         """What makes terms of these values."""
+        known = design.covariates, design.dependence.groups, design.dependence.name
+        return _core.ScoreTest(self.values, self.names, z.compiled(), *known, seed, threads)
 
-    @abstractmethod
     def score_work(self, term: float) -> Work:
-        """``term`` is what complete measurements would take."""
+        """``term`` is what complete measurements take."""
+        return Work(term * (_WITH_GAPS if self._has_gaps else 1), fit=0.3, refit=0.3)
 
     def end_warnings(self, test: ScoreTest, ends: Indices, threads: int) -> list[str]:
         """Names those that the test will skip as X or Y."""
         return []
 
-    @abstractmethod
     def points(self, test: ScoreTest, regulators: Regulators, x: int, y: int, z: int) -> Floats:
         """X, Y and Z in each sample, as a figure shows them."""
+        return np.array([self.values[x], self.values[y], regulators.values_of(z, self.values)])
+
+    @cached_property
+    def _has_gaps(self) -> bool:
+        return bool(np.isnan(self.values.sum()))

@@ -22,9 +22,7 @@ from trim_fast._methods.columns import (
 )
 from trim_fast._methods.interface import Method
 from trim_fast._methods.rows import queries_of
-from trim_fast._methods.score.core import bins_of, core_of
-from trim_fast._study import Study
-from trim_fast._study.arrays import Floats
+from trim_fast._study import Floats, Study
 
 _SMALLEST_P = 1e-300
 
@@ -40,7 +38,9 @@ def _correlations_by_level(study: Study, rows: Rows) -> pa.Array:
     texts = np.full(len(rows), None)
     if len(at := np.flatnonzero((rows["level"] >= 0) & (rows["effect"] >= 0))):
         due = rows[at]
-        _, found = core_of(study, 1).describe(queries_of(due), due["level"], *bins_of(study), 1)
+        _, found = study.score_test(1).describe(
+            queries_of(due), due["level"], study.settings.bin_count, study.settings.splits, 1
+        )
         for place, z, correlations in zip(at, due["z"], found, strict=True):
             pairs = zip(study.regulators.levels[z], correlations, strict=False)
             texts[place] = "; ".join(f"{name}: {r:.2f}" for name, r in pairs if not np.isnan(r))

@@ -3,10 +3,8 @@
 import time
 
 from trim_fast._methods.interface import Cost, Method
-from trim_fast._methods.score.core import core_of
 from trim_fast._methods.score.scan import keep_threshold, tail_threshold
-from trim_fast._study import Study
-from trim_fast._study.candidates import Block
+from trim_fast._study import Block, Study
 
 # For one sample of a triple.
 _SCREENED, _EXACT, _WITH_TAIL, _EVERY_COLUMN = 0.02, 0.1, 0.2, 30
@@ -33,7 +31,7 @@ def thread_seconds(method: Method, study: Study) -> float:
     # Of all pairs, the last ones are those among a few nodes.
     edges = whole.edges[-max(1, int(len(whole.edges) * regulators)) :]
     sample = Block(whole.regulators[: max(1, int(regulators))], edges)
-    core_of(study, 1)  # prepares the variables
+    study.score_test(1)  # prepares the variables
     start = time.perf_counter()
     method.run_chunk(study, sample, 1)
     return (time.perf_counter() - start) * work / cost(study, sample).work

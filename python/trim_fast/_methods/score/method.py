@@ -12,7 +12,6 @@ from trim_fast._methods.columns import Column, Rows
 from trim_fast._methods.interface import Computer, Cost, Method, Retest, Wording
 from trim_fast._methods.rows import Chunk, changes
 from trim_fast._methods.score.columns import columns_for, strengths
-from trim_fast._methods.score.core import core_of
 from trim_fast._methods.score.cost import cost, thread_seconds
 from trim_fast._methods.score.obstacles import untestable_conditions
 from trim_fast._methods.score.retest import effects, retest
@@ -22,9 +21,7 @@ from trim_fast._methods.score.triple import examine
 from trim_fast._methods.tally import Tally
 from trim_fast._methods.triple import Triple
 from trim_fast._options.settings import Settings
-from trim_fast._study import Study
-from trim_fast._study.arrays import Flags, Floats
-from trim_fast._study.candidates import Block
+from trim_fast._study import Block, Flags, Floats, Study
 
 
 class Score(Method):
@@ -69,7 +66,7 @@ class Score(Method):
     def settled(self, study: Study, threads: int) -> Settings:
         study.warnings += untestable_conditions(study, threads)
         ends = study.candidates.ends(study.whole.edges)
-        study.warnings += study.variables.end_warnings(core_of(study, threads), ends, threads)
+        study.warnings += study.variables.end_warnings(study.score_test(threads), ends, threads)
         return replace(study.settings, p_max=study.settings.threshold)
 
     def strengths(self, rows: Any) -> Floats:

@@ -4,7 +4,6 @@ from collections import defaultdict
 
 from trim_fast import _core
 from trim_fast._base.errors import listing, option
-from trim_fast._methods.score.core import core_of
 from trim_fast._study import Study
 
 EXPLAINED = _core.SCORE_OBSTACLES.index("explained")
@@ -30,7 +29,7 @@ def untestable_conditions(study: Study, threads: int) -> list[str]:
     """A warning for each reason for which a condition, or a value of whole groups, is skipped."""
     lag, skipped = int(min(study.lags, key=abs)), defaultdict(list)
     for z in study.regulators.with_own_values:
-        if obstacle := core_of(study, threads).obstacle(z, lag):
+        if obstacle := study.score_test(threads).obstacle(z, lag):
             skipped[obstacle].append(study.regulators.names[z])
     return [
         f"Skipped as Z: {listing(names)}, because {reason(obstacle)}."

@@ -7,11 +7,9 @@ import pandas as pd
 
 from trim_fast._methods.interface import Retest
 from trim_fast._methods.rows import queries_of_hits
-from trim_fast._methods.score.core import core_of
 from trim_fast._methods.score.obstacles import reason
 from trim_fast._readers.matching import fold
-from trim_fast._study import Study
-from trim_fast._study.arrays import Floats
+from trim_fast._study import Floats, Study
 
 _TREND_OVER_BEND = 3  # their shares of the false positives
 
@@ -29,7 +27,7 @@ def effects(hits: pd.DataFrame) -> tuple[list[str], Floats]:
 def retest(study: Study, hits: pd.DataFrame, threads: int) -> Retest:
     from scipy.special import ndtr
 
-    queries, core = queries_of_hits(hits, study), core_of(study, threads)
+    queries, core = queries_of_hits(hits, study), study.score_test(threads)
     names, first = effects(hits)
     measures, outcomes = np.array(names), core.test(queries, threads)
     scores = np.where(measures == "bend", outcomes["bend"], outcomes["trend"])

@@ -5,11 +5,8 @@ import numpy as np
 from trim_fast._methods.interface import Method
 from trim_fast._methods.rows import Chunk, triples_of
 from trim_fast._methods.score.columns import rows_of
-from trim_fast._methods.score.core import core_of
 from trim_fast._methods.tally import Tally
-from trim_fast._study import Study
-from trim_fast._study.arrays import Indices
-from trim_fast._study.candidates import Block
+from trim_fast._study import Block, Indices, Study
 
 _EXACT_TESTS = 5_000_000  # up to this many, the tally holds every p-value
 _LEAST_TAIL = 0.001
@@ -29,7 +26,7 @@ def scan(method: Method, study: Study, block: Block, threads: int) -> Chunk:
     candidates, edges = study.candidates, block.edges
     z, lag = np.divmod(np.array(block.regulators, np.int32), len(study.lags))
     regulators = np.column_stack([z, study.lags[lag]])
-    core, keep, tail = core_of(study, threads), keep_threshold(study), tail_threshold(study)
+    core, keep, tail = study.score_test(threads), keep_threshold(study), tail_threshold(study)
     if candidates.is_listed:
         outcomes = core.test(
             _with(candidates.triples(edges.start, edges.stop), regulators), threads

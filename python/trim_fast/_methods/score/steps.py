@@ -5,13 +5,10 @@ import numpy as np
 from trim_fast._methods.columns import EFFECTS, Rows
 from trim_fast._methods.rows import Places, at_best_lag, column_or, queries_of, ranked_on_edges
 from trim_fast._methods.score.columns import squared_z, strengths
-from trim_fast._methods.score.core import bins_of, core_of
 from trim_fast._methods.score.obstacles import EXPLAINED
 from trim_fast._methods.tally import Tally
 from trim_fast._options.settings import Settings
-from trim_fast._study import Study
-from trim_fast._study.arrays import Indices
-from trim_fast._study.dependence import dependence_for
+from trim_fast._study import Indices, Study, dependence_for
 
 ADDITIVE_P = 0.05
 _NO_BEND = 2.0  # as a z-score
@@ -69,14 +66,18 @@ def run_steps(study: Study, rows: Rows, tally: Tally, threads: int) -> None:
 
 def _add_additive(study: Study, rows: Rows, at: Places, threads: int) -> None:
     at = at[np.isnan(rows["p_additive"][at])]
-    rows["p_additive"][at] = core_of(study, threads).additive(queries_of(rows[at]), threads)
+    rows["p_additive"][at] = study.score_test(threads).additive(queries_of(rows[at]), threads)
 
 
 def _add_description(study: Study, rows: Rows, at: Places, threads: int) -> None:
     at = at[rows["effect"][at] < 0]
     due = rows[at]
-    found, _ = core_of(study, threads).describe(
-        queries_of(due), column_or(due, "level", -1), *bins_of(study), threads
+    found, _ = study.score_test(threads).describe(
+        queries_of(due),
+        column_or(due, "level", -1),
+        study.settings.bin_count,
+        study.settings.splits,
+        threads,
     )
     for name in found.dtype.names or ():
         rows[name][at] = found[name]
@@ -97,7 +98,9 @@ def _explainers(study: Study, hits: Rows, rank: Places, threads: int) -> Indices
     for place in range(int(rank.max(initial=0))):
         weaker = np.flatnonzero((rank > place) & (found < 0))
         given = queries[weaker - rank[weaker] + place, 2:]
-        outcomes = core_of(study, threads).test_given(np.hstack([queries[weaker], given]), threads)
+        outcomes = study.score_test(threads).test_given(
+            np.hstack([queries[weaker], given]), threads
+        )
         explained = (outcomes["p_score"] > _BYSTANDER_P) | (outcomes["obstacle"] == EXPLAINED)
         explained |= squared_z(outcomes) <= (1 - _EXPLAINED_SHARE) * squared_z(hits[weaker])
         found[weaker[explained]] = given[explained, 0]

@@ -12,13 +12,12 @@ from trim_fast._base.text import shortened
 from trim_fast._methods.interface import Method
 from trim_fast._methods.rows import queries
 from trim_fast._methods.score.columns import columns_for, rows_of
-from trim_fast._methods.score.core import bins_of, core_of
 from trim_fast._methods.score.obstacles import reason
 from trim_fast._methods.score.steps import fill_every_column, run_steps
+from trim_fast._methods.segments import Segments
 from trim_fast._methods.tally import Tally
 from trim_fast._methods.triple import Description, Triple, with_columns
-from trim_fast._study import Study
-from trim_fast._study.arrays import Floats
+from trim_fast._study import Floats, Study
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -55,13 +54,15 @@ class ScoreTriple(Triple):
 def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -> Triple | None:
     x, y, z = study.numbers(known["x"], known["y"], known["z"])
     query = queries(x, y, z, known.get("lag", 0))
-    core = core_of(study, threads)
+    core = study.score_test(threads)
     outcomes = core.test(query, threads)
     if obstacle := int(outcomes["obstacle"][0]):
         raise InputError(
             "{z!r} cannot be tested on {x!r} - {y!r}".format(**known) + f": {reason(obstacle)}."
         )
-    found = core.profile(query, int(outcomes["level"][0]), *bins_of(study))
+    found = core.profile(
+        query, int(outcomes["level"][0]), study.settings.bin_count, study.settings.splits
+    )
     if not len(found["rows"]):
         return None
     rows = rows_of(outcomes, method)
@@ -72,16 +73,11 @@ def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -
     method.judge(rows, tally)
 
     values = study.variables.points(core, study.regulators, x, y, z)
-    samples = pd.DataFrame(
-        {
-            "x": values[0, found["rows"]],
-            "y": values[1, found["rows"]],
-            "z": values[2, found["z_rows"]],
-        },
-        index=found["rows"].astype(np.int64),
-    )
+    points = np.vstack([values[:2, found["rows"]], values[2, found["z_rows"]]]).T
+    samples = pd.DataFrame(points, found["rows"].astype(np.int64), list("xyz"))
     starts, sorted_z = found["starts"].astype(np.intp), samples["z"].to_numpy()
     names = study.regulators.levels[z]
+    segments = Segments(found["bounds"].tolist(), found["levels"].tolist())
     return ScoreTriple(
         **method.attributes(study, rows) | known,
         null=method.settings.null,
@@ -90,20 +86,5 @@ def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -
         bin_starts=starts,
         categories=[names[int(code)] for code in sorted_z[starts[:-1]] if names],
         samples=samples,
-        intervals=_intervals(found, sorted_z, categorical=bool(names)),
-    )
-
-
-def _intervals(profile: dict[str, NDArray[Any]], z: Floats, categorical: bool) -> pd.DataFrame:
-    bounds = profile["bounds"].astype(np.int64)
-    first = profile["starts"][bounds[:-1]]
-    cuts = z[first[1:] - 1] / 2 + z[first[1:]] / 2
-    return pd.DataFrame(
-        {
-            "start_bin": bounds[:-1],
-            "stop_bin": bounds[1:],
-            "z_from": z[first] if categorical else [z[0], *cuts],
-            "z_to": z[first] if categorical else [*cuts, z[-1]],
-            "level": profile["levels"],
-        }
+        intervals=segments.intervals(sorted_z, starts[segments.bounds[:-1]], bool(names)),
     )

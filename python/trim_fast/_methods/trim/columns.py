@@ -19,7 +19,7 @@ from trim_fast._methods.columns import (
 )
 from trim_fast._methods.rows import blank_rows
 from trim_fast._options.settings import Settings, Statistic
-from trim_fast._study.arrays import Floats
+from trim_fast._study import Floats
 
 STATISTICS: tuple[Statistic, ...] = get_args(Statistic)  # in the order of the core's results
 

@@ -13,8 +13,7 @@ from trim_fast._methods.columns import Rows
 from trim_fast._methods.rows import queries_of
 from trim_fast._methods.trim.columns import extremity
 from trim_fast._methods.trim.scan import binning, p_value, values_of
-from trim_fast._study import Study
-from trim_fast._study.arrays import Floats, Indices
+from trim_fast._study import Floats, Indices, Study
 
 _ROUND_SAMPLES = 2_000_000  # bounds the normals in memory
 _CORRELATED_SAMPLES = 20_000  # of the triples that are correlated together, which stay in cache

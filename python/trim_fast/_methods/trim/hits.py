@@ -7,8 +7,7 @@ from trim_fast._methods.interface import Retest
 from trim_fast._methods.rows import queries_of_hits
 from trim_fast._methods.segments import segment
 from trim_fast._methods.trim.scan import scan, scored_rows, traces_of
-from trim_fast._study import Study
-from trim_fast._study.arrays import Floats
+from trim_fast._study import Floats, Study
 
 
 def outer_heights(study: Study, hits: pd.DataFrame) -> Floats:

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from trim_fast import _core
 from trim_fast._methods.columns import Column, Rows
@@ -24,10 +23,7 @@ from trim_fast._methods.trim.scan import at_every_lag, binning, chosen_p, scan, 
 from trim_fast._methods.trim.triple import examine
 from trim_fast._methods.triple import Triple
 from trim_fast._options.settings import Settings
-from trim_fast._study import Study
-from trim_fast._study.arrays import Floats
-from trim_fast._study.candidates import Block
-from trim_fast._study.dependence import dependence_for
+from trim_fast._study import Block, Flags, Floats, Study, dependence_for
 
 _FIGURE_SAMPLES = 2_000_000  # bounds the null draws that a figure in the report repeats
 _LONG_REFINEMENT = 2e9  # samples that one triple may draw: about half a minute on one thread
@@ -86,7 +82,7 @@ class Trim(Method):
     def strengths(self, rows: Any) -> Floats:
         return extremity(np.asarray(rows[self.ranking]), self.settings.statistic)
 
-    def passes_control(self, rows: Any) -> NDArray[np.bool_]:
+    def passes_control(self, rows: Any) -> Flags:
         return self.passes(rows["p_gaussian"], rows["n"])
 
     def cost(self, study: Study) -> Cost:
@@ -97,7 +93,7 @@ class Trim(Method):
         doublings = math.log(max(1, settings.n_null / _core.LEAST_DRAWS))
         own_null = min(settings.n_null, _core.LEAST_DRAWS + enough * doublings)
         shared_null = min(settings.n_null, _core.LEAST_DRAWS + 2 * enough * triples / edges)
-        gapped = float(np.mean([np.isnan(values).any() for values in study.variables.dense()]))
+        gapped = float(np.mean([np.isnan(values).any() for values in study.variables.values]))
         alone = gapped if study.dependence.shares_draws else 1.0
         surrogates = own_null if candidates.is_listed else settings.threshold * settings.n_null
         draws = triples * (2 + alone * own_null + surrogates) + (1 - alone) * edges * shared_null

@@ -51,7 +51,7 @@ def settle_threshold(study: Study) -> Settings:
     )
     if not study.dependence.has_floor:
         return settled
-    fewest = n - sum(sorted(int(np.isnan(row).sum()) for row in study.variables.dense())[-3:])
+    fewest = n - sum(sorted(int(np.isnan(row).sum()) for row in study.variables.values)[-3:])
     if fewest > 0 and 1 / fewest <= settled.threshold:
         return settled
     needed = math.ceil(round(1 / settled.threshold, 6))

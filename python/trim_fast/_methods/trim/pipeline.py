@@ -5,12 +5,11 @@ import numpy as np
 from trim_fast._methods.columns import EFFECTS, Rows
 from trim_fast._methods.interface import Method
 from trim_fast._methods.rows import Places, at_best_lag, queries_of, ranked_on_edges
-from trim_fast._methods.segments import Segments, entropic_score, segment
+from trim_fast._methods.segments import Segments, cuts, entropic_score, segment
 from trim_fast._methods.trim.bystanders import explainers
 from trim_fast._methods.trim.gaussian import gaussian_p
 from trim_fast._methods.trim.scan import traces_of, values_of
-from trim_fast._study import Study
-from trim_fast._study.arrays import Floats
+from trim_fast._study import Floats, Study
 
 
 def run_steps(
@@ -52,5 +51,5 @@ def _describe(row: np.void, values: Floats, segments: Segments) -> None:
     """Fills the row's s, z_low, z_high and effect."""
     row["s"] = entropic_score(values[:2], segments)
     row["effect"] = EFFECTS.index(segments.effect)
-    if cuts := segments.cuts(values[2]):
-        row["z_low"], row["z_high"] = cuts[0], cuts[-1]
+    if found := cuts(values[2], segments.first_samples(row["n"])):
+        row["z_low"], row["z_high"] = found[0], found[-1]

@@ -13,8 +13,7 @@ from trim_fast._methods.rows import queries_of
 from trim_fast._methods.tally import Tally
 from trim_fast._methods.trim.columns import STATISTICS, statistics
 from trim_fast._methods.trim.scan import p_value, scan
-from trim_fast._study import Study
-from trim_fast._study.arrays import Floats, Indices
+from trim_fast._study import Floats, Indices, Study
 
 _GROWTH = 1.5
 _OPTIMISM = 0.05  # the tail of the lower confidence bound that keeps a triple drawing

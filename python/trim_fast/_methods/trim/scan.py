@@ -11,8 +11,7 @@ from trim_fast._methods.columns import Rows
 from trim_fast._methods.rows import cached_parts
 from trim_fast._methods.trim.columns import STATISTICS, statistics, trim_rows
 from trim_fast._options.settings import Settings
-from trim_fast._study import Study
-from trim_fast._study.arrays import Floats, Indices
+from trim_fast._study import Floats, Indices, Study
 
 Outcomes = NDArray[np.void]
 Trace = dict[str, NDArray[Any]]
@@ -21,19 +20,18 @@ _TRACED_SAMPLES = 4_000_000  # bounds the orderings in memory
 
 
 def binning(settings: Settings) -> _core.Method:
-    bins = 0 if settings.bins == "auto" else settings.bins
-    return _core.Method(settings.estimator, settings.statistic, bins, settings.k)
+    return _core.Method(settings.estimator, settings.statistic, settings.bin_count, settings.k)
 
 
 def values_of(study: Study, query: Indices) -> Floats:
     """X, Y, and Z at its lag."""
     x, y, z, lag = query.tolist()
-    variables = study.variables.dense()
+    variables = study.variables.values
     return np.array([variables[x], variables[y], _delayed(study, z, lag)])
 
 
 def _delayed(study: Study, z: int, lag: int) -> Floats:
-    values = study.regulators.values_of(z, study.variables.dense())
+    values = study.regulators.values_of(z, study.variables.values)
     return study.dependence.delayed(values, lag) if lag else values
 
 
@@ -59,7 +57,7 @@ def scan(
         return _core.Dataset(values, names, settings.seed, threads, study.dependence.groups)
 
     if not (len(queries) and (settings.lags or len(regulators.values))):
-        whole = study.cached("dataset", lambda: dataset(variables.dense(), variables.names))
+        whole = study.cached("dataset", lambda: dataset(variables.values, variables.names))
         numbers = np.column_stack([queries[:, :2], regulators.variables[queries[:, 2::2]]])
         return _core.scan(whole, numbers, *how)
     # One lag at a time, so that memory does not grow with their number.
@@ -67,7 +65,7 @@ def scan(
     for part in (queries[lags == lag] for lag in np.unique(lags)):
         ends, of_ends = np.unique(part[:, :2], return_inverse=True)
         tried, of_tried = np.unique(part[:, 2:].reshape(-1, 2), axis=0, return_inverse=True)
-        values = [*variables.dense()[ends], *(_delayed(study, z, lag) for z, lag in tried.tolist())]
+        values = [*variables.values[ends], *(_delayed(study, z, lag) for z, lag in tried.tolist())]
         # The names key the draws, so lag 0 gives the numbers of a run without lags.
         names = [variables.names[end] for end in ends]
         names += [regulators.names[z] + f"\0{lag}" * (lag != 0) for z, lag in tried.tolist()]

@@ -14,9 +14,7 @@ from trim_fast._methods.trim.columns import STATISTICS, columns_for, statistics
 from trim_fast._methods.trim.pipeline import run_steps
 from trim_fast._methods.trim.scan import scan, scored_rows, values_of
 from trim_fast._methods.triple import Description, Triple, with_columns
-from trim_fast._study import Study
-from trim_fast._study.arrays import Floats
-from trim_fast._study.dependence import dependence_for
+from trim_fast._study import Floats, Study, dependence_for
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -67,6 +65,7 @@ def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -
     method.judge(rows, Tally.of(rows[method.p]))
 
     values = values_of(study, np.array([x, y, z, lag]))[:, trace["rows"]]
+    segments = segment(trace["profile"], settings.splits)
     draws = pd.DataFrame(trace["draws"].reshape(-1, len(STATISTICS)), columns=list(STATISTICS))
     return TrimTriple(
         **method.attributes(study, rows) | known,
@@ -75,7 +74,7 @@ def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -
         null=settings.null,
         profile=trace["profile"],
         samples=pd.DataFrame(values.T, index=trace["rows"].astype(np.int64), columns=list("xyz")),
-        intervals=segment(trace["profile"], settings.splits).intervals(values[2]),
+        intervals=segments.intervals(values[2], segments.first_samples(values.shape[1])),
         null_draws=draws[list(statistics(settings))],
         null_profiles=trace["null_profiles"].reshape(-1, len(trace["profile"])),
         gaussian_draws=np.concatenate(gaussian, axis=1)[0],
