@@ -43,7 +43,7 @@ def beside_blas():
         values = np.random.default_rng(0).normal(size=(variables + 1, n))
         x, z = values[1:].astype(np.float32), values[0].astype(np.float32)
         nodes = np.arange(1, variables + 1)
-        scan = partial(compiled(values).scan, [[0, 0]], nodes, [], [], 0.001, 0.001, 1)
+        scan = partial(compiled(values).scan, [[0, 0]], nodes, variables, [], [], 0.001, 0.001, 1)
         with threadpool_limits(1):
             ours, blas = best_times([scan, lambda x=x, z=z: (x * z) @ x.T])
         pairs = variables * (variables - 1) / 2

@@ -78,7 +78,7 @@ py::tuple run_scan(const OwnedDataset& dataset, const Integers& table, const Met
   for (Trace& one : traces) {
     std::vector<double> draws;
     for (const Statistics& drawn : one.draws) draws.insert(draws.end(), drawn.begin(), drawn.end());
-    details.append(py::dict("rows"_a = to_array(std::move(one.rows)),
+    details.append(py::dict("samples"_a = to_array(std::move(one.samples)),
                             "profile"_a = to_array(std::move(one.profile)),
                             "draws"_a = to_array(std::move(draws)),
                             "null_profiles"_a = to_array(std::move(one.null_profiles))));

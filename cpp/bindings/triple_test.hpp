@@ -201,10 +201,10 @@ class TripleTest {
       return describe(queries.front(), {bins, splits, /*band=*/true}, tester);
     });
     const auto take = [](auto& values) { return to_array(std::move(values)); };
-    return py::dict("rows"_a = take(found.samples), "z_rows"_a = take(found.z_samples),
+    return py::dict("samples"_a = take(found.samples), "z_samples"_a = take(found.z_samples),
                     "starts"_a = take(found.starts), "r"_a = take(found.r),
                     "low"_a = take(found.low), "high"_a = take(found.high),
-                    "bounds"_a = take(found.bounds), "levels"_a = take(found.heights));
+                    "bounds"_a = take(found.bounds), "heights"_a = take(found.heights));
   }
 
   Queries read(const Integers& triples, py::ssize_t columns) const {

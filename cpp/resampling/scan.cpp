@@ -180,7 +180,7 @@ class Scanner {
       profiler.add(order);
       if (traces_ == nullptr) continue;
       for (std::uint32_t at = 0; at < group.edge.size(); ++at) {
-        (*traces_)[members[i]].rows.push_back(group.edge.row(order[at]));
+        (*traces_)[members[i]].samples.push_back(group.edge.row(order[at]));
       }
     }
     profiler.finish();

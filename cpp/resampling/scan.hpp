@@ -45,7 +45,7 @@ struct Outcome {
 
 // What lies behind an Outcome.
 struct Trace {
-  std::vector<std::uint32_t> rows;  // the complete samples, in ascending order of Z
+  std::vector<std::uint32_t> samples;  // the complete samples, in ascending order of Z
   std::vector<double> profile;
   std::vector<Statistics> draws;
   std::vector<double> null_profiles;  // of the first kLeastDraws draws, one after the other

@@ -99,6 +99,14 @@ def test_bins_that_the_new_table_cannot_fill_give_way():
     assert "20 bins" in replication.warnings[0]
 
 
+def test_bins_give_way_where_gaps_leave_too_few_samples():
+    result, new = mine(cohort(0), n_null=1000, bins=8), cohort(1)
+    new.iloc[55:, 1:] = np.nan
+    replication = tf.replicate(result, new)
+    assert replication.counts["tested"] == len(result.hits) > 0
+    assert "8 bins" in " ".join(replication.warnings)
+
+
 def with_levels(seed, correlations, n=450):
     rng = np.random.default_rng(seed)
     kind = rng.choice(list(correlations), n)

@@ -50,8 +50,8 @@ def examine(
     ----------
     x, y, z : array_like
         One value for each sample, with NaN where it is missing. A z of categories or text is
-        tested as a condition. With ``counts``, so is a z that holds no counts or that is named
-        like a column of ``samples``. ``samples`` is matched to the index of the first Series.
+        tested as a condition. With ``counts``, so is a z with fractions or negative values, or
+        named like a column of ``samples``. That is matched to the index of the first Series.
     names : three str, optional
         By default the names of three Series, else x, y and z. Names key the random draws, so
         with the same names and null the numbers are those of ``mine``.
@@ -75,7 +75,7 @@ def examine(
         raise InputError(
             f"Three variables do not tell the depth of their counts. Give {option('depth')}."
         )
-    levels = _as_categories(z, test)
+    levels = _as_categories(z, test == "score" or counts)
     vectors = paired(x=x, y=y, z=z if levels is None else _like(z, levels.codes))
     data = pd.DataFrame(dict(zip(labels, vectors, strict=True)))
     if levels is not None:
@@ -96,13 +96,14 @@ def examine(
 
 def _is_no_gene(z: ArrayLike, values: Floats, labels: Sequence[str], samples: Any) -> bool:
     """Whether z cannot be counts, or is a column of a sheet that does not hold the genes too."""
-    if np.asarray(z).dtype == bool or not ((values >= 0) & (values == np.rint(values))).all():
+    if np.asarray(z).dtype == bool or ((values < 0) | (values % 1 > 0)).any():
         return True
     titles = () if samples is None else sheet_titles(samples)
-    return [label in titles for label in labels] == [False, False, True]
+    name = getattr(z, "name", None) if labels == tuple("xyz") else labels[2]
+    return name in titles and labels[0] not in titles and labels[1] not in titles
 
 
-def _as_categories(values: Any, test: Test | None) -> "pd.Categorical | None":
+def _as_categories(values: Any, scored: bool) -> "pd.Categorical | None":
     """None for numbers, however stored, unless they are categories given to the score test."""
     if np.ndim(values) != 1:
         return None
@@ -114,7 +115,7 @@ def _as_categories(values: Any, test: Test | None) -> "pd.Categorical | None":
         for c in cells[pd.to_numeric(cells, errors="coerce").isna()]
         if str(c).lower() != "nan"
     )
-    declared = test == "score" and isinstance(series.dtype, pd.CategoricalDtype)
+    declared = scored and isinstance(series.dtype, pd.CategoricalDtype)
     return pd.Categorical(cells) if text or declared else None
 
 

@@ -65,8 +65,8 @@ def _title(record: Record) -> str:
 
 def _panels(store: Store, rows: pd.DataFrame) -> str:
     text, settings = store.method.wording.panels, store.method.settings
-    if shown := kind_of(settings).shown:
-        text += f" {shown}"
+    if caption := kind_of(settings).caption:
+        text += f" {caption}"
     elif settings.adjust or settings.hidden_factors or settings.groups:
         text += " Measurements are shown as normal scores, adjusted for the design."
     if "level" in rows and rows["level"].notna().any():

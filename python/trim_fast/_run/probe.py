@@ -41,7 +41,7 @@ def examine(study: Study, row: dict[str, Any], threads: int) -> Triple | None:
         best = ranked[method.passes(ranked[method.p], ranked["n"]).argmax()]  # the first, if none
         row = {"lag": int(best["lag"]), "q": float(best["q"])} | row
     triple = method.examine(study, row, threads)
-    adjusted = study.design.adjusts or bool(study.variables.shown)
+    adjusted = study.design.adjusts or study.variables.modelled
     return triple and replace(triple, by_lag=by_lag, adjusted=adjusted)
 
 

@@ -22,6 +22,7 @@ from trim_fast._study import Study
 from trim_fast._study.inputs import Inputs, Named, input_records
 from trim_fast._study.prepare import NoCandidates, study_of
 from trim_fast._study.sampling import read_sampling
+from trim_fast._study.screening import blocks, numbers_of
 from trim_fast._study.sheet import KINDS_HINT, with_kinds
 
 # They chose the first run's candidates and hits, and have no say in a retest.
@@ -85,8 +86,9 @@ def _second_study(
         return inputs, None
     try:
         sampling = read_sampling(inputs, settings, threads)
-        method = _method_for(settings, sampling.table.n_samples, inputs.warnings)
-        request = replace(request, settings=method.settings, inputs=listed)
+        method = _method_for(settings, _usable_samples(inputs, settings), inputs.warnings)
+        tested = [entry for name, entry in conditions.items() if name in sampling.conditions]
+        request = replace(request, settings=replace(method.settings, conditions=tested))
         return inputs, study_of(inputs, sampling, request, method)
     except NoCandidates:
         pass
@@ -94,6 +96,17 @@ def _second_study(
         inputs.refusal = "the table is too small for the test and its design"
         inputs.warnings.append(str(error))
     return inputs, None
+
+
+def _usable_samples(inputs: Inputs, settings: Settings) -> int:
+    """What the bins must fit: the samples of the scarcest variable, in the hit that has most."""
+    table, triples = inputs.table, inputs.triples or []
+    if settings.bins == "auto":
+        return table.n_samples
+    names = sorted({name for triple in triples for name in triple} & set(table.variables))
+    counts = [(block == block).sum(axis=1) for block in blocks(table, numbers_of(table, names))]
+    present = dict(zip(names, np.concatenate(counts).tolist(), strict=True))
+    return int(max(min(present.get(name, table.n_samples) for name in hit) for hit in triples))
 
 
 def _method_for(settings: Settings, n: int, warnings: list[str]) -> Method:

@@ -1,6 +1,6 @@
 """Raw counts: they stay sparse and as they are, and the test fits each gene's mean itself."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import compress
 from typing import Any, Self, cast
@@ -18,14 +18,14 @@ from trim_fast._study.design import Design
 from trim_fast._study.detection import UNEQUAL_DEPTHS, first_non_count, sums
 from trim_fast._study.regulators import Regulators
 from trim_fast._study.screening import Screen, numbers_of
-from trim_fast._study.sheet import Column
+from trim_fast._study.sheet import Attribute
 from trim_fast._study.variables import ScoreTest, Variables, Work
 
 
 @dataclass(frozen=True, eq=False)
 class Counts(Variables):
-    independent = "counts are taken as independent samples"
-    shown = (
+    modelled = True
+    caption = (
         "The points are counts as normal scores, adjusted for depth and the design. The "
         "correlations are those of the rates, without the counting noise that the points show."
     )
@@ -37,7 +37,11 @@ class Counts(Variables):
 
     @staticmethod
     def depths(
-        table: Table, given: list[Column], settings: Settings, notes: list[str], warnings: list[str]
+        table: Table,
+        given: list[Attribute],
+        settings: Settings,
+        notes: list[str],
+        warnings: list[str],
     ) -> Floats:
         _check(table, settings)
         depths = _given_depths(table, given[0], warnings) if given else sums(table.values)
@@ -79,15 +83,6 @@ class Counts(Variables):
         """Ties are a part of the model."""
         return Screen(constant=list(compress(self.names, np.diff(self.starts) == 0)))
 
-    def table_warnings(self, table: Table, used: Collection[str], settings: Settings) -> list[str]:
-        return []
-
-    def of_whole_groups(self, design: Design) -> list[Column]:
-        return []
-
-    def adjust(self, design: Design, seed: int, threads: int) -> list[str]:
-        return []
-
     def score_test(self, z: Regulators, design: Design, seed: int, threads: int) -> ScoreTest:
         counts = self.values, self.cells, self.starts, self.depth
         known = design.covariates, design.dependence.groups
@@ -127,7 +122,7 @@ def _check(table: Table, settings: Settings) -> None:
         )
 
 
-def _given_depths(table: Table, column: Column, warnings: list[str]) -> Floats:
+def _given_depths(table: Table, column: Attribute, warnings: list[str]) -> Floats:
     if (negative := column.values < 0).any():
         raise InputError(
             f"The depth {column.name!r} is negative at sample {negative.argmax() + 1:,}. Give "

@@ -7,7 +7,7 @@ import pandas as pd
 
 from trim_fast._base.errors import TooLittle, option
 from trim_fast._study.arrays import Floats
-from trim_fast._study.sheet import Column
+from trim_fast._study.sheet import Attribute
 
 _KNOTS = 5
 _LEAST_LEFT = 20  # samples beyond the terms of the design
@@ -24,7 +24,7 @@ def splines(values: Floats) -> Floats:
     return np.array([np.interp(scores, knots, peak) for peak in np.eye(len(knots))])[1:]
 
 
-def regressors(columns: Iterable[Column], n: int) -> Floats:
+def regressors(columns: Iterable[Attribute], n: int) -> Floats:
     """A gap, which only a condition can have, is taken as a middling value or the first level."""
     parts = [
         column.values == np.arange(1, len(column.levels))[:, None]
@@ -35,13 +35,13 @@ def regressors(columns: Iterable[Column], n: int) -> Floats:
     return np.concatenate([np.empty((0, n)), *parts])
 
 
-def terms_of(column: Column) -> int:
+def terms_of(column: Attribute) -> int:
     return (
         len(column.levels) - 1 if column.levels else len(regressors([column], column.values.size))
     )
 
 
-def check_room(columns: Sequence[Column], factors: int, n: int) -> None:
+def check_room(columns: Sequence[Attribute], factors: int, n: int) -> None:
     """Refuses a design whose terms would use up over half of the samples."""
     terms = {f"the column {column.name!r}": terms_of(column) for column in columns}
     terms[option("hidden_factors")] = factors

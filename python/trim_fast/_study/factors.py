@@ -11,7 +11,6 @@ from trim_fast._study.covariates import splines
 from trim_fast._study.design import Design
 from trim_fast._study.variables import Variables
 
-_MOST_VARIABLES = 2000
 _MOST_CELLS = 50_000_000
 _SAMPLES_A_CURVE = 40  # with fewer for each factor, a straight line must do
 
@@ -25,11 +24,12 @@ class Components:
     depths: Floats
     seed: int
     threads: int
+    most_variables: int = 2000
 
     def variables_for(self, count: int) -> int:
         """In how many variables that many are sought."""
         affordable = max(20 * count, _MOST_CELLS // self.table.n_samples)
-        return min(len(self.table.variables), _MOST_VARIABLES, affordable)
+        return min(len(self.table.variables), self.most_variables, affordable)
 
     def leading(self, design: Design, count: int) -> tuple[Floats, float]:
         """Of what the design leaves: components x samples, and their share of the variance."""

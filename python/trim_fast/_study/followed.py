@@ -14,29 +14,28 @@ from trim_fast._study.arrays import Floats
 from trim_fast._study.covariates import regressors, terms_of
 from trim_fast._study.design import Design
 from trim_fast._study.factors import Components
-from trim_fast._study.sheet import Column
+from trim_fast._study.sheet import Attribute
 
-_ONE_NUMBER = 4  # its terms
-_HARMLESS, _MOST = 0.02, 0.05  # terms for each sample
-_COMPONENTS = 10
+_SURPLUS_COMPONENTS = 10  # beyond the hidden factors
+_MOST = 1 / 8  # terms for each sample
 _FALSE_CHOICE = 0.001  # the chance that any unrelated condition is chosen
 
 
 class Followed(NamedTuple):
-    chosen: list[Column]
-    beyond_room: list[Column]  # followed too, but the samples cannot bear their terms
+    chosen: list[Attribute]
+    left_out: list[Attribute]  # followed too, but the samples cannot bear their terms
 
 
 def followed_conditions(
-    conditions: Collection[Column], components: Components, design: Design
+    conditions: Collection[Attribute], components: Components, design: Design, factors: int
 ) -> Followed:
     """All of a few. Of many, those that go with a leading component, the closest first."""
     n = components.table.n_samples
-    if sum(map(terms_of, conditions)) <= max(_ONE_NUMBER, _HARMLESS * n):
+    if sum(map(terms_of, conditions)) <= _harmless_terms(n):
         return Followed(list(conditions), [])
-    leading, _ = components.leading(design, _COMPONENTS)
+    leading, _ = components.leading(design, factors + _SURPLUS_COMPONENTS)
     threshold = _FALSE_CHOICE / (len(conditions) * len(leading))
-    chosen: list[Column] = []
+    chosen: list[Attribute] = []
     rest = sorted(conditions, key=lambda condition: condition.name)
     while True:
         known = design.extended(regressors(chosen, n))
@@ -46,6 +45,11 @@ def followed_conditions(
         if not rest or (chosen and sum(map(terms_of, [*chosen, rest[0]])) > _MOST * n):
             return Followed(chosen, rest)
         chosen.append(rest.pop(0))
+
+
+def _harmless_terms(n: int) -> float:
+    """Those of one number, of three if they take under 5% of the samples, or else 2%."""
+    return max(4, min(12, 0.05 * n), 0.02 * n)
 
 
 def _smallest_p(left: Floats, known: Design, further: Floats) -> float:

@@ -11,9 +11,9 @@ from trim_fast._base.errors import option
 from trim_fast._options.settings import Settings
 from trim_fast._readers import Table
 from trim_fast._study.arrays import Floats
-from trim_fast._study.blocks import sorted_blocks
 from trim_fast._study.design import Design
 from trim_fast._study.screening import blocks, picked_by_name
+from trim_fast._study.sorted_groups import sorted_blocks
 
 _MOST_VARIABLES = 500
 _BLOCK_CELLS = 2_000_000  # of the variables in which blocks are sought
@@ -44,7 +44,10 @@ class _Autocorrelation:
         series: list[Floats] = []
         for block in blocks(table, picked_by_name(table, _MOST_VARIABLES, names)):
             ranks = pd.DataFrame(block).rank(axis=1).to_numpy()
-            for residuals in design.residuals(ranks)[:, order]:
+            # Zeros stand in the gaps, as a fit for each variable's own samples would be slow.
+            centred = replace(design, covariates=design.covariates[:0]).residuals(ranks)
+            fitted = np.where(np.isnan(ranks), np.nan, design.residuals(np.nan_to_num(centred)))
+            for residuals in fitted[:, order]:
                 present = ~np.isnan(residuals)
                 left, group = residuals[present], groups[present]
                 if (squares := (left**2).sum()) < 1e-9:

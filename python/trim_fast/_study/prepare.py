@@ -8,7 +8,7 @@ from trim_fast._base.runtime import thread_count
 from trim_fast._options.request import Request
 from trim_fast._options.settings import Settings
 from trim_fast._study.dependence import dependence_for
-from trim_fast._study.detection import seldom_detected
+from trim_fast._study.detection import counts_warning, floor_warning, seldom_detected
 from trim_fast._study.digests import digests
 from trim_fast._study.inputs import Inputs, input_records
 from trim_fast._study.lags import check_lags, spacing_warning
@@ -102,11 +102,12 @@ def study_of(inputs: Inputs, sampling: Sampling, request: Request, needs: Needs)
             "--min-distance, --focus, --regulators, --exclude or --drop-outliers."
         )
     used = {*variables.names, *regulators.names} - sampling.conditions.keys()
-    warnings += variables.table_warnings(table, used, settings)
-    if variables.independent:
+    if variables.modelled:
         settings = replace(settings, null=design.dependence.null)
-        notes.append(f"Null: {settings.null}, as {variables.independent}.")
+        notes.append(f"Null: {settings.null}, as counts are taken as independent samples.")
     else:
+        floors = floor_warning(table, used) if settings.test == "score" else []
+        warnings += counts_warning(table) or floors
         known = design.extended(sampling.followed)
         settings = settle_null(table, used, known, settings, notes, warnings)
     design = replace(design, dependence=dependence_for(settings.null)(design.dependence.groups))

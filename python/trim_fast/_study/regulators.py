@@ -8,7 +8,7 @@ import numpy as np
 
 from trim_fast import _core
 from trim_fast._study.arrays import Floats, Indices
-from trim_fast._study.sheet import Column
+from trim_fast._study.sheet import Attribute
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,9 @@ class Regulators:
     levels: list[list[str]]  # for each, the names of its categories, whose codes its values are
 
     @classmethod
-    def of(cls, names: list[str], variables: list[str], own: Mapping[str, Column], n: int) -> Self:
+    def of(
+        cls, names: list[str], variables: list[str], own: Mapping[str, Attribute], n: int
+    ) -> Self:
         number = {name: at for at, name in enumerate(variables)}
         return cls(
             names,
@@ -29,10 +31,6 @@ class Regulators:
             np.array([own[name].values for name in names if name in own]).reshape(-1, n),
             [own[name].levels if name in own else [] for name in names],
         )
-
-    @property
-    def with_own_values(self) -> list[int]:
-        return np.flatnonzero(self.variables < 0).tolist()
 
     def compiled(self) -> _core.Regulators:
         return _core.Regulators(

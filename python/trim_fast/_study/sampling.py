@@ -15,7 +15,7 @@ from trim_fast._study.design import Design
 from trim_fast._study.factors import Components, hidden_factors
 from trim_fast._study.followed import followed_conditions
 from trim_fast._study.inputs import Inputs
-from trim_fast._study.sheet import Column
+from trim_fast._study.sheet import Attribute
 from trim_fast._study.study import kind_of
 
 
@@ -24,7 +24,7 @@ class Sampling:
     table: Table  # of the samples in use
     depths: Floats
     design: Design  # as yet of independent samples
-    conditions: dict[str, Column]
+    conditions: dict[str, Attribute]
     followed: Floats  # the regressors of the conditions that the table follows
     kinds: dict[str, str]  # how each covariate and condition was taken
 
@@ -52,17 +52,20 @@ def read_sampling(inputs: Inputs, settings: Settings, threads: int) -> Sampling:
         )
 
     components = Components(table, kind, depths, settings.seed, threads)
-    needed = settings.hidden_factors or not kind.independent
-    chosen, beyond_room = followed_conditions(conditions if needed else [], components, design)
+    needed = settings.hidden_factors or not kind.modelled
+    sought = components if settings.hidden_factors else replace(components, most_variables=300)
+    chosen, left_out = followed_conditions(
+        conditions if needed else [], sought, design, settings.hidden_factors
+    )
     followed = regressors(chosen, table.n_samples)
     if count := settings.hidden_factors:
         design = design.extended(
             hidden_factors(components, design.extended(followed), count, notes, warnings)
         )
-        if beyond_room:
+        if left_out:
             warnings.append(
                 "The table follows more conditions than can be kept out of the hidden factors, "
-                f"which may hide the effects of {listing(c.name for c in beyond_room)}. Test "
+                f"which may hide the effects of {listing(c.name for c in left_out)}. Test "
                 "those in a run of their own."
             )
     taken = (*columns["adjust"], *columns["conditions"])
@@ -70,7 +73,7 @@ def read_sampling(inputs: Inputs, settings: Settings, threads: int) -> Sampling:
     return Sampling(table, depths, design, {c.name: c for c in conditions}, followed, kinds)
 
 
-def _design(columns: sheet.Columns, factors: int, n: int, warnings: list[str]) -> Design:
+def _design(columns: sheet.Attributes, factors: int, n: int, warnings: list[str]) -> Design:
     for column in (*columns["adjust"], *columns["groups"]):
         if np.ptp(column.values) == 0:
             warnings.append(f"{column.name!r} is the same in all samples, so it changes nothing.")
@@ -88,7 +91,7 @@ def _design(columns: sheet.Columns, factors: int, n: int, warnings: list[str]) -
     return Design(regressors(adjusted, n), Dependence(groups))
 
 
-def _conditions(columns: sheet.Columns, inputs: Inputs) -> list[Column]:
+def _conditions(columns: sheet.Attributes, inputs: Inputs) -> list[Attribute]:
     usable = []
     for column in columns["conditions"]:
         try:

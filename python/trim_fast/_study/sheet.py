@@ -28,19 +28,21 @@ _CATEGORY_TITLE = re.compile(  # by its last word, but for a "number" after that
 
 
 @dataclass(frozen=True)
-class Column:
+class Attribute:
+    """What a column of the sheet says of each sample."""
+
     name: str
     values: NDArray[np.float64]  # numbers, or positions in ``levels``; NaN in a gap
     levels: list[str] = field(default_factory=list)  # empty for numbers
 
-    def among(self, kept: NDArray[np.bool_]) -> "Column":
+    def among(self, kept: NDArray[np.bool_]) -> "Attribute":
         """At these samples, and without the levels that none of them has."""
         values = self.values[kept]
         if not self.levels:
             return replace(self, values=values)
         used = np.unique(values[~np.isnan(values)])
         codes = np.where(np.isnan(values), np.nan, np.searchsorted(used, values))
-        return Column(self.name, codes, [self.levels[int(code)] for code in used])
+        return Attribute(self.name, codes, [self.levels[int(code)] for code in used])
 
     def __str__(self) -> str:
         if not self.levels:
@@ -50,7 +52,7 @@ class Column:
         )
 
 
-Columns = dict[str, list[Column]]  # by role
+Attributes = dict[str, list[Attribute]]  # by role
 
 
 def _split(entry: str) -> tuple[str, str | None]:
@@ -86,7 +88,7 @@ def with_kinds(settings: Settings, role: str, kinds: Mapping[str, str]) -> dict[
     }
 
 
-def read_columns(sheet: Sheet, settings: Settings, warnings: list[str]) -> Columns:
+def read_columns(sheet: Sheet, settings: Settings, warnings: list[str]) -> Attributes:
     fixed = {"groups": "category", "depth": "number"}
     return {
         role: [
@@ -98,7 +100,7 @@ def read_columns(sheet: Sheet, settings: Settings, warnings: list[str]) -> Colum
     }
 
 
-def _column(sheet: Sheet, name: str, role: str, kind: str | None, warnings: list[str]) -> Column:
+def _column(sheet: Sheet, name: str, role: str, kind: str | None, warnings: list[str]) -> Attribute:
     which, spellings = pd.factorize(np.array(sheet.columns[name].cells, object))
     cells, numbers = spellings[which], np.asarray(pd.to_numeric(spellings, "coerce"), float)[which]
     doubtful = np.array([cell.lower() in _LIKE_MISSING for cell in spellings], bool)[which]
@@ -116,7 +118,7 @@ def _column(sheet: Sheet, name: str, role: str, kind: str | None, warnings: list
         kind is None
         and not (text.any() or sheet.columns[name].is_text or _look_like_codes(name, numbers, role))
     ):
-        return Column(name, numbers)
+        return Attribute(name, numbers)
     if text.any() and doubtful.any():
         warnings.append(
             f"In the column {name!r}, {listing(sorted(set(cells[doubtful])))} is kept as a "
@@ -125,7 +127,9 @@ def _column(sheet: Sheet, name: str, role: str, kind: str | None, warnings: list
     present = cells[(cells != "") & (text.any() | ~doubtful)]
     levels = sorted(set(present), key=None if text.any() else lambda cell: (float(cell), cell))
     codes = {level: code for code, level in enumerate(levels)}
-    return Column(name, np.array([codes.get(s, np.nan) for s in spellings], float)[which], levels)
+    return Attribute(
+        name, np.array([codes.get(s, np.nan) for s in spellings], float)[which], levels
+    )
 
 
 def _look_like_codes(name: str, numbers: NDArray[np.float64], role: str) -> bool:
@@ -138,7 +142,7 @@ def _look_like_codes(name: str, numbers: NDArray[np.float64], role: str) -> bool
 
 
 def complete_samples(
-    columns: Columns, n: int, settings: Settings, warnings: list[str]
+    columns: Attributes, n: int, settings: Settings, warnings: list[str]
 ) -> NDArray[np.bool_]:
     """Those without a gap in the design. A gap in a condition concerns only its own triples."""
     kept = np.ones(n, bool)
@@ -155,7 +159,7 @@ def complete_samples(
     return kept
 
 
-def without_rare_levels(column: Column, warnings: list[str]) -> Column:
+def without_rare_levels(column: Attribute, warnings: list[str]) -> Attribute:
     if not column.levels:
         return column
     sizes = Counter(column.values[~np.isnan(column.values)].tolist())
@@ -176,7 +180,7 @@ def without_rare_levels(column: Column, warnings: list[str]) -> Column:
     return replace(column, values=values).among(np.ones(len(values), bool))
 
 
-def check_within_groups(condition: Column, groups: Column) -> None:
+def check_within_groups(condition: Attribute, groups: Attribute) -> None:
     """A few stray samples would make a property of whole groups a test of just those samples."""
     frame = pd.DataFrame({"group": groups.values, "value": condition.values}).dropna()
     sizes = frame.value_counts().groupby("group")
@@ -189,7 +193,7 @@ def check_within_groups(condition: Column, groups: Column) -> None:
         )
 
 
-def describe(columns: Columns) -> list[str]:
+def describe(columns: Attributes) -> list[str]:
     """The design, for the notes."""
     notes = [
         f"{title}: {'; '.join(map(str, columns[role]))}."

@@ -57,7 +57,8 @@ def usable(
             f"about modulation: {listing(copies)}."
         )
 
-    own |= {column.name: column for column in variables.of_whole_groups(sampling.design)}
+    if not variables.modelled:
+        own |= {column.name: column for column in variables.of_whole_groups(sampling.design)}
     variables = _without(variables, own)
     values = np.array([column.values for column in own.values()])
     if of_groups := list(compress(own, dependence.of_whole_groups(values))):
@@ -65,7 +66,7 @@ def usable(
             drop(of_groups, f"as constant within groups, {obstacle}")
         else:
             warnings += dependence.whole_groups_warning(settings.threshold)
-    if sampling.design.adjusts:
+    if sampling.design.adjusts and not variables.modelled:
         explained = variables.adjust(sampling.design, settings.seed, threads)
         drop(explained, "as the design explains them wholly")
 

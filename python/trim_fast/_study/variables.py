@@ -1,6 +1,6 @@
 """The variables that may be X and Y, and all that depends on the kind of their values."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
@@ -13,10 +13,9 @@ from trim_fast._options.settings import Settings
 from trim_fast._readers import Table
 from trim_fast._study.arrays import Floats, Indices
 from trim_fast._study.design import Design
-from trim_fast._study.detection import counts_warning, floor_warning
 from trim_fast._study.regulators import Regulators
 from trim_fast._study.screening import Screen, numbers_of, picked_by_name, screen
-from trim_fast._study.sheet import Column
+from trim_fast._study.sheet import Attribute
 
 ScoreTest = _core.ScoreTest | _core.CountTest
 
@@ -39,15 +38,20 @@ class Variables:
     Another kind of data is a subclass. Its further fields are arrays, which shards save.
     """
 
-    independent: ClassVar[str] = ""  # why its samples are never taken as a series, if so
-    shown: ClassVar[str] = ""  # what a figure's points are, if never the values themselves
+    # Whether the test itself fits the design to the values, whose samples must be independent.
+    modelled: ClassVar[bool] = False
+    caption: ClassVar[str] = ""  # says what a figure's points are
 
     names: list[str]  # sorted, so that no number depends on the order of the input
     values: Floats  # variables x samples, with NaN in a gap
 
     @staticmethod
     def depths(
-        table: Table, given: list[Column], settings: Settings, notes: list[str], warnings: list[str]
+        table: Table,
+        given: list[Attribute],
+        settings: Settings,
+        notes: list[str],
+        warnings: list[str],
     ) -> Floats:
         """Checks that the table is of this kind. A sample with a depth of 0 tells nothing."""
         return np.ones(table.n_samples)
@@ -67,15 +71,10 @@ class Variables:
     def screen(self, enough: Callable[[int], bool]) -> Screen:
         return screen(self.names, self.values, enough)
 
-    def table_warnings(self, table: Table, used: Collection[str], settings: Settings) -> list[str]:
-        return counts_warning(table) or (
-            floor_warning(table, used) if settings.test == "score" else []
-        )
-
-    def of_whole_groups(self, design: Design) -> list[Column]:
+    def of_whole_groups(self, design: Design) -> list[Attribute]:
         """Those that are constant within groups, and so can only be Z."""
         found = np.flatnonzero(design.dependence.of_whole_groups(self.values))
-        return [Column(self.names[number], self.values[number].copy()) for number in found]
+        return [Attribute(self.names[number], self.values[number].copy()) for number in found]
 
     def adjust(self, design: Design, seed: int, threads: int) -> list[str]:
         """In place. Returns those that the design explains wholly."""

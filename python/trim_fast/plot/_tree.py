@@ -24,7 +24,7 @@ def decision_tree(triple: Triple, *, ax: Axes | None = None) -> Axes:
     """
     require(triple, Triple)
     if description_of(triple).categories:
-        raise InputError("The heights of a condition are not cut by a tree. Plot its profile.")
+        raise InputError("The levels of a condition are not cut by a tree. Plot its profile.")
     leaves = len(triple.intervals)
     axes = axes_for(ax, max(4, 1.2 * leaves), max(3, 0.5 * leaves))
     bounds, heights = bound_texts(triple), triple.intervals["level"].to_numpy()

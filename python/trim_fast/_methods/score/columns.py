@@ -7,19 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from trim_fast._methods.columns import (
-    EXPLAINED_BY,
-    HIT,
-    INTERVALS,
-    LAG,
-    Column,
-    N,
-    Q,
-    Rows,
-    X,
-    Y,
-    Z,
-)
+from trim_fast._methods import columns as common
+from trim_fast._methods.columns import Column, N, Q, Rows, X, Y, Z
 from trim_fast._methods.interface import Method
 from trim_fast._methods.rows import queries_of
 from trim_fast._study import Floats, Study
@@ -55,7 +44,7 @@ def columns_for(conditions: bool) -> list[Column]:
     evidence, further = (partial(Column, shown=where) for where in ("evidence", "further"))
     of_conditions = partial(Column, when=attrgetter("conditions"))
     return [
-        *(X, Y, Z, LAG, N, Column("r")),
+        *(X, Y, Z, common.LAG, N, Column("r")),
         evidence("trend", "The z-score of a correlation that rises with Z" + of_level, ".2f"),
         evidence("bend", "The z-score of one that is higher at both ends of Z.", ".2f"),
         evidence("p_score", "The p-value of the trend and the bend together.", ".2g"),
@@ -63,7 +52,7 @@ def columns_for(conditions: bool) -> list[Column]:
         further("p_additive", "The p-value against a mere curve between X and Y.", ".2g"),
         further("r_low", "The correlation in the first interval of Z" + of_rest, ".2f"),
         further("r_high", "The correlation in the last interval of Z" + of_level, ".2f"),
-        *INTERVALS,
+        *common.INTERVALS,
         of_conditions(
             "level",
             "The level of a condition whose correlation stands out most.",
@@ -78,7 +67,7 @@ def columns_for(conditions: bool) -> list[Column]:
             text=_correlations_by_level,
             shown="further",
         ),
-        *(EXPLAINED_BY, HIT),
+        *(common.EXPLAINED_BY, common.HIT),
     ]
 
 

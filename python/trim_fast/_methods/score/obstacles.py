@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 
+import numpy as np
+
 from trim_fast import _core
 from trim_fast._base.errors import listing, option
 from trim_fast._study import Study
@@ -28,7 +30,7 @@ def reason(obstacle: int) -> str:
 def untestable_conditions(study: Study, threads: int) -> list[str]:
     """A warning for each reason for which a condition, or a value of whole groups, is skipped."""
     lag, skipped = int(min(study.lags, key=abs)), defaultdict(list)
-    for z in study.regulators.with_own_values:
+    for z in np.flatnonzero(study.regulators.variables < 0).tolist():
         if obstacle := study.score_test(threads).obstacle(z, lag):
             skipped[obstacle].append(study.regulators.names[z])
     return [

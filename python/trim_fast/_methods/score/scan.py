@@ -29,7 +29,7 @@ def scan(method: Method, study: Study, block: Block, threads: int) -> Chunk:
     core, keep, tail = study.score_test(threads), keep_threshold(study), tail_threshold(study)
     if candidates.is_listed:
         outcomes = core.test(
-            _with(candidates.triples(edges.start, edges.stop), regulators), threads
+            _queries(candidates.triples(edges.start, edges.stop), regulators), threads
         )
         p, skipped = outcomes["p_score"], outcomes[outcomes["obstacle"] != 0]
         stored, tallied, tested = outcomes[p <= keep], p[p <= tail], len(p) - len(skipped)
@@ -49,7 +49,7 @@ def scan(method: Method, study: Study, block: Block, threads: int) -> Chunk:
     return Chunk(rows_of(stored, method), tally, triples_of(skipped[:8]), skips)
 
 
-def _with(triples: Indices, regulators: Indices) -> Indices:
+def _queries(triples: Indices, regulators: Indices) -> Indices:
     """For each z and lag in turn, the queries of the triples that have this z."""
     z, lag = regulators.T
     triples = triples[(triples[:, 2] >= z[0]) & (triples[:, 2] <= z[-1])]

@@ -63,7 +63,7 @@ def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -
     found = core.profile(
         query, int(outcomes["level"][0]), study.settings.bin_count, study.settings.splits
     )
-    if not len(found["rows"]):
+    if not len(found["samples"]):
         return None
     rows = rows_of(outcomes, method)
     rows["step"] = method.passes(rows["p_score"], rows["n"])
@@ -73,11 +73,11 @@ def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -
     method.judge(rows, tally)
 
     values = study.variables.points(core, study.regulators, x, y, z)
-    points = np.vstack([values[:2, found["rows"]], values[2, found["z_rows"]]]).T
-    samples = pd.DataFrame(points, found["rows"].astype(np.int64), list("xyz"))
+    points = np.vstack([values[:2, found["samples"]], values[2, found["z_samples"]]]).T
+    samples = pd.DataFrame(points, found["samples"].astype(np.int64), list("xyz"))
     starts, sorted_z = found["starts"].astype(np.intp), samples["z"].to_numpy()
     names = study.regulators.levels[z]
-    segments = Segments(found["bounds"].tolist(), found["levels"].tolist())
+    segments = Segments(found["bounds"].tolist(), found["heights"].tolist())
     return ScoreTriple(
         **method.attributes(study, rows) | known,
         null=method.settings.null,

@@ -4,19 +4,8 @@ from typing import get_args
 
 import numpy as np
 
-from trim_fast._methods.columns import (
-    EXPLAINED_BY,
-    HIT,
-    INTERVALS,
-    LAG,
-    Column,
-    N,
-    Q,
-    Rows,
-    X,
-    Y,
-    Z,
-)
+from trim_fast._methods import columns as common
+from trim_fast._methods.columns import Column, N, Q, Rows, X, Y, Z
 from trim_fast._methods.rows import blank_rows
 from trim_fast._options.settings import Settings, Statistic
 from trim_fast._study import Floats
@@ -52,7 +41,7 @@ def columns_for(chosen: Statistic) -> list[Column]:
         *(X, Y, Z, N, Column("mi"), Column("cmi", information, ".3f", shown="further")),
         *tested("sigma", "t", "range"),
         *(Column("n_null", stored="i8"), Q, Column("p_gaussian", gaussian, ".2g", shown="further")),
-        *(*INTERVALS, EXPLAINED_BY, HIT, *tested("mindy"), LAG),
+        *(*common.INTERVALS, common.EXPLAINED_BY, common.HIT, *tested("mindy"), common.LAG),
     ]
 
 

@@ -39,7 +39,7 @@ def run_steps(
     at = due("entropy")
     queries = queries_of(rows[at])
     for number, query, trace in zip(at, queries, traces_of(study, queries, threads), strict=True):
-        values = values_of(study, query)[:, trace["rows"]]
+        values = values_of(study, query)[:, trace["samples"]]
         _describe(rows[number], values, segment(trace["profile"], settings.splits))
     step[(step == reached["top"]) & (rows["s"] > settings.min_s)] = reached["entropy"]
 

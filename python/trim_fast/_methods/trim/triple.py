@@ -64,7 +64,7 @@ def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -
     run_steps(method, study, rows, threads, gaussian)
     method.judge(rows, Tally.of(rows[method.p]))
 
-    values = values_of(study, np.array([x, y, z, lag]))[:, trace["rows"]]
+    values = values_of(study, np.array([x, y, z, lag]))[:, trace["samples"]]
     segments = segment(trace["profile"], settings.splits)
     draws = pd.DataFrame(trace["draws"].reshape(-1, len(STATISTICS)), columns=list(STATISTICS))
     return TrimTriple(
@@ -73,7 +73,9 @@ def examine(method: Method, study: Study, known: dict[str, Any], threads: int) -
         statistic=settings.statistic,
         null=settings.null,
         profile=trace["profile"],
-        samples=pd.DataFrame(values.T, index=trace["rows"].astype(np.int64), columns=list("xyz")),
+        samples=pd.DataFrame(
+            values.T, index=trace["samples"].astype(np.int64), columns=list("xyz")
+        ),
         intervals=segments.intervals(values[2], segments.first_samples(values.shape[1])),
         null_draws=draws[list(statistics(settings))],
         null_profiles=trace["null_profiles"].reshape(-1, len(trace["profile"])),
