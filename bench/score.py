@@ -10,13 +10,13 @@ from score_cases import (
     CASES,
     compiled,
     donor_p,
+    doubted_as_curve,
     drawn,
     fisher_p,
     heavy_pair,
     light_tunnel,
     mined,
     p_values,
-    removed_by_additive,
 )
 from synthetic import correlated, first_stage, planted_sign
 from trim_fast._model.presets import PRESETS
@@ -33,7 +33,7 @@ def power():
             p = [p_values(*drawn(name, 1000, n, seed)) for seed in range(4)]
             row[f"n = {n}"] = np.mean(np.less_equal(p, 0.01))
         strong = row["n = 151"] > 0.5
-        yield row | {"removed at 151": removed_by_additive(name, 4000, 151, 0) if strong else None}
+        yield row | {"removed at 151": doubted_as_curve(name, 4000, 151, 0) if strong else None}
 
 
 def far_tail(folder):

@@ -63,11 +63,11 @@ def drawn(name, count, n, seed):
     return *CASES[name](x, z, noise), z
 
 
-def removed_by_additive(name, count, n, seed):
-    """Of the data sets with p <= 0.01, the share with p_additive above 0.05."""
+def doubted_as_curve(name, count, n, seed):
+    """Of the data sets with p <= 0.01, the share that a curve explains."""
     core, triples = side_by_side(*drawn(name, count, n, seed))
     significant = core.test(triples, 1)["p_score"] <= 0.01
-    return (core.additive(triples[significant], 1) > 0.05).mean()
+    return core.curves(triples[significant], 1)["suffice"].mean()
 
 
 def fisher_p(x, y, second):

@@ -91,7 +91,8 @@ void bind_score(py::module_& module) {
   module.def("effect", effect, "heights"_a, "widths"_a);
 
   PYBIND11_NUMPY_DTYPE(Outcome, x, y, z, lag, n, level, obstacle, r, trend, bend, p_score);
-  PYBIND11_NUMPY_DTYPE(Description, r_low, r_high, s, z_low, z_high, effect);
+  PYBIND11_NUMPY_DTYPE(Description, r_low, r_high, s, z_low, z_high, change, change_se, effect);
+  PYBIND11_NUMPY_DTYPE(Curves, p_additive, suffice);
   module.attr("SCORE_LEAST_SAMPLES") = kLeastSamples;
   module.attr("SCORE_LEAST_GROUPS") = kLeastGroups;
   module.attr("SCORE_OBSTACLES") = Names(std::begin(kObstacleNames), std::end(kObstacleNames));

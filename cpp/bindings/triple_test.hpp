@@ -46,7 +46,7 @@ struct FoundArrays {
   py::array first_skipped, skipped;
 };
 
-// A Table, with the arrays that it points into. The functions scan, p_additive and describe are
+// A Table, with the arrays that it points into. The functions scan, curves and describe are
 // found in the namespace of the Table and the Tester.
 template <class Table, class Tester>
 class TripleTest {
@@ -63,7 +63,7 @@ class TripleTest {
         .def("test", &TripleTest::test, "triples"_a, "threads"_a)
         .def("test_given", &TripleTest::test_given, "triples"_a, "threads"_a)
         .def("level_scores", &TripleTest::level_scores, "triples"_a, "levels"_a, "threads"_a)
-        .def("additive", &TripleTest::additive, "triples"_a, "threads"_a)
+        .def("curves", &TripleTest::curves_all, "triples"_a, "threads"_a)
         .def("describe", &TripleTest::describe_all, "triples"_a, "levels"_a, "bins"_a, "splits"_a,
              "threads"_a)
         .def("profile", &TripleTest::profile, "triples"_a, "level"_a, "bins"_a, "splits"_a);
@@ -163,9 +163,9 @@ class TripleTest {
     return for_queries<double>(with_levels(triples, levels), threads, one);
   }
 
-  py::array_t<double> additive(const Integers& triples, int threads) const {
-    const auto one = [](const Query& query, Tester& tester) { return p_additive(query, tester); };
-    return for_queries<double>(read(triples, 4), threads, one);
+  py::array_t<score::Curves> curves_all(const Integers& triples, int threads) const {
+    const auto one = [](const Query& query, Tester& tester) { return curves(query, tester); };
+    return for_queries<score::Curves>(read(triples, 4), threads, one);
   }
 
   py::tuple describe_all(const Integers& triples, const Integers& levels, std::uint32_t bins,

@@ -1,4 +1,4 @@
-// A curve is no modulation, in counts too.
+// Tells a curve from a changing slope, in counts.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -8,8 +8,47 @@
 namespace trim::counts {
 namespace {
 
+// Of a deviation of weight 1.
+double variance_of(const DeviationView& left, std::size_t cells) {
+  const std::size_t n = blocked(cells);
+  const double weight = std::accumulate(left.weights, left.weights + n, 0.0);
+  return score::simd().dot(left.first, left.first, n) / weight;
+}
+
+// Whether the effect needs a curve in the cause, even if its slope may change along Z.
+double p_curve(const ZForCounts& prepared, std::size_t cause, std::size_t effect, Tester& tester) {
+  const auto variable = tester.table.variable(cause, tester.fitter);
+  const Values values = gather_cells(variable->values, prepared.samples);
+  Regressors slopes{values};
+  for (const score::Contrast& contrast : prepared.contrasts) {
+    Values& slope = slopes.emplace_back(values);
+    for (std::size_t i = 0; i < prepared.size(); ++i) slope[i] *= contrast.weights[i];
+  }
+  // A line in the log mean is a curve in the mean, so the line must be fitted as such.
+  MeanModel model = prepared.model;
+  model.basis = Basis(prepared.model.basis, slopes);
+  Fitter& fitter = tester.fitter;
+  fitter.load(model, tester.table.row(effect));
+  const DeviationView left = tester.pair[0];
+  fitter.refit(model, tester.table.fit(effect, prepared.samples, prepared.runs, fitter), left);
+
+  const score::Axis axis(variable->column, prepared.samples);
+  const Basis curved(model.basis, score::Splines(axis, score::kCurveKnots).regressors());
+  Equations& equations = fitter.equations;
+  const auto explained = [&](const Basis& basis) {
+    equations.build(basis, left.weights, left.first, basis.size());
+    const Values coefficients = equations.solve(equations.targets());
+    return std::inner_product(coefficients.begin(), coefficients.end(), equations.targets().begin(),
+                              0.0);
+  };
+  const double without = explained(model.basis);
+  const std::size_t before = equations.rank();
+  const double gain = explained(curved) - without;
+  return score::chi_square_p(gain / variance_of(left, prepared.size()), equations.rank() - before);
+}
+
 // Whether the slope of the effect on the cause changes along Z, beyond a curve in each.
-double one_way(const ZForCounts& prepared, std::size_t cause, std::size_t effect, Tester& tester) {
+double p_slope(const ZForCounts& prepared, std::size_t cause, std::size_t effect, Tester& tester) {
   const Table& table = tester.table;
   Fitter& fitter = tester.fitter;
   const auto variable = table.variable(cause, fitter);
@@ -34,21 +73,24 @@ double one_way(const ZForCounts& prepared, std::size_t cause, std::size_t effect
     simd().combine(prepared.tested.view(), coefficients.data(), contrast.data());
     slopes.push_back(score::product(contrast, values));
   }
-  const double weight = std::accumulate(left.weights, left.weights + n, 0.0);
-  const double variance = score::simd().dot(left.first, left.first, n) / weight;
-  const WeightedTerms terms{left.weights, left.first, variance, start.variance};
+  const WeightedTerms terms{left.weights, left.first, variance_of(left, prepared.size()),
+                            start.variance};
   return score::p_score(prepared.contrasts,
                         tester.z_scores(prepared, Basis(model.basis, slopes), terms, 1));
 }
 
 }  // namespace
 
-double p_additive(const Query& query, Tester& tester) {
+score::Curves curves(const Query& query, Tester& tester) {
   const ZForCounts& prepared = tester.prepare(query);
-  if (!prepared.testable()) return score::kNaN;
-  const double forth = one_way(prepared, query.x, query.y, tester);
-  const double back = one_way(prepared, query.y, query.x, tester);
-  return std::isnan(back) ? back : std::max(forth, back);
+  score::Curves found;
+  if (!prepared.testable()) return found;
+  for (const score::Pair& ends : {score::Pair{query.x, query.y}, score::Pair{query.y, query.x}}) {
+    const double p = p_slope(prepared, ends[0], ends[1], tester);
+    if (std::isnan(p)) return {};
+    found.add(p, [&] { return p_curve(prepared, ends[0], ends[1], tester); });
+  }
+  return found;
 }
 
 }  // namespace trim::counts

@@ -42,25 +42,28 @@ class Parts {
   double weight(std::uint32_t member) const { return x_.weights[member] * y_.weights[member]; }
 
   score::Correlation correlation(const Indices& members) const {
-    PairSums sums{};
-    for (const std::uint32_t i : members) {
-      const double wx = x_.weights[i], wy = y_.weights[i];
-      sums.weight += wx * wy;
-      sums.noise_x += wy * wy;
-      sums.noise_y += wx * wx;
-      sums.xy += x_.first[i] * y_.first[i] - wx * wy * shifts_[i];
-      sums.xx += x_.second[i] * wy;
-      sums.yy += y_.second[i] * wx;
-    }
-    const auto variance = [&](double sum, double noise, double overall) {
-      const double leeway = kVarianceLeeway * overall * sums.weight;
-      const double trust = leeway * leeway / (leeway * leeway + 2 * noise);
-      return std::max(overall + trust * (sum / sums.weight - overall), 0.01 * overall);
-    };
-    const double spread = std::sqrt(variance(sums.xx, sums.noise_x, whole_.variance_x) *
-                                    variance(sums.yy, sums.noise_y, whole_.variance_y));
-    return {std::clamp(sums.xy / sums.weight / spread, -1.0, 1.0), sums.weight};
+    const PairSums sums = sums_of(members, shifts_.data());
+    const auto [x, y] = variances(sums);
+    return {std::clamp(sums.xy / sums.weight / std::sqrt(x.value * y.value), -1.0, 1.0),
+            sums.weight};
   }
+
+  // Writes for each member its weight times: the part's correlation plus its own influence on it.
+  void write_influences(const Indices& members, Values& values) const {
+    const PairSums sums = sums_of(members, nullptr);
+    const auto [x, y] = variances(sums);
+    const double spread = std::sqrt(x.value * y.value);
+    const double r = std::clamp(sums.xy / sums.weight / spread, -1.0, 1.0);
+    for (const std::uint32_t i : members) {
+      const double share = weight(i) / sums.weight;
+      const double of_x = x.trust * (x_.second[i] * y_.weights[i] - share * sums.xx) / x.value;
+      const double of_y = y.trust * (y_.second[i] * x_.weights[i] - share * sums.yy) / y.value;
+      values[i] = weight(i) * r + (x_.first[i] * y_.first[i] - share * sums.xy) / spread -
+                  r * (of_x + of_y) / 2;
+    }
+  }
+
+  double precision() const { return terms_.precision; }
 
   // The standard error of a part's correlation, where different clusters are independent.
   double error(const Indices& members, const Indices& clusters) const {
@@ -86,6 +89,35 @@ class Parts {
   }
 
  private:
+  struct Variance {
+    double value, trust;  // the latter is the weight of the part's own estimate
+  };
+
+  PairSums sums_of(const Indices& members, const double* shifts) const {
+    PairSums sums{};
+    for (const std::uint32_t i : members) {
+      const double wx = x_.weights[i], wy = y_.weights[i];
+      sums.weight += wx * wy;
+      sums.noise_x += wy * wy;
+      sums.noise_y += wx * wx;
+      sums.xy += x_.first[i] * y_.first[i] - wx * wy * (shifts != nullptr ? shifts[i] : 0);
+      sums.xx += x_.second[i] * wy;
+      sums.yy += y_.second[i] * wx;
+    }
+    return sums;
+  }
+
+  std::pair<Variance, Variance> variances(const PairSums& sums) const {
+    const auto variance = [&](double sum, double noise, double overall) {
+      const double leeway = kVarianceLeeway * overall * sums.weight;
+      const double trust = leeway * leeway / (leeway * leeway + 2 * noise);
+      return Variance{std::max(overall + trust * (sum / sums.weight - overall), 0.01 * overall),
+                      trust};
+    };
+    return {variance(sums.xx, sums.noise_x, whole_.variance_x),
+            variance(sums.yy, sums.noise_y, whole_.variance_y)};
+  }
+
   DeviationView x_, y_;
   Rates whole_;
   WeightedTerms terms_;
@@ -126,6 +158,50 @@ Indices gene_bins(const ZForCounts& prepared, const Variable& z, const Parts& pa
   return starts;
 }
 
+// As for measurements, with each cell's weight.
+void add_change(const Query& query, const ZForCounts& prepared, const Parts& parts, Tester& tester,
+                score::Description& description) {
+  const score::Thirds thirds = score::thirds_of(prepared.axis, query.level);
+  if (!thirds.comparable()) return;
+  const std::size_t cells = prepared.size(), n = blocked(cells);
+  Values values(n), weights(n), step(n), fitted(n), coefficients;
+  for (const Indices* members : {&thirds.low, &thirds.middle, &thirds.high}) {
+    if (!members->empty()) parts.write_influences(*members, values);
+  }
+  for (std::uint32_t i = 0; i < cells; ++i) weights[i] = parts.weight(i);
+  const score::Dependence& dependence = *prepared.dependence;
+  const Values masses = dependence.masses(weights.data(), parts.precision());
+  for (std::size_t g = 0; g < masses.size(); ++g) {
+    for (std::size_t i = prepared.runs[g].begin; i < prepared.runs[g].end; ++i) {
+      weights[i] *= masses[g];
+      values[i] *= masses[g];
+    }
+  }
+
+  Regressors regressors = tester.table.covariates(prepared.samples);
+  regressors.push_back(score::indicator(thirds.middle, n));
+  regressors.push_back(score::indicator(thirds.high, n));
+  const Basis basis(Basis(cells, dependence.compares_groups() ? Runs{} : prepared.runs),
+                    regressors);
+  Equations& equations = tester.fitter.equations;
+  const std::size_t high = basis.size() - 1;
+  equations.build(basis, weights.data(), values.data(), basis.size());
+  const double left = equations.remainder(high, high, coefficients);
+  if (!(left > 1e-9 * equations.squares(high))) return;
+  simd().combine(basis.view(), coefficients.data(), step.data());
+  coefficients = equations.solve(equations.targets());
+  description.change = coefficients[high];
+  simd().combine(basis.view(), coefficients.data(), fitted.data());
+  for (std::size_t i = 0; i < n; ++i) {
+    step[i] *= weights[i] / left;
+    values[i] = weights[i] > 0 ? values[i] / weights[i] - fitted[i] : 0;
+  }
+  const std::size_t used = prepared.model.curves + basis.size();
+  const double shrink = score::shrinkage(dependence, used, static_cast<double>(cells), {});
+  score::Dependence::Scratch scratch;
+  description.change_se = dependence.error(step, values, scratch) / shrink;
+}
+
 }  // namespace
 
 score::Profile describe(const Query& query, const score::Binning& binning, Tester& tester) {
@@ -149,8 +225,10 @@ score::Profile describe(const Query& query, const score::Binning& binning, Teste
   const std::size_t bins = binning.bins != 0 ? binning.bins : static_cast<std::size_t>(filled);
   const Indices starts =
       z->is_gene() ? gene_bins(prepared, *z, parts, bins) : score::bin_starts(prepared.axis, bins);
-  return score::profile_of(query, prepared, starts, correlate, x->scattered.data(),
-                           y->scattered.data(), binning);
+  score::Profile profile = score::profile_of(query, prepared, starts, correlate,
+                                             x->scattered.data(), y->scattered.data(), binning);
+  add_change(query, prepared, parts, tester, profile.description);
+  return profile;
 }
 
 }  // namespace trim::counts

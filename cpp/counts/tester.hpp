@@ -5,6 +5,7 @@
 
 #include "counts/prepared_z.hpp"
 #include "score/candidates.hpp"
+#include "score/curves.hpp"
 #include "score/intervals.hpp"
 #include "score/p_score.hpp"
 
@@ -72,9 +73,8 @@ inline constexpr std::size_t kMostDenseBytes = std::size_t{384} << 20;
 score::Findings scan(const Table& table, const score::Candidates& candidates,
                      const score::ScanOptions& options, Workers& workers,
                      std::size_t most_bytes = kMostDenseBytes);
-// Large if the log mean of either end is a curve in the other's count plus a curve in Z. NaN if
-// there is no test.
-double p_additive(const Query& query, Tester& tester);
+// Whether the log mean of either end is a curve in the other's count plus a curve in Z.
+score::Curves curves(const Query& query, Tester& tester);
 // As for measurements, but the noisier the counts, the fewer the bins.
 score::Profile describe(const Query& query, const score::Binning& binning, Tester& tester);
 

@@ -1,4 +1,4 @@
-// A curve is no modulation: if Y = f(X) + noise and Z only moves X, the correlation changes too.
+// Tells a curve from a changing slope, in measurements.
 #include <algorithm>
 #include <array>
 
@@ -97,20 +97,71 @@ class AdditiveFit {
   Values factor_;
 };
 
+Values scores_of(const Column& column, const ZForMeasurements& prepared) {
+  Values values = gather(column.scores.data(), prepared.samples);
+  if (prepared.joint) prepared.joint->remove_from(values.data());
+  return values;
+}
+
+// Whether the effect needs a curve in the cause, even if its slope may change along Z.
+double p_curve(const ZForMeasurements& prepared, const AdditiveFit<1>& along_z, const Column& cause,
+               const Column& effect) {
+  const Values own = along_z.residuals(scores_of(cause, prepared));
+  Regressors slopes{own};
+  for (const Contrast& contrast : prepared.contrasts)
+    slopes.push_back(product(own, contrast.weights));
+  Span line;
+  for (const Values& slope : slopes) line.add(along_z.residuals(slope));
+  Values left = along_z.residuals(scores_of(effect, prepared));
+  line.remove_from(left.data());
+
+  // Z may change the noise, so each sample is divided by its fitted spread.
+  const auto samples = static_cast<double>(prepared.size());
+  Values weights = left;
+  for (double& size : weights) size = std::abs(size);
+  const double least =
+      kLeastSpread * std::accumulate(weights.begin(), weights.end(), 0.0) / samples;
+  if (!(least > 1e-9)) return 1;
+  const Splines spread(prepared.axis, 3);
+  const Values unfitted = AdditiveFit<1>({&spread}).residuals(weights);
+  for (std::size_t i = 0; i < prepared.size(); ++i) {
+    weights[i] = 1 / std::max(weights[i] - unfitted[i], least);
+  }
+
+  Span span;
+  left = product(left, weights);
+  const auto squares_beside = [&](const Regressors& regressors) {
+    for (const Values& regressor : regressors)
+      span.add(product(along_z.residuals(regressor), weights));
+    span.remove_from(left.data());
+    return dot(left, left);
+  };
+  const double without = squares_beside(slopes);
+  const std::size_t before = span.rank();
+  Regressors curve = Splines(Axis(cause, prepared.samples), kCurveKnots).regressors();
+  // The splines' sum is constant, and a line in the cause is there already.
+  curve.pop_back();
+  curve.erase(curve.begin(), curve.begin() + !curve.empty());
+  for (std::size_t k = 0; prepared.joint && k < curve.size(); ++k) {
+    prepared.joint->remove_from(curve[k].data());
+  }
+  const double with = squares_beside(curve);
+  const double freedom =
+      samples / effect.memory - static_cast<double>(along_z.rank() + span.rank());
+  return chi_square_p(freedom * std::log(without / std::max(with, 1e-12 * without)),
+                      span.rank() - before);
+}
+
 // Whether the slope of the effect on the cause changes along Z, beyond a curve in each.
-double one_way(const ZForMeasurements& prepared, const AdditiveFit<1>& along_z, std::uint32_t cause,
+double p_slope(const ZForMeasurements& prepared, const AdditiveFit<1>& along_z, std::uint32_t cause,
                std::uint32_t effect, Tester& tester) {
   const Table& table = tester.table;
-  const auto scores = [&](std::size_t variable) {
-    Values values = gather(table[variable].scores.data(), prepared.samples);
-    if (prepared.joint) prepared.joint->remove_from(values.data());
-    return values;
-  };
   const auto samples = static_cast<double>(prepared.size());
   const Splines curve(Axis(table[cause], prepared.samples),
                       knots_for(samples / table[cause].memory));
   const AdditiveFit<2> both({&prepared.mean, &curve});
-  const Values own = along_z.residuals(scores(cause)), left = both.residuals(scores(effect));
+  const Values own = along_z.residuals(scores_of(table[cause], prepared)),
+               left = both.residuals(scores_of(table[effect], prepared));
   if (dot(left, left) < 1e-12 * samples) return 1;
   const Dependence& dependence = *prepared.dependence;
   Dependence::Scratch& scratch = tester.workspace.sums;
@@ -134,12 +185,17 @@ double one_way(const ZForMeasurements& prepared, const AdditiveFit<1>& along_z, 
 
 }  // namespace
 
-double p_additive(const Query& query, Tester& tester) {
+Curves curves(const Query& query, Tester& tester) {
   const ZForMeasurements& prepared = tester.prepare(query);
-  if (!prepared.testable()) return kNaN;
+  Curves found;
+  if (!prepared.testable()) return found;
   const AdditiveFit<1> along_z({&prepared.mean});
-  return std::max(one_way(prepared, along_z, query.x, query.y, tester),
-                  one_way(prepared, along_z, query.y, query.x, tester));
+  for (const Pair& ends : {Pair{query.x, query.y}, Pair{query.y, query.x}}) {
+    found.add(p_slope(prepared, along_z, ends[0], ends[1], tester), [&] {
+      return p_curve(prepared, along_z, tester.table[ends[0]], tester.table[ends[1]]);
+    });
+  }
+  return found;
 }
 
 }  // namespace trim::score

@@ -6,6 +6,9 @@
 namespace trim::score {
 namespace {
 
+// Student's t over the normal distribution, at the ends of a 95% interval.
+double widening(double freedom) { return 1 + (1.21 + 1.9 / freedom) / freedom; }
+
 class Independent : public Dependence {
  public:
   using Dependence::Dependence;
@@ -62,6 +65,19 @@ class InGroups : public Dependence {
     }
     std::fill(sums, products + padded(units()), 0.0);
     return moments;
+  }
+
+  double error(const Values& weights, const Values& deviations, Scratch& scratch) const override {
+    // Groups with more of the weight pull the fit towards themselves, and give fewer degrees.
+    double sum = 0, squares = 0;
+    for (const Run group : runs_) {
+      const double own = std::pow(group.sum(weights.data()), 2);
+      sum += own;
+      squares += own * own;
+    }
+    const double units = sum * sum / squares, freedom = std::max(units - 2, 1.0);
+    const double plain = Dependence::error(weights, deviations, scratch);
+    return plain * std::sqrt(std::max(units, 3.0) / freedom) * widening(freedom);
   }
 
   double freedom_left(double, double, const Memories&) const override {
@@ -143,6 +159,14 @@ class InSeries : public Dependence {
     return std::copysign(std::sqrt(left * std::log1p(sum * sum / (variance * freedom))), sum);
   }
 
+  double error(const Values& weights, const Values& deviations, Scratch& scratch) const override {
+    const Rotations rotations = scratch.spectra.rotations(runs_, weights);
+    scratch.spectra.measure(runs_, deviations.data(), scratch.power);
+    const double left = std::max(rotations.freedom - 2.5, 1.0);
+    const double variance = dot(scratch.power, rotations.weights) * (left + 2.5) / left;
+    return std::sqrt(variance) * widening(left);
+  }
+
   double tail_z(double first, const double*, const Moments&) const override { return first; }
 
   double freedom_left(double regressors, double samples, const Memories& of) const override {
@@ -174,6 +198,11 @@ std::unique_ptr<Dependence> make(const Design& design, const Indices& samples) {
 }
 
 }  // namespace
+
+double Dependence::error(const Values& weights, const Values& deviations, Scratch&) const {
+  Values products = product(weights, deviations);
+  return std::sqrt(sum_units(products.data(), {0, dot(products, products)}).squares);
+}
 
 DependenceKind dependence_named(std::string_view name) {
   if (name == "independent") return make<Independent>;

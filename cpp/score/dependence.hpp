@@ -70,6 +70,9 @@ class Dependence {
   virtual double freedom_left(double regressors, double samples, const Memories&) const {
     return 1 - regressors / samples;
   }
+  // The standard error of sum(weights * deviations), where the deviations are residuals. If it
+  // rests on few units, it is widened, so that 1.96 of it still make a 95% interval.
+  virtual double error(const Values& weights, const Values& deviations, Scratch&) const;
   // For a confidence band: a label for each sample, where different labels are independent.
   virtual Indices clusters(const Memories&) const { return first_indices(size()); }
 

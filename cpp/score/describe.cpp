@@ -35,6 +35,60 @@ double error_of(const Values& x, const Values& y, double r, const Indices& membe
   return std::max(seen, 1 / std::sqrt(static_cast<double>(members.size() - 3)));
 }
 
+// Each sample gives its third's correlation plus its own influence on it. The change is the step of
+// those values from the low third to the high one, by least squares beside the design.
+void add_change(const Query& query, Tester& tester, Description& description) {
+  const ZForMeasurements& prepared = tester.latest();
+  const Thirds thirds = thirds_of(prepared.axis, query.level);
+  if (!thirds.comparable()) return;
+  Values values = zeros(prepared.size()), spreads(values.size(), 1), widened = spreads;
+  for (const Indices* members : {&thirds.low, &thirds.middle, &thirds.high}) {
+    if (members->empty()) continue;
+    const Values x = standardised(tester.pair[0], *members);
+    const Values y = standardised(tester.pair[1], *members);
+    const double r = std::clamp(dot(x, y), -1.0, 1.0), n = static_cast<double>(members->size());
+    for (std::size_t i = 0; i < members->size(); ++i) {
+      const std::uint32_t member = (*members)[i];
+      values[member] = r + n * (x[i] * y[i] - r * (x[i] * x[i] + y[i] * y[i]) / 2);
+      spreads[member] = std::max(1 - r * r, 0.01);
+      widened[member] = std::sqrt(n / std::max(n - 3, 1.0));
+    }
+  }
+
+  // Where groups are compared, they have weights, and keep their own means.
+  const Dependence& dependence = *prepared.dependence;
+  const Design& design = tester.table.design();
+  Values roots = indicator(prepared.axis.order, values.size());
+  Span span;
+  if (dependence.compares_groups()) {
+    for (std::size_t i = 0; i < prepared.size(); ++i) roots[i] = std::sqrt(dependence.shares()[i]);
+    span.add(roots);
+    for (const Values& one : design.covariates(prepared.samples)) span.add(product(one, roots));
+  } else {
+    span = tester.workspace.span;
+  }
+  span.add(product(indicator(thirds.middle, values.size()), roots));
+  Values step = product(indicator(thirds.high, values.size()), roots);
+  const double whole = dot(step, step);
+  span.remove_from(step.data());
+  const double left = dot(step, step);
+  if (left < 1e-9 * whole) return;
+  values = product(values, roots);
+  description.change = dot(step, values) / left;
+  span.remove_from(values.data());
+  add_scaled(values.data(), step, -description.change);
+
+  // The deviations get one spread throughout, which a series needs to rotate them.
+  for (std::size_t i = 0; i < prepared.size(); ++i) {
+    step[i] *= roots[i] * spreads[i] * widened[i] / left;
+    values[i] /= roots[i] * spreads[i];
+  }
+  const double shrink =
+      shrinkage(dependence, prepared.mean.knots + span.rank(), static_cast<double>(prepared.size()),
+                tester.table.memories(query));
+  description.change_se = dependence.error(step, values, tester.workspace.sums) / shrink;
+}
+
 }  // namespace
 
 Profile describe(const Query& query, const Binning& binning, Tester& tester) {
@@ -55,8 +109,10 @@ Profile describe(const Query& query, const Binning& binning, Tester& tester) {
     return found;
   };
   const std::size_t bins = binning.bins != 0 ? binning.bins : default_bins(prepared.size());
-  return profile_of(query, prepared, bin_starts(prepared.axis, bins), correlate,
-                    table[query.x].values, table[query.y].values, binning);
+  Profile profile = profile_of(query, prepared, bin_starts(prepared.axis, bins), correlate,
+                               table[query.x].scores.data(), table[query.y].scores.data(), binning);
+  add_change(query, tester, profile.description);
+  return profile;
 }
 
 }  // namespace trim::score

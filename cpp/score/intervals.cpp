@@ -101,6 +101,29 @@ Indices bin_starts(const Axis& axis, std::size_t bins) {
   return starts;
 }
 
+Thirds thirds_of(const Axis& axis, std::int32_t level) {
+  if (axis.categorical) {
+    std::vector<Indices> sides = against_the_rest(axis, level);
+    return {std::move(sides[0]), {}, std::move(sides[1])};
+  }
+  // Six times the share of the samples below the middle of a value, times their number.
+  const auto place = [&](std::size_t value) {
+    return 3 * (std::size_t{axis.starts[value]} + axis.starts[value + 1]);
+  };
+  std::size_t low_end = 1, high_start = axis.distinct() - 1;
+  while (low_end < high_start && place(low_end) < 2 * axis.size()) ++low_end;
+  while (high_start > low_end && place(high_start - 1) > 4 * axis.size()) --high_start;
+  const std::uint32_t first = axis.starts[low_end], second = axis.starts[high_start];
+  return {between(axis, 0, first), between(axis, first, second),
+          between(axis, second, axis.starts.back())};
+}
+
+Values indicator(const Indices& members, std::size_t size) {
+  Values ones(size);
+  for (const std::uint32_t member : members) ones[member] = 1;
+  return ones;
+}
+
 Profile profile_of(const Query& query, const PreparedZ& prepared, const Indices& starts,
                    const Correlate& correlate, const double* x, const double* y,
                    const Binning& binning) {

@@ -21,6 +21,7 @@ struct Binning {
 // It stays as it starts if the triple has no test.
 struct Description {
   double r_low = kNaN, r_high = kNaN, s = kNaN, z_low = kNaN, z_high = kNaN;
+  double change = kNaN, change_se = kNaN;
   Effect effect = Effect::kUnknown;
 };
 
@@ -47,6 +48,19 @@ std::size_t default_bins(std::size_t n);
 // Where up to this many bins begin in the order of the axis, and at last its size. Bins never part
 // equal values, and each level of a category is a bin.
 Indices bin_starts(const Axis& axis, std::size_t bins);
+
+// The members whose correlations a change compares, and those between.
+struct Thirds {
+  Indices low, middle, high;
+
+  bool comparable() const { return low.size() > 3 && high.size() > 3; }
+};
+
+// Equal values stay together, and Z's first and last value are always low and high. Of a category,
+// `level` is high and the rest is low.
+Thirds thirds_of(const Axis& axis, std::int32_t level);
+// Ones at the members, among this many values.
+Values indicator(const Indices& members, std::size_t size);
 
 // The entropic score is that of `x` and `y`. Each level of a category is an interval, and the
 // description sets the query's level against the rest.

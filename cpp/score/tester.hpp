@@ -2,6 +2,7 @@
 #pragma once
 
 #include "score/candidates.hpp"
+#include "score/curves.hpp"
 #include "score/intervals.hpp"
 #include "score/p_score.hpp"
 #include "score/residuals.hpp"
@@ -57,8 +58,8 @@ class Tester {
 // the kernels, or the other triples.
 Findings scan(const Table& table, const Candidates& candidates, const ScanOptions& options,
               Workers& workers);
-// Large if either end is a curve in the other plus a curve in Z. NaN if there is no test.
-double p_additive(const Query& query, Tester& tester);
+// Whether either end is a curve in the other plus a curve in Z.
+Curves curves(const Query& query, Tester& tester);
 Profile describe(const Query& query, const Binning& binning, Tester& tester);
 
 }  // namespace trim::score

@@ -111,7 +111,9 @@ class _TripleTest:
     ) -> NDArray[np.float64]:
         """The z-score of the given category against the rest, or NaN."""
 
-    def additive(self, triples: ArrayLike, threads: int) -> NDArray[np.float64]: ...
+    def curves(self, triples: ArrayLike, threads: int) -> NDArray[np.void]:
+        """p_additive, and whether curves ``suffice`` to explain the triple."""
+
     def describe(
         self, triples: ArrayLike, levels: ArrayLike, bins: int, splits: int, threads: int
     ) -> tuple[NDArray[np.void], NDArray[np.float64]]:

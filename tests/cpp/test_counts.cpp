@@ -160,7 +160,7 @@ void scans_give_the_same_bits() {
   Tester tester(table);
   for (std::size_t i = 0; i < queries.size(); i += 23) {
     CHECK(same(tester.test(queries[i]), all.stored[i]));
-    const double p = p_additive(queries[i], tester);
+    const double p = curves(queries[i], tester).p_additive;
     const score::Profile profile = describe(queries[i], {0, 2, true}, tester);
     CHECK(p > 0 && p <= 1 && profile.starts.back() == profile.samples.size());
     for (std::size_t b = 0; b < profile.r.size(); ++b) {

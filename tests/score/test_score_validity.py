@@ -7,13 +7,13 @@ import trim_fast as tf
 from score_cases import (
     compiled,
     donor_p,
+    doubted_as_curve,
     drawn,
     fisher_p,
     heavy_pair,
     light_tunnel,
     mined,
     p_values,
-    removed_by_additive,
 )
 from synthetic import autoregressive, correlated, planted_sign
 from trim_fast._model.presets import PRESETS
@@ -43,8 +43,8 @@ def test_false_positives(case, n):
 
 
 def test_p_additive_tells_a_curve_from_a_switch():
-    assert removed_by_additive("U-shaped, Z moves X", 600, 151, 1) >= 0.9
-    assert removed_by_additive("correlation 0 to 0.7", 600, 151, 1) <= 0.06
+    assert doubted_as_curve("U-shaped, Z moves X", 600, 151, 1) >= 0.9
+    assert doubted_as_curve("correlation 0 to 0.7", 600, 151, 1) <= 0.06
 
 
 def test_the_far_tail():

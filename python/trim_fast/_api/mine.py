@@ -34,7 +34,7 @@ def mine(
     lags: Iterable[int] | None = Settings.lags,
     samples: Any = None,
     adjust: Sequence[str] | None = Settings.adjust,
-    hidden_factors: int = Settings.hidden_factors,
+    hidden_factors: int | Literal["auto"] = Settings.hidden_factors,
     groups: str | None = Settings.groups,
     conditions: Sequence[str] | None = Settings.conditions,
     counts: bool = Settings.counts,

@@ -21,10 +21,14 @@ class Result(ResultView):
     Attributes
     ----------
     triples, hits : DataFrame
-        Every stored triple, and those that passed every stage, best first.
+        Every stored triple, and those that passed every stage, best first. Hits with a ``doubt``
+        come last.
     regulators : DataFrame
         For each Z with a hit: edges_tested, hits, how many of them it strengthens, weakens and
-        reverses, bystanders, best_q and leading_edges.
+        reverses, bystanders, best_q and leading_edges; under the score test also no_doubt, factors
+        and curve.
+    factors : DataFrame
+        Samples x the hidden factors that were used, for adjusting or for a doubt.
     counts, settings : dict
         The triples after each stage, and the settings as they were chosen.
     notes, warnings : list of str

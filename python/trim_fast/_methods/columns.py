@@ -18,6 +18,7 @@ from trim_fast._study import Study
 Rows = NDArray[np.void]  # a test's columns, and "step": how many of its steps a triple has passed
 Text = Callable[[Study, Rows], pa.Array]
 
+INTERVAL_ERRORS = 1.96  # standard errors to each side of a 95% interval
 EFFECTS = ("positive", "negative", "non-monotonic", "flat")
 
 
@@ -29,8 +30,8 @@ class Column:
     stored: str | None = "f8"  # its NumPy type in the rows; None if ``text`` derives it
     text: Text | None = None  # spells it out; then a stored -1 is an empty cell
     when: Callable[[Settings], object] = lambda settings: True  # whether a run has it
-    # Tables show what names a triple and then its evidence. The report adds the further ones.
-    shown: Literal["", "naming", "evidence", "further"] = ""
+    # Tables show what names a triple, its evidence and its size. The report adds the further ones.
+    shown: Literal["", "naming", "evidence", "size", "further"] = ""
 
 
 def coded(name: str, meaning: str, words: Callable[[Study], Sequence[str]], **more: Any) -> Column:
@@ -63,5 +64,21 @@ EXPLAINED_BY = coded(
     "explained_by",
     "A stronger regulator of this edge that accounts for this one.",
     lambda study: study.regulators.names,
+)
+DOUBTS = FACTORS, BYSTANDER, CURVE = (
+    "factors",
+    "bystander",
+    "curve",
+)  # the first that applies counts
+DOUBT_WORDS = {
+    FACTORS: "it may follow the table's hidden factors",
+    BYSTANDER: "it may be a bystander",
+    CURVE: "a curve could explain it",
+}
+DOUBT = coded(
+    "doubt",
+    "What else could explain the hit: hidden factors of the table, a stronger regulator of the "
+    "edge (bystander), or a curve between X and Y.",
+    lambda study: DOUBTS,
 )
 HIT = Column("hit", stored="?")

@@ -45,6 +45,7 @@ class Retest(NamedTuple):
     effect: Floats  # by the measure that made each a hit
     p: Floats  # one-sided in the hit's direction, if it has one; NaN where there is no test
     obstacle: list[str | None]  # why there is none
+    sizes: Mapping[str, Floats] = {}  # by the names of their columns
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ class Method(Needs, ABC):
     p: str  # the column that q corrects
     ranking: str  # the column by which tf.score ranks
     steps: dict[str, str]  # the key of each step's count, "significant" first, and what it asks
+    former_steps: tuple[str, ...] = ()  # those that remove triples only in results without doubts
     wording: Wording
 
     def __init__(self, settings: Settings, columns: Iterable[Column]) -> None:
@@ -145,5 +147,7 @@ class Method(Needs, ABC):
         return cells | {c.name: float(row[c.name][0]) for c in self.columns if c.stored == "f8"}
 
     def best_first(self, triples: pd.DataFrame) -> pd.DataFrame:
-        order = np.argsort(-self.strengths(triples), kind="stable")
+        """Those without a doubt lead."""
+        doubted = triples["doubt"].notna() if "doubt" in triples else np.zeros(len(triples))
+        order = np.lexsort((-self.strengths(triples), doubted))
         return triples.iloc[order].reset_index(drop=True)

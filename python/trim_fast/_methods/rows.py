@@ -43,7 +43,7 @@ def triples_of(rows: Rows) -> Indices:
 
 
 def column_or(rows: Rows, name: str, default: int) -> Indices:
-    """For the columns that only runs with lags or conditions have."""
+    """For the columns that only some runs have."""
     has = name in (rows.dtype.names or ())
     return np.asarray(rows[name] if has else np.full(len(rows), default), np.int32)
 
@@ -89,10 +89,13 @@ def at_best_lag(rows: Rows, strengths: NDArray[np.float64], step: int) -> Places
 
 
 def ranked_on_edges(rows: Rows, strengths: NDArray[np.float64], step: int) -> tuple[Places, Places]:
-    """The rows at that step, edge by edge and strongest first, and each one's rank on its edge."""
+    """The rows at that step, edge by edge and strongest first, and each one's rank on its edge.
+
+    Those with a doubt come last.
+    """
     at = np.flatnonzero(rows["step"] == step)
     edge = rows["x"][at].astype(np.int64) << 32 | rows["y"][at]
-    order = np.lexsort((-strengths[at], edge))
+    order = np.lexsort((-strengths[at], column_or(rows, "doubt", -1)[at] >= 0, edge))
     return at[order], np.arange(len(at)) - np.searchsorted(edge[order], edge[order])
 
 

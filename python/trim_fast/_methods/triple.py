@@ -25,6 +25,7 @@ class Description:
     bin_starts: NDArray[np.intp]  # in ``samples``, and then the end of the last bin
     band: tuple[Floats, Floats]  # a low and a high value for each bin
     band_label: str
+    doubt: str = ""  # what else could explain a hit
     categories: list[str] = field(
         default_factory=list
     )  # if Z has them: each is a bin and an interval
@@ -93,7 +94,7 @@ class Triple:
     def __repr__(self) -> str:
         lag = "" if self.by_lag is None else f", at lag {self.lag}"
         lines = [
-            f"{self.z} on the edge {self.x} - {self.y}{lag}: {'not ' * (not self.hit)}a hit",
+            f"{self.z} on the edge {self.x} - {self.y}{lag}: {verdict_of(self)}",
             *(f"  {line}" for line in self._describe().lines),
             f"  effect {self.effect}, S {self.s:.3f}, cuts: "
             + (", ".join(f"{cut:.4g}" for cut in self.intervals["z_from"].iloc[1:]) or "none"),
@@ -118,6 +119,11 @@ def with_columns(columns: Iterable[Column]) -> Callable[[type[_Own]], type[_Own]
         return kind
 
     return add
+
+
+def verdict_of(triple: Triple) -> str:
+    doubt = triple._describe().doubt
+    return "not a hit" if not triple.hit else f"a hit, but {doubt}" if doubt else "a hit"
 
 
 def description_of(triple: Triple) -> Description:

@@ -32,15 +32,19 @@ WHICH, SAMPLES, HOW, HITS, RUNNING = "Which triples", "Samples", "How", "Hits", 
 _MOST_LAGS = 10_000
 
 
-def _parse_bins(text: str) -> int | str:
-    try:
-        return text if text == "auto" else int(text)
-    except ValueError:
-        raise InputError(f"--bins must be a whole number or auto, not {text!r}.") from None
+def _whole_or_auto(name: str, least: int) -> Kind:
+    def parse(text: str) -> int | str:
+        try:
+            return text if text == "auto" else int(text)
+        except ValueError:
+            flag = name.replace("_", "-")
+            raise InputError(f"--{flag} must be a whole number or auto, not {text!r}.") from None
 
+    def check(name: str, value: object) -> object:
+        is_auto = isinstance(value, str) and value == "auto"
+        return value if is_auto else whole_number(name, value, least)
 
-def _check_bins(name: str, value: object) -> object:
-    return value if isinstance(value, str) and value == "auto" else whole_number(name, value, 2)
+    return Kind("int or 'auto'", str, "N|auto", check, parse)
 
 
 def _parse_lags(text: str) -> list[int]:
@@ -78,14 +82,13 @@ def _check_columns(name: str, value: Any) -> list[str] | None:
 _LAGS = Kind("iterable of int", str, "FIRST:LAST", _check_lags)
 _COLUMNS = Kind("list of str", str, "A,B", _check_columns)
 _COLUMN = replace(text("the name of a column"), metavar="COLUMN")
-_BINS = Kind("int or 'auto'", str, "N|auto", _check_bins, _parse_bins)
 _SHARE = real(lambda value: 0 < value <= 1, "above 0 and at most 1")
 _SCORE = real(lambda value: 0 <= value < 1, "at least 0 and below 1")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(Declared):
-    """A study replaces ``auto`` nulls and keeps, and a missing p_max."""
+    """A study replaces ``auto`` nulls, keeps and hidden factors, and a missing p_max."""
 
     spanning_tree: bool = declare(False, SWITCH, WHICH, "Keep only the maximum spanning tree.")
     min_distance: int = declare(0, whole(0), WHICH, "Least steps from Z to both X and Y.")
@@ -109,8 +112,11 @@ class Settings(Declared):
         "Columns to adjust for, such as a batch. After a name, "
         "':category' or ':number' says how to take it.",
     )
-    hidden_factors: int = declare(
-        0, whole(0), SAMPLES, "Adjust for this many principal components of the table."
+    hidden_factors: int | Literal["auto"] = declare(
+        0,
+        _whole_or_auto("hidden_factors", 0),
+        SAMPLES,
+        "Adjust for this many principal components of the table; auto takes as many as it needs.",
     )
     groups: str | None = declare(
         None, _COLUMN, SAMPLES, "The column of subjects, donors or trials."
@@ -133,7 +139,9 @@ class Settings(Declared):
         "The paper's test, or the faster and more powerful score test. "
         "trim if not set, unless an option needs score.",
     )
-    bins: int | Literal["auto"] = declare("auto", _BINS, HOW, "Bins of Z in the profile.")
+    bins: int | Literal["auto"] = declare(
+        "auto", _whole_or_auto("bins", 2), HOW, "Bins of Z in the profile."
+    )
     k: int = declare(3, whole(1), HOW, "Neighbours of the KSG estimator.", "trim")
     estimator: Estimator = declare(
         "ksg", one_of(Estimator), HOW, "How dependence is measured in a bin.", "trim"
@@ -170,6 +178,11 @@ class Settings(Declared):
             raise InputError(
                 f"{option('depth')} is the depth of counts. Give {option('counts')} too."
             )
+
+    @property
+    def factor_count(self) -> int:
+        """0 until auto is settled."""
+        return 0 if self.hidden_factors == "auto" else self.hidden_factors
 
     @property
     def bin_count(self) -> int:

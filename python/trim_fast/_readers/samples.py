@@ -61,7 +61,7 @@ def load_sheet(
         if twice := [title for title in wanted if title in raw.repeated]:
             raise InputError(f"{raw.name} has more than one column {listing(twice)}. Rename them.")
         if not any(title in offered for title in wanted):
-            sheet.warnings.append(f"No column of {raw.name} is used.")
+            sheet.warnings.append(f"No column of {raw.name} is used in the test.")
         else:
             labelled = table.samples is not None
             positions = (

@@ -15,6 +15,7 @@ import pandas as pd
 from trim_fast._base.errors import InputWarning
 from trim_fast._base.text import shortened
 from trim_fast._model import TriadicNetwork, score
+from trim_fast._results.doubts import doubts_of
 from trim_fast._results.result import ResultView, store_of
 
 MOST_SCANNED = 5_000_000  # reading a larger table again would take too long
@@ -64,13 +65,18 @@ class Gallery(Easel):
     def of_run(self, best: pd.DataFrame, planted: TriadicNetwork | None) -> list[Picture]:
         result, pictures = self.result, []
         wording, low_q = store_of(result).method.wording, store_of(result).record["low_q"]
+        marks = (
+            "Crosses are hits with a doubt, and rings are significant but fail a later stage"
+            if "doubts" in store_of(result).record
+            else f"Crosses are significant but fail the second check ({wording.control.meaning}), "
+            "and rings another stage"
+        )
         if 0 < result.counts["stored"] <= MOST_SCANNED:
             pictures += self.draw(
                 "Strength against dependence",
                 "Each point is a triple. The higher it is, the more Z changes the dependence of "
-                "X and Y, compared with the null; across is that dependence itself. Crosses are "
-                f"significant but fail the second check ({wording.control.meaning}), and rings "
-                "another stage. A hit's S is low where a few values dominate.",
+                "X and Y, compared with the null; across is that dependence itself. "
+                f"{marks}. A hit's S is low where a few values dominate.",
                 lambda plot: plot.overview(result, planted=planted),
             )
             pictures += self.draw(
@@ -80,13 +86,13 @@ class Gallery(Easel):
                 "the dashed line pass the first stage.",
                 lambda plot: plot.p_values(result),
             )
-        if result.counts["hits"]:
+        if result.counts["hits"] and doubts_of(best).isna().all():
             structure = None if planted is None else planted.to_networkx()
             pictures += self.draw(
                 "Leading hits as a network",
                 "Each arrow leads from a regulator to its edge, and shows the hit's effect: "
-                "whether the profile of X and Y rises (positive) or falls as Z rises. Possible "
-                "bystanders are left out, and different regulators and edges are preferred.",
+                "whether the profile of X and Y rises (positive) or falls as Z rises. Hits with "
+                "a doubt are left out, and different regulators and edges are preferred.",
                 lambda plot: plot.network(
                     _untangled(varied(best, _MOST_ARROWS, low_q, patience=7)), edges=structure
                 ),

@@ -10,10 +10,13 @@ from trim_fast._report.table import (
     MOST_REGULATORS,
     REGULATOR_COLUMNS,
     hit_columns,
+    leading_columns,
     listed_rows,
     table_of,
 )
 from trim_fast._report.template import design_of, filled, lags_text, shown_settings
+from trim_fast._results.doubts import doubts_of
+from trim_fast._results.factors import factor_lines
 from trim_fast._results.files import Record
 from trim_fast._results.result import ResultView, Store, store_of
 from trim_fast._results.summary import stages, verdict
@@ -21,6 +24,7 @@ from trim_fast._study.study import kind_of
 
 # Settings that examine does not take.
 _OF_RUNS = ("spanning_tree", "min_distance", "drop_outliers", "min_detected", "top", "fdr", "keep")
+_LEADING = 8  # hits under the verdict
 
 
 def render(
@@ -30,7 +34,8 @@ def render(
     gallery = Gallery([] if failures is None else failures, result)
     record, rows = (store := store_of(result)).record, listed_rows(store)
     method, regulators = store.method, store.regulators()
-    best = rows[rows["explained_by"].isna()]
+    best = rows[undoubted] if (undoubted := doubts_of(rows).isna()).any() else rows
+    leading = best.head(_LEADING) if undoubted.any() and result.counts["hits"] else best[:0]
     return filled(
         "page.html",
         heading="Triadic interactions",
@@ -41,6 +46,8 @@ def render(
         settings=shown_settings(method.settings),
         inputs=record["inputs"],
         verdict=verdict(record),
+        leading=table_of(leading, leading_columns(method)),
+        factors=factor_lines(record),
         stages=stages(record),
         table=table_of(rows, hit_columns(method), regulators["z"].head(MOST_REGULATORS)),
         regulators=table_of(regulators.head(MOST_REGULATORS), REGULATOR_COLUMNS),
@@ -59,8 +66,10 @@ def _title(record: Record) -> str:
     sure = record["counts"]["hits_with_low_q"]
     if not record["counts"]["hits"]:
         return "no hits"
+    doubted = sum(record.get("doubts", {}).values())
+    sure -= doubted
     count = f"{sure:,} hit{'s' * (sure > 1)}" if sure else "no hit"
-    return f"{count} with q <= {record['low_q']:g}"
+    return f"{count} with q <= {record['low_q']:g}{' and no doubt' if doubted else ''}"
 
 
 def _panels(store: Store, rows: pd.DataFrame) -> str:

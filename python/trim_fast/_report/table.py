@@ -10,7 +10,7 @@ from jinja2.utils import htmlsafe_json_dumps
 
 from trim_fast._base.text import shortened
 from trim_fast._methods import Method
-from trim_fast._methods.columns import EFFECT, EXPLAINED_BY, Column, Q
+from trim_fast._methods.columns import DOUBT, EFFECT, EXPLAINED_BY, Column, Q
 from trim_fast._report.figures import MOST_SCANNED
 from trim_fast._results.result import Store
 
@@ -19,7 +19,7 @@ _MOST_BYTES = 4_000_000
 _NEAR_MISSES = 20
 _LONGEST_NAME = 120
 _SURELY_HELD = 1000  # rows that come before those held for the sake of their regulator
-_OF_A_REGULATOR = 10
+_OF_A_REGULATOR, _OF_A_DOUBT = 10, 100
 MOST_REGULATORS = 1000
 
 RANK = Column("rank", "Position by strength.", "d")
@@ -27,6 +27,7 @@ REGULATOR_COLUMNS = [
     Column("z", "The regulator."),
     Column("edges_tested", "The edges on which it was tested.", ",d"),
     Column("hits", "Those on which it is a hit, whatever their q.", ",d"),
+    Column("no_doubt", "Hits that no check could explain otherwise.", ",d"),
     Column(
         "strengthens",
         "Hits whose X and Y depend more at high Z, or in the level that stands out.",
@@ -39,6 +40,8 @@ REGULATOR_COLUMNS = [
         ",d",
     ),
     Column("bystanders", "Hits that a stronger regulator of the same edge accounts for.", ",d"),
+    Column("factors", "Hits that the table's hidden factors could explain.", ",d"),
+    Column("curve", "Hits that a curve between X and Y could explain.", ",d"),
     Column("best_q", "The smallest q of its hits.", ".2g"),
     Column("leading_edges", "The edges of its three strongest hits."),
 ]
@@ -67,6 +70,8 @@ def table_of(rows: pd.DataFrame, offered: list[Column], regulators: Iterable[str
     columns = [column for column in offered if column.name in (*rows, "rank")]
     ranks = np.arange(1, len(rows) + 1)
     leading = rows["z"].isin(list(regulators)) & (rows.groupby("z").cumcount() < _OF_A_REGULATOR)
+    if "doubt" in rows:  # so that a reader finds some of each kind
+        leading |= rows["doubt"].notna() & (rows.groupby("doubt").cumcount() < _OF_A_DOUBT)
     urgency = np.where(leading, np.minimum(ranks, _SURELY_HELD), ranks)
     rows = rows.assign(rank=ranks).iloc[np.argsort(urgency, kind="stable")[:_MOST_ROWS]]
     texts = (_texts(rows[column.name], column.format) for column in columns)
@@ -87,4 +92,18 @@ def _texts(values: "pd.Series[float]", form: str) -> list[str]:
 
 def hit_columns(method: Method) -> list[Column]:
     naming, evidence, further = map(method.shown, ("naming", "evidence", "further"))
-    return [RANK, *naming, EFFECT, *evidence, Q, *further, EXPLAINED_BY]
+    return [
+        RANK,
+        *naming,
+        DOUBT,
+        EFFECT,
+        *evidence,
+        Q,
+        *method.shown("size"),
+        *further,
+        EXPLAINED_BY,
+    ]
+
+
+def leading_columns(method: Method) -> list[Column]:
+    return [*method.shown("naming"), EFFECT, *method.shown("size"), Q]

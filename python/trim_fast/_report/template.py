@@ -68,7 +68,8 @@ def shown_settings(settings: Settings, without: Collection[str] = ()) -> dict[st
 
 def design_of(settings: Settings) -> str:
     """In a sentence or two."""
-    conditions = ", ".join(wanted_columns(settings, ["conditions"]))
+    names = wanted_columns(settings, ["conditions"])
+    conditions = ", ".join(names[:8]) + f" and {len(names) - 8:,} more" * (len(names) > 8)
     parts = [
         (settings.counts, "The values are taken as raw counts."),
         (settings.adjust, f"Adjusted for {', '.join(wanted_columns(settings, ['adjust']))}."),

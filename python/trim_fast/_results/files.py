@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import zlib
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -18,12 +19,14 @@ import pyarrow.parquet as pq
 from trim_fast._base.errors import InputError
 from trim_fast._base.text import spreadsheet_text
 from trim_fast._methods import Method, method_for
+from trim_fast._methods.columns import DOUBTS
 from trim_fast._options.settings import Settings
-from trim_fast._results.folder import GRAPH, HITS, RECORD, REGULATORS, TRIPLES, Folder
+from trim_fast._results.factors import factor_lines, factor_table
+from trim_fast._results.folder import FACTORS, GRAPH, HITS, RECORD, REGULATORS, TRIPLES, Folder
 from trim_fast._results.graph import write_graphml
 from trim_fast._results.regulators import RECORDED, regulator_table
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 Record = dict[str, Any]
 
 _RUN_KEY = b"trim_fast.run"
@@ -87,6 +90,8 @@ def write_summary_files(folder: Path, record: Record, hits: pd.DataFrame) -> Non
     """Follows ``write_triples``."""
     write_tsv(hits, folder / HITS)
     write_tsv(regulator_table(hits, record["regulators"]), folder / REGULATORS)
+    if "factors" in record:
+        write_tsv(factor_table(record).reset_index(), folder / FACTORS)
     write_graphml(hits, folder / GRAPH)
     stored = {**record, _CHECKSUM: _checksum(folder / TRIPLES)}
     (folder / RECORD).write_text(json.dumps(stored, indent=2) + "\n", encoding="utf-8")
@@ -112,9 +117,22 @@ def read_record(folder: Folder) -> Record:
                 raise ValueError("unknown format version")
             _check_shape(record.get("by_chance", 0), _NUMBER, "by_chance")
             _check_regulators(record.get("regulators", {}))
+            if "doubts" in record:
+                _check_shape(record["doubts"], dict.fromkeys(DOUBTS, int), "doubts")
+            if "factors" in record:  # reading them shows any damage
+                factor_lines(record)
+                factor_table(record)
             if record["counts"]["tested"]:
                 _check_shape(record["smallest_q"], _NUMBER, "smallest_q")
-    except (OSError, ValueError, TypeError, KeyError, RecursionError) as error:
+    except (
+        OSError,
+        ValueError,
+        TypeError,
+        KeyError,
+        AttributeError,
+        RecursionError,
+        zlib.error,
+    ) as error:
         raise InputError(f"{path} is damaged ({error!r}). Restore it, or repeat the run.") from None
     if newer:
         raise InputError(

@@ -20,6 +20,7 @@ TRIPLES = "triples.parquet"
 HITS = "hits.tsv"
 GRAPH = "hits.graphml"
 REGULATORS = "regulators.tsv"
+FACTORS = "factors.tsv"
 REPORT = "report.html"
 REPLICATION = "replication.tsv"  # in a folder of its own, with a report
 WORK = "trim-fast-unfinished"
@@ -28,7 +29,7 @@ DATA = "data.npz"
 WHOLE_RUN = "run"  # the job that publishes a result, unlike that of a shard
 
 # The record leaves first and enters last.
-_RESULT_FILES = (RECORD, TRIPLES, HITS, REGULATORS, GRAPH, REPORT)
+_RESULT_FILES = (RECORD, TRIPLES, HITS, REGULATORS, FACTORS, GRAPH, REPORT)
 _PUBLISHER = "publisher"  # names the run whose files are in the folder, until that run has ended
 _PARTS = ("chunk-*.npz", "task-*.npz", "job-*.npz")  # version 0.2 calls its tasks jobs
 # In the order of removal: a plan without its publisher would pass for an unfinished run.

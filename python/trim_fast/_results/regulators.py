@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from trim_fast._methods import Method
+from trim_fast._methods.columns import CURVE, FACTORS
 
 _CHANGES = ["strengthens", "weakens", "reverses"]
 RECORDED = ["edges_tested", *_CHANGES]  # what the stored rows may not tell
@@ -34,7 +35,7 @@ def derived(hits: pd.DataFrame, method: Method, tables: Iterable[pa.Table]) -> R
 
 
 def regulator_table(hits: pd.DataFrame, recorded: Recorded) -> pd.DataFrame:
-    """Most hits first, and then by the best. ``hits`` are best first."""
+    """Most hits without a doubt first, then most hits, and then by the best."""
     edges = hits["x"].astype(str) + " - " + hits["y"].astype(str)
     by_z = hits.assign(edge=edges).groupby("z", sort=False)
     table = by_z.agg(hits=("q", "size"), bystanders=("explained_by", "count"), best_q=("q", "min"))
@@ -43,7 +44,19 @@ def regulator_table(hits: pd.DataFrame, recorded: Recorded) -> pd.DataFrame:
         leading[z].append(edge)
     known = pd.DataFrame.from_dict(recorded, orient="index", columns=RECORDED)
     table[RECORDED] = known.reindex(table.index).astype("Int64")
-    table = table.reset_index()[_COLUMNS]
+    columns, ranking = _COLUMNS, ["hits"]
+    if "doubt" in hits:
+        kinds = {
+            "no_doubt": hits["doubt"].isna(),
+            **{k: hits["doubt"] == k for k in (FACTORS, CURVE)},
+        }
+        table[list(kinds)] = (
+            pd.DataFrame(kinds).groupby(hits["z"], sort=False).sum().astype("int64")
+        )
+        columns = [*_COLUMNS[:3], "no_doubt", *_COLUMNS[3:-1], FACTORS, CURVE, _COLUMNS[-1]]
+        ranking = ["no_doubt", "hits"]
+    table = table.reset_index()[columns]
     table["leading_edges"] = pd.Series(map("; ".join, leading.values()), dtype=table["z"].dtype)
-    ranked = table.sort_values(["hits", "best_q"], ascending=[False, True], kind="stable")
+    ranked = table.sort_values("best_q", kind="stable")
+    ranked = ranked.sort_values(ranking, ascending=False, kind="stable")
     return ranked.reset_index(drop=True)

@@ -82,6 +82,11 @@ def verdict(replication: ReplicationView) -> list[str]:
                 f"Replicated among those with q <= {low_q:g} in the first run: {_share(sure)}; "
                 f"among the others: {_share(tested.drop(sure.index))}."
             )
+        if "doubt" in tested and 0 < len(own := tested[tested["doubt"].isna()]) < len(tested):
+            sentences.append(
+                f"Replicated among those without a doubt: {_share(own)}; among the doubted: "
+                f"{_share(tested.drop(own.index))}. What explains a hit can replicate with it."
+            )
     if shared := record["counts"]["shared_samples"]:
         sentences.append(
             f"The tables seem to share samples ({shared:,}), so this is no independent test."
@@ -95,6 +100,12 @@ def verdict(replication: ReplicationView) -> list[str]:
     return sentences
 
 
+def compared(table: pd.DataFrame) -> tuple[str, str]:
+    """The columns to set against each other: changes of correlation, if the first run has any."""
+    sized = "change_first" in table and table["change_first"].notna().any()
+    return ("change_first", "change_new") if sized else ("effect_first", "effect_new")
+
+
 def outcomes(table: pd.DataFrame) -> "pd.Series[str]":
     return table["replicated"].map({True: "yes", False: "no"}).where(table["p"].notna(), "untested")
 
@@ -106,7 +117,7 @@ def summary(replication: ReplicationView, *, notes: bool) -> str:
         formats = dict.fromkeys(
             [*takewhile(lambda c: c != "replicated", table.columns), "measure"], ""
         )
-        formats |= {"effect_first": ".2f", "effect_new": ".2f", "p": ".2g", "q": ".2g"}
+        formats |= dict.fromkeys(compared(table), ".2f") | {"p": ".2g", "q": ".2g"}
         lines = table_lines(best.assign(replicated=outcomes(best)), formats | {"replicated": ""})
         sections[f"Best hits of the first run ({len(best)} of {len(table):,})"] = lines
     return sections_text(sections | {"Warnings": record["warnings"]}, verdict(replication))

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from trim_fast._methods import Method
 from trim_fast._methods.triple import Triple
+from trim_fast._results.factors import factor_table
 from trim_fast._results.files import Record, StoredTriples, method_of
 from trim_fast._results.graph import hits_graph
 from trim_fast._results.regulators import Recorded, derived, regulator_table
@@ -79,13 +80,18 @@ class ResultView:
 
     @cached_property
     def hits(self) -> pd.DataFrame:
-        """The triples that passed every stage, best first."""
+        """The triples that passed every stage: those without a doubt first, and best first."""
         return self._store.hits()
 
     @cached_property
     def regulators(self) -> pd.DataFrame:
-        """One row for each Z with a hit, those with the most hits first."""
+        """One row for each Z with a hit, those with the most undoubted hits first."""
         return self._store.regulators()
+
+    @cached_property
+    def factors(self) -> pd.DataFrame:
+        """Samples x the hidden factors that were used, for adjusting or for a doubt."""
+        return factor_table(self._store.record)
 
     @property
     def settings(self) -> dict[str, Any]:

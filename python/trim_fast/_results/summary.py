@@ -5,18 +5,24 @@ from collections.abc import Mapping
 import pandas as pd
 
 from trim_fast._base.text import aligned, printable, shortened
-from trim_fast._methods.columns import Q, S
+from trim_fast._methods.columns import BYSTANDER, CURVE, FACTORS, Q, S
+from trim_fast._results.doubts import doubts_of
+from trim_fast._results.factors import factor_lines, rival_factors
 from trim_fast._results.files import Record, method_of
 
 _DESIGN = ("adjust", "hidden_factors", "groups", "conditions", "counts")  # told of in the notes
 _BEST_SHOWN = 10
-_BYSTANDERS_SHOWN = 5
+_DOUBTED_SHOWN = 5
 _LONGEST_NAME = 32
 
 
 def stages(record: Record) -> list[tuple[str, int]]:
     """What each stage asks, and how many triples remain after it."""
-    steps, fdr = {"tested": "tested", **method_of(record).steps}, record["settings"]["fdr"]
+    method, fdr = method_of(record), record["settings"]["fdr"]
+    idle = method.former_steps if "doubts" in record else ()
+    steps = {"tested": "tested"} | {
+        key: asks for key, asks in method.steps.items() if key not in idle
+    }
     if fdr is not None and "low_q" not in steps:
         steps["hits"] = f"q <= {fdr:g}"
     return [(label, record["counts"][key]) for key, label in steps.items()]
@@ -41,12 +47,37 @@ def _headline(record: Record) -> list[str]:
             f"The {_counted(hits, 'hit')} without that correction may be chance{smallest}: "
             f"read them as leads, not findings.{advice}",
         ]
-    keep = "keeps" if sure == 1 else "keep"
-    first = (
-        f"{_counted(sure, 'hit')} {among} {keep} {level} after correction for the number of tests."
-    )
+    corrected = f"{level} after correction for the number of tests"
+    if not (doubted := sum(record.get("doubts", {}).values())):
+        sentences = [f"{_counted(sure, 'hit')} {among} {_verb('keep', sure)} {corrected}."]
+    elif own := sure - doubted:
+        sentences = [
+            f"{_counted(own, 'hit')} {_verb('stand', own)} on {'its' if own == 1 else 'their'} own "
+            f"{among}, with {corrected}.",
+            *_doubt_sentences(record, "more"),
+        ]
+    else:
+        sentences = [
+            f"No hit stands on its own {among}: something else could explain each of those with "
+            f"{corrected}.",
+            *_doubt_sentences(record, "of them"),
+        ]
     others = f"With a larger q, and so only leads: {_counted(hits - sure, 'further hit')}."
-    return [first, others] if hits > sure else [first]
+    return sentences + [others] * (hits > sure)
+
+
+def _doubt_sentences(record: Record, which: str) -> list[str]:
+    reasons = {
+        FACTORS: f"may only follow {rival_factors(record)}: adjusting for the factors takes the "
+        "significance away.",
+        BYSTANDER: "may only follow a stronger regulator of the same edge, as bystanders do.",
+        CURVE: "may be no more than a curve between X and Y, along which Z moves the samples.",
+    }
+    return [f"{n:,} {which} {reasons[kind]}" for kind, n in record["doubts"].items() if n]
+
+
+def _verb(verb: str, count: int) -> str:
+    return verb + "s" * (count == 1)
 
 
 def _counted(count: int, noun: str) -> str:
@@ -75,7 +106,7 @@ def verdict(record: Record) -> list[str]:
             f"Only the {counts['stored']:,} significant triples are stored; the counts and "
             "q-values refer to all that were tested."
         )
-    if counts["bystanders"]:
+    if counts["bystanders"] and not any(record.get("doubts", {}).values()):
         sentences.append(
             f"{counts['bystanders']:,} of the hits may be bystanders: a stronger hit on the same "
             "edge explains them."
@@ -108,13 +139,17 @@ def summary(record: Record, hits: pd.DataFrame, *, notes: bool) -> str:
         "Input": record["notes"] * notes,
         "Triples": [f"{count:>{len(counts[0][0])}}  {label}" for count, label in counts],
     }
-    formats = {c.name: c.format for c in (*method.shown("naming"), *method.shown("evidence"), Q, S)}
-    explained = hits["explained_by"].notna()
+    shown = [*method.shown("naming"), *method.shown("evidence"), Q, S, *method.shown("size")]
+    formats = {column.name: column.format for column in shown if column.name in hits}
+    doubts = doubts_of(hits)
     for title, part, most, last in (
-        ("Best hits", hits[~explained], _BEST_SHOWN, "effect"),
-        ("Possible bystanders", hits[explained], _BYSTANDERS_SHOWN, "explained_by"),
+        ("Best hits", hits[doubts.isna()], _BEST_SHOWN, "effect"),
+        ("Hits that may follow the factors", hits[doubts == FACTORS], _DOUBTED_SHOWN, "effect"),
+        ("Possible bystanders", hits[doubts == BYSTANDER], _DOUBTED_SHOWN, "explained_by"),
+        ("Possible curves", hits[doubts == CURVE], _DOUBTED_SHOWN, "effect"),
     ):
         if len(part):
             heading = f"{title} ({min(most, len(part))} of {len(part):,})"
             sections[heading] = table_lines(part.head(most), formats | {last: ""})
+    sections["Hidden factors"] = factor_lines(record)
     return sections_text(sections | {"Warnings": record["warnings"]}, verdict(record))

@@ -139,9 +139,14 @@ def _blank_table(store: Store, hits: pd.DataFrame) -> pd.DataFrame:
         measure=pd.Series(measures, dtype=hits["z"].dtype),
         effect_first=effects,
         effect_new=np.nan,
+        **{
+            f"{size.name}_{which}": hits.get(size.name, np.nan) if which == "first" else np.nan
+            for which in ("first", "new")
+            for size in store.method.shown("size")
+        },
         p_first=hits[store.method.p],
         q_first=hits["q"],
-        explained_by=hits["explained_by"],
+        **{name: hits[name] for name in ("explained_by", "doubt") if name in hits},
         not_tested=pd.Series(None, hits.index, hits["z"].dtype),
     )
 
@@ -158,6 +163,7 @@ def _fill(
         obstacles[at], tested = found.obstacle, ~np.isnan(found.p)
         p, at = found.p[tested], at[tested]
         new = {"n": found.n[tested], "effect_new": found.effect[tested], "p": p}
+        new |= {f"{name}_new": values[tested] for name, values in found.sizes.items()}
         for name, values in (new | {"q": Tally.of(p).q(p), "replicated": p <= THRESHOLD}).items():
             table.loc[at, name] = values
     table["not_tested"] = pd.Series(obstacles, dtype=hits["z"].dtype)

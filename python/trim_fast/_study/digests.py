@@ -1,6 +1,5 @@
 """Short hashes of a table's samples, by which another table can tell the ones that it shares."""
 
-import base64
 import hashlib
 import re
 import zlib
@@ -11,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from trim_fast._base.packing import packed, unpacked
 from trim_fast._readers import Table
 from trim_fast._readers.tables.grid import is_sparse
 
@@ -37,13 +37,13 @@ def digests(table: Table, used: Collection[str]) -> Digests:
     values, bits = {}, 0.0
     for number in _fullest(table, set(used))[:_MOST_VARIABLES]:
         hashes = _hashed(table.dense([number])[0, at])
-        values[table.variables[number]] = _packed(hashes.tobytes())
+        values[table.variables[number]] = packed(hashes.tobytes())
         if (bits := bits - np.log2(_frequencies(hashes)).mean()) >= _ENOUGH_BITS:
             break
     labels = _telling(table.samples)
     return {
         "count": len(at),
-        "labels": _packed(b"".join(_label_hash(labels[i]) for i in at) if labels else b""),
+        "labels": packed(b"".join(_label_hash(labels[i]) for i in at) if labels else b""),
         "counter": _is_counter(labels),
         "values": values,
     }
@@ -51,14 +51,19 @@ def digests(table: Table, used: Collection[str]) -> Digests:
 
 def shared(first: Digests, table: Table, names: Mapping[str, str]) -> Shared:
     """``names`` gives the table's name for those of the first that it has."""
-    labels, packed = _telling(table.samples), _unpacked(first["labels"], _LABEL_BYTES)
+    labels = _telling(table.samples)
+    old_labels = unpacked(first["labels"], _LABEL_BYTES * _MOST_SAMPLES)
     by_label = np.zeros(table.n_samples, bool)
     if labels and not (first["counter"] and _is_counter(labels)):
-        known = {packed[at : at + _LABEL_BYTES] for at in range(0, len(packed), _LABEL_BYTES)}
+        known = {
+            old_labels[at : at + _LABEL_BYTES] for at in range(0, len(old_labels), _LABEL_BYTES)
+        }
         by_label[:] = [_label_hash(label) in known for label in labels]
     if not (common := [name for name in first["values"] if name in names]):
         return Shared(by_label, None)
-    old = np.array([np.frombuffer(_unpacked(first["values"][v], 2), "<u2") for v in common])
+    old = np.array(
+        [np.frombuffer(unpacked(first["values"][v], 2 * _MOST_SAMPLES), "<u2") for v in common]
+    )
     new = np.array([_hashed(table.dense([table.variables.index(names[v])])[0]) for v in common])
     # Counts and rounded values agree by chance, so only samples with a rare pattern are sought.
     chance = table.n_samples * np.prod([_frequencies(row) for row in old], axis=0)
@@ -119,11 +124,3 @@ def _is_counter(labels: list[str]) -> bool:
 
 def _label_hash(label: str) -> bytes:
     return hashlib.blake2b(label.encode(errors="replace"), digest_size=_LABEL_BYTES).digest()
-
-
-def _packed(data: bytes) -> str:
-    return base64.b64encode(zlib.compress(data)).decode()
-
-
-def _unpacked(text: str, width: int) -> bytes:
-    return zlib.decompressobj().decompress(base64.b64decode(text), width * _MOST_SAMPLES)

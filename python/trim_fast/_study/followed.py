@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trim_fast._study.arrays import Floats
 from trim_fast._study.covariates import regressors, terms_of
 from trim_fast._study.design import Design
 from trim_fast._study.factors import Components
@@ -33,14 +32,14 @@ def followed_conditions(
     n = components.table.n_samples
     if sum(map(terms_of, conditions)) <= _harmless_terms(n):
         return Followed(list(conditions), [])
-    leading, _ = components.leading(design, factors + _SURPLUS_COMPONENTS)
+    leading = components.leading(design, factors + _SURPLUS_COMPONENTS).values
     threshold = _FALSE_CHOICE / (len(conditions) * len(leading))
     chosen: list[Attribute] = []
     rest = sorted(conditions, key=lambda condition: condition.name)
     while True:
         known = design.extended(regressors(chosen, n))
         left = known.residuals(leading)
-        p = np.array([_smallest_p(left, known, regressors([one], n)) for one in rest])
+        p = np.array([known.gain(left, regressors([one], n))[1].min() for one in rest])
         rest = [rest[at] for at in np.argsort(p, kind="stable") if p[at] < threshold]
         if not rest or (chosen and sum(map(terms_of, [*chosen, rest[0]])) > _MOST * n):
             return Followed(chosen, rest)
@@ -50,15 +49,3 @@ def followed_conditions(
 def _harmless_terms(n: int) -> float:
     """Those of one number, of three if they take under 5% of the samples, or else 2%."""
     return max(4, min(12, 0.05 * n), 0.02 * n)
-
-
-def _smallest_p(left: Floats, known: Design, further: Floats) -> float:
-    """By the F-test of the further regressors, on each component's residuals."""
-    from scipy.special import betainc
-
-    freedom = left.shape[1] - known.terms - len(further)
-    before, after = ((e**2).sum(axis=1) for e in (left, known.extended(further).residuals(left)))
-    real = before > 1e-12 * before.max()  # a small table has components of mere rounding
-    if freedom < 1 or not len(further) or not real.any():
-        return 1.0
-    return float(betainc(freedom / 2, len(further) / 2, min(1, (after[real] / before[real]).min())))

@@ -24,7 +24,9 @@ from trim_fast._readers import (
     match_names,
     sheet_labels,
 )
-from trim_fast._study.sheet import wanted_columns
+from trim_fast._readers.samples import sheet_titles
+from trim_fast._study.arrays import Flags
+from trim_fast._study.sheet import Attribute, every_attribute, wanted_columns
 
 Named = tuple[str, str, str]
 
@@ -71,6 +73,16 @@ class Inputs:
         }
         self.triples = None if triples is None else self._matched_triples(triples)
 
+    def attributes(self, kept: Flags) -> list[Attribute]:
+        """All that the sheet and the table say of these samples, whether a run uses it or not."""
+        table, source = self._as_read
+        titles = [*(() if source is None else sheet_titles(source)), *table.about]
+        try:
+            sheet = load_sheet(table, source, titles)
+        except InputError:  # columns that nothing was asked of must not stop a run
+            sheet = self.sheet
+        return [attribute.among(kept) for attribute in every_attribute(sheet)]
+
     def lacks(self, condition: str, why: str, error: InputError) -> None:
         if not self._of_hits:
             raise error
@@ -101,6 +113,7 @@ class Inputs:
             about=columns,
             some_unused=True,
         )
+        self._as_read = table, source
         asked = wanted_columns(request.settings, ["conditions"])
         self.sheet = sheet = load_sheet(table, source, columns, asked * self._of_hits)
         self.notes, self.warnings = table.notes + sheet.notes, table.warnings + sheet.warnings

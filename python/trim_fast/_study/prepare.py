@@ -1,6 +1,7 @@
 """Reads and checks everything that a run is given, before any long work."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 from trim_fast._base.errors import InputError, TooLittle, listing, option
@@ -10,6 +11,9 @@ from trim_fast._options.settings import Settings
 from trim_fast._study.dependence import dependence_for
 from trim_fast._study.detection import counts_warning, floor_warning, seldom_detected
 from trim_fast._study.digests import digests
+from trim_fast._study.factor_count import needed_factors
+from trim_fast._study.factor_record import factor_record
+from trim_fast._study.factors import Factors, hidden_factors
 from trim_fast._study.inputs import Inputs, input_records
 from trim_fast._study.lags import check_lags, spacing_warning
 from trim_fast._study.null_choice import settle_null
@@ -78,8 +82,39 @@ def prepare(request: Request, needs: Needs) -> Study:
     if settings.lags is not None:
         check_lags(settings.lags, sampling.design.dependence, n, needs.enough_samples)
     study = study_of(inputs, sampling, request, needs)
+    doubts = settings.test == "score" and (study.regulators.variables >= 0).any()
+    if doubts and settings.hidden_factors != "auto":
+        _seek_further_factors(study, inputs, sampling)
     study.settings = needs.settled(study, threads)
     return study
+
+
+def _needed_factors(sampling: Sampling, null: str, least: int) -> Factors | None:
+    plain = sampling.design
+    design = replace(plain, dependence=dependence_for(null)(plain.dependence.groups))
+    return needed_factors(
+        sampling.components, design, partial(sampling.followed, warnings=[]), least
+    )
+
+
+def _automatic_count(sampling: Sampling, settings: Settings, notes: list[str]) -> int:
+    """Under the null that the table has without factors, as a run without them finds it."""
+    table, null = sampling.table, sampling.design.dependence.null
+    if not sampling.components.kind.modelled:
+        known = sampling.design.extended(sampling.followed(0, []))
+        null = settle_null(table, table.variables, known, settings, [], []).null
+    if (factors := _needed_factors(sampling, null, 0)) is None:
+        notes.append("No hidden factor is adjusted for, as none was found that makes hits.")
+    return 0 if factors is None else len(factors.values)
+
+
+def _seek_further_factors(study: Study, inputs: Inputs, sampling: Sampling) -> None:
+    """Those beyond the hidden factors that may explain a hit."""
+    adjusted = study.settings.factor_count
+    if (factors := _needed_factors(sampling, study.settings.null, adjusted)) is not None:
+        study.further_factors = factors.regressors(adjusted)
+        attributes = inputs.attributes(sampling.kept)
+        study.factors = factor_record(factors, sampling.table.samples, attributes)
 
 
 def study_of(inputs: Inputs, sampling: Sampling, request: Request, needs: Needs) -> Study:
@@ -87,10 +122,19 @@ def study_of(inputs: Inputs, sampling: Sampling, request: Request, needs: Needs)
     notes, warnings, threads = inputs.notes, inputs.warnings, thread_count(request.running.threads)
     if settings.lags is not None:
         warnings += spacing_warning(table.samples, design.dependence)
+    if settings.hidden_factors == "auto":
+        settings = replace(settings, hidden_factors=_automatic_count(sampling, settings, notes))
+    factors, count = None, settings.factor_count
+    needed = count or not sampling.components.kind.modelled
+    followed = sampling.followed(count, warnings) if needed else design.covariates[:0]
+    if count:
+        known = design.extended(followed)
+        factors = hidden_factors(sampling.components, known, count, notes, warnings)
+        design = design.extended(factors.regressors())
     selection = _choose(inputs, set(sampling.conditions), settings)
     selection.drop(set(inputs.lacking))
     variables, regulators = usable(
-        inputs, sampling, selection, settings, needs.enough_samples, threads
+        inputs, sampling, design, selection, settings, needs.enough_samples, threads
     )
     candidates = selection.candidates(variables.names, regulators, settings.min_distance)
     if candidates.count == 0:
@@ -108,10 +152,12 @@ def study_of(inputs: Inputs, sampling: Sampling, request: Request, needs: Needs)
     else:
         floors = floor_warning(table, used) if settings.test == "score" else []
         warnings += counts_warning(table) or floors
-        known = design.extended(sampling.followed)
+        known = design.extended(followed)
         settings = settle_null(table, used, known, settings, notes, warnings)
     design = replace(design, dependence=dependence_for(settings.null)(design.dependence.groups))
     study = Study(variables, regulators, candidates, design, settings, notes, warnings)
+    if factors is not None:
+        study.factors = factor_record(factors, table.samples, inputs.attributes(sampling.kept))
     study.inputs = input_records(request)
     study.samples_record = {"kinds": sampling.kinds, "digests": digests(table, used)}
     if settings.keep == "auto":

@@ -8,11 +8,11 @@ from trim_fast._base.errors import InputError, TooLittle, listing, option
 from trim_fast._options.settings import Settings
 from trim_fast._readers import Table
 from trim_fast._study import sheet
-from trim_fast._study.arrays import Floats
+from trim_fast._study.arrays import Flags, Floats
 from trim_fast._study.covariates import check_room, regressors
 from trim_fast._study.dependence import Dependence
 from trim_fast._study.design import Design
-from trim_fast._study.factors import Components, hidden_factors
+from trim_fast._study.factors import Components
 from trim_fast._study.followed import followed_conditions
 from trim_fast._study.inputs import Inputs
 from trim_fast._study.sheet import Attribute
@@ -22,11 +22,25 @@ from trim_fast._study.study import kind_of
 @dataclass(frozen=True)
 class Sampling:
     table: Table  # of the samples in use
-    depths: Floats
-    design: Design  # as yet of independent samples
+    kept: Flags  # which of the data's those are
+    components: Components
+    design: Design  # as yet of independent samples, and without hidden factors
     conditions: dict[str, Attribute]
-    followed: Floats  # the regressors of the conditions that the table follows
     kinds: dict[str, str]  # how each covariate and condition was taken
+
+    def followed(self, factors: int, warnings: list[str]) -> Floats:
+        """The regressors of the conditions that the table follows, for that many hidden factors."""
+        sought = self.components if factors else replace(self.components, most_variables=300)
+        chosen, left_out = followed_conditions(
+            self.conditions.values(), sought, self.design, factors
+        )
+        if left_out and factors:
+            warnings.append(
+                "The table follows more conditions than can be kept out of the hidden factors, "
+                f"which may hide the effects of {listing(c.name for c in left_out)}. Test "
+                "those in a run of their own."
+            )
+        return regressors(chosen, self.table.n_samples)
 
 
 def read_sampling(inputs: Inputs, settings: Settings, threads: int) -> Sampling:
@@ -44,7 +58,7 @@ def read_sampling(inputs: Inputs, settings: Settings, threads: int) -> Sampling:
         )
         columns = {role: [column.among(kept) for column in each] for role, each in columns.items()}
     notes += sheet.describe(columns)
-    design = _design(columns, settings.hidden_factors, table.n_samples, warnings)
+    design = _design(columns, settings.factor_count, table.n_samples, warnings)
     conditions = _conditions(columns, inputs)
     if conditions and settings.min_distance:
         raise InputError(
@@ -52,25 +66,9 @@ def read_sampling(inputs: Inputs, settings: Settings, threads: int) -> Sampling:
         )
 
     components = Components(table, kind, depths, settings.seed, threads)
-    needed = settings.hidden_factors or not kind.modelled
-    sought = components if settings.hidden_factors else replace(components, most_variables=300)
-    chosen, left_out = followed_conditions(
-        conditions if needed else [], sought, design, settings.hidden_factors
-    )
-    followed = regressors(chosen, table.n_samples)
-    if count := settings.hidden_factors:
-        design = design.extended(
-            hidden_factors(components, design.extended(followed), count, notes, warnings)
-        )
-        if left_out:
-            warnings.append(
-                "The table follows more conditions than can be kept out of the hidden factors, "
-                f"which may hide the effects of {listing(c.name for c in left_out)}. Test "
-                "those in a run of their own."
-            )
     taken = (*columns["adjust"], *columns["conditions"])
     kinds = {column.name: "category" if column.levels else "number" for column in taken}
-    return Sampling(table, depths, design, {c.name: c for c in conditions}, followed, kinds)
+    return Sampling(table, kept, components, design, {c.name: c for c in conditions}, kinds)
 
 
 def _design(columns: sheet.Attributes, factors: int, n: int, warnings: list[str]) -> Design:

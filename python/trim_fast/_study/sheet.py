@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -18,6 +19,7 @@ ROLES = ("adjust", "groups", "conditions", "depth")
 RARE_LEVEL = 10  # a condition's level with fewer samples is not tested
 KINDS_HINT = " Write NAME:category or NAME:number to take a column the other way."
 
+_MOST_NAMED = 5  # columns in a note
 _KINDS = ("category", "number")
 _FEW_VALUES = 10  # whole numbers with no more values than this are taken for categories
 _LIKE_MISSING = {word.lower() for word in MISSING} - {"", "none"}  # a treatment may be "None"
@@ -98,6 +100,15 @@ def read_columns(sheet: Sheet, settings: Settings, warnings: list[str]) -> Attri
         ]
         for role in ROLES
     }
+
+
+def every_attribute(sheet: Sheet) -> list[Attribute]:
+    """Those of its columns that can be read as numbers or as categories."""
+    found = []
+    for name in sheet.columns:
+        with suppress(InputError):
+            found.append(_column(sheet, name, "conditions", None, []))
+    return found
 
 
 def _column(sheet: Sheet, name: str, role: str, kind: str | None, warnings: list[str]) -> Attribute:
@@ -196,15 +207,26 @@ def check_within_groups(condition: Attribute, groups: Attribute) -> None:
 def describe(columns: Attributes) -> list[str]:
     """The design, for the notes."""
     notes = [
-        f"{title}: {'; '.join(map(str, columns[role]))}."
-        for role, title in (("adjust", "Adjusted for"), ("conditions", "Conditions tried as Z"))
+        f"{title}: {'; '.join(map(str, columns[role][:most]))}"
+        + (f"; and {more:,} more." if (more := len(columns[role]) - most) > 0 else ".")
+        for role, title, most in (
+            ("adjust", "Adjusted for", 100),
+            ("conditions", "Conditions tried as Z", _MOST_NAMED),
+        )
         if columns[role]
     ]
     if notes:
         notes[-1] += KINDS_HINT
-    for column in columns["conditions"]:
-        if gaps := int(np.isnan(column.values).sum()):
-            notes.append(f"The tests of {column.name!r} leave out {gaps:,} samples without it.")
+    gaps = {c.name: n for c in columns["conditions"] if (n := int(np.isnan(c.values).sum()))}
+    if len(gaps) > _MOST_NAMED:
+        notes.append(
+            f"The tests of {len(gaps):,} conditions leave out up to {max(gaps.values()):,} samples "
+            "without them."
+        )
+    else:
+        notes += [
+            f"The tests of {z!r} leave out {n:,} samples without it." for z, n in gaps.items()
+        ]
     for column in columns["groups"]:
         sizes = np.bincount(column.values.astype(np.intp))
         notes.append(

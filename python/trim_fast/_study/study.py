@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from trim_fast._base.runtime import __version__
 from trim_fast._options.settings import Settings
-from trim_fast._study.arrays import Indices
+from trim_fast._study.arrays import Floats, Indices
 from trim_fast._study.candidates import Block, Candidates
 from trim_fast._study.counts import Counts
 from trim_fast._study.dependence import Dependence, dependence_for
@@ -24,7 +24,7 @@ from trim_fast._study.variables import ScoreTest, Variables
 Arrays = dict[str, NDArray[Any]]
 PARTS = ("data", "candidates", "regulators", "design")
 _Made = TypeVar("_Made")
-_TEXTS = ("notes", "warnings", "inputs", "samples_record")
+_TEXTS = ("notes", "warnings", "inputs", "samples_record", "factors")
 _PREPARING = threading.RLock()
 
 
@@ -43,6 +43,9 @@ class Study:
     warnings: list[str] = field(default_factory=list)
     inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
     samples_record: dict[str, Any] = field(default_factory=dict)  # for a later replication
+    factors: dict[str, Any] = field(default_factory=dict)  # the record of those in use, if any
+    # The regressors of factors that are not adjusted for, and may explain a hit.
+    further_factors: Floats = field(default_factory=lambda: np.empty((0, 0)))
     _cache: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -93,12 +96,23 @@ class Study:
         given = self.regulators, self.design, self.settings.seed, threads
         return self.cached("score", lambda: self.variables.score_test(*given))
 
+    def score_test_given_factors(self, threads: int) -> ScoreTest:
+        def make() -> ScoreTest:
+            design, variables = self.design.extended(self.further_factors), self.variables
+            if not variables.modelled:
+                variables = replace(variables, values=variables.values.copy())
+                variables.adjust(design, self.settings.seed, threads)
+            return variables.score_test(self.regulators, design, self.settings.seed, threads)
+
+        return self.cached("score given factors", make)
+
     def saved(self) -> dict[str, Any]:
         """Arrays, and values fit for JSON. The fields of each part are keyed "part.field"."""
         parts: Any = zip(PARTS[:3], (self.variables, self.candidates, self.regulators), strict=True)
         return {
             **{f"{key}.{f.name}": getattr(of, f.name) for key, of in parts for f in fields(of)},
             "design.covariates": self.design.covariates,
+            "design.further_factors": self.further_factors,
             "design.groups": self.dependence.groups,
             **{name: getattr(self, name) for name in _TEXTS},
         }
@@ -112,6 +126,7 @@ class Study:
             Candidates(**candidates),
             Design(design["covariates"], dependence_for(settings.null)(design["groups"])),
             settings,
+            further_factors=design["further_factors"],
             **{name: saved[name] for name in _TEXTS},
         )
 

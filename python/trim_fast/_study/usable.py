@@ -7,12 +7,12 @@ import numpy as np
 
 from trim_fast._base.errors import listing
 from trim_fast._options.settings import Settings
+from trim_fast._study.design import Design
 from trim_fast._study.inputs import Inputs
 from trim_fast._study.regulators import Regulators
 from trim_fast._study.sampling import Sampling
 from trim_fast._study.screening import screen
 from trim_fast._study.selection import Selection
-from trim_fast._study.study import kind_of
 from trim_fast._study.variables import Variables
 
 
@@ -24,18 +24,19 @@ def _without(variables: Variables, names: Collection[str]) -> Variables:
 def usable(
     inputs: Inputs,
     sampling: Sampling,
+    design: Design,
     selection: Selection,
     settings: Settings,
     enough: Callable[[int], bool],
     threads: int,
 ) -> tuple[Variables, Regulators]:
     """Screened and adjusted. The others are dropped from the selection, with a warning."""
-    warnings, dependence = inputs.warnings, sampling.design.dependence
+    warnings, dependence = inputs.warnings, design.dependence
     chosen = sorted(selection.variables())
     sampling.table.check_use(chosen)
     own = {name: sampling.conditions[name] for name in chosen if name in sampling.conditions}
     names = [name for name in chosen if name not in own]
-    variables = kind_of(settings).of(sampling.table, names, sampling.depths)
+    variables = sampling.components.kind.of(sampling.table, names, sampling.components.depths)
 
     def drop(names: Collection[str], why: str = "") -> None:
         nonlocal variables, own
@@ -58,7 +59,7 @@ def usable(
         )
 
     if not variables.modelled:
-        own |= {column.name: column for column in variables.of_whole_groups(sampling.design)}
+        own |= {column.name: column for column in variables.of_whole_groups(design)}
     variables = _without(variables, own)
     values = np.array([column.values for column in own.values()])
     if of_groups := list(compress(own, dependence.of_whole_groups(values))):
@@ -66,8 +67,8 @@ def usable(
             drop(of_groups, f"as constant within groups, {obstacle}")
         else:
             warnings += dependence.whole_groups_warning(settings.threshold)
-    if sampling.design.adjusts and not variables.modelled:
-        explained = variables.adjust(sampling.design, settings.seed, threads)
+    if design.adjusts and not variables.modelled:
+        explained = variables.adjust(design, settings.seed, threads)
         drop(explained, "as the design explains them wholly")
 
     if ends := own.keys() & {name for triple in inputs.triples or () for name in triple[:2]}:

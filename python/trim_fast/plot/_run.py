@@ -52,16 +52,18 @@ def overview(result: ResultView, *, planted: Any = None, ax: Axes | None = None)
     wording, (passed, others) = store.method.wording, _split_by_significance(store)
     # A triple that left before the second check, for its q or its lag, has not failed it.
     controlled = store.method.passes_control(passed) | passed[wording.control.name].isna()
+    if "doubt" in passed:  # the second check removes nothing, and crosses mark the doubted hits
+        controlled = passed["doubt"].isna().to_numpy()
 
     size = float(np.clip(14 / max(1, len(passed)) ** 0.2, 2.5, 6.5))
     removed, dropped, hits = (
         np.vstack([_points(store, passed[kind]), passed["s"][kind]])
-        for kind in (~controlled, controlled & ~passed["hit"], passed["hit"])
+        for kind in (~controlled, controlled & ~passed["hit"], controlled & passed["hit"])
     )
     kinds: list[tuple[str, Points, int, dict[str, Any]]] = [
         ("not significant", others, counts["stored"] - len(passed), {"marker": ".", "c": PALE}),
         (
-            f"removed by {wording.control.meaning}",
+            "hits with a doubt" if "doubt" in passed else f"removed by {wording.control.meaning}",
             removed,
             removed.shape[1],
             {"marker": "x", "c": VERMILION},
@@ -72,7 +74,7 @@ def overview(result: ResultView, *, planted: Any = None, ax: Axes | None = None)
         if total:
             style |= {"ls": "none", "ms": size, "mew": 0.8, "rasterized": total > _MOST_POINTS}
             ax.plot(*_thinned(points)[:2], label=f"{name} ({total:,})", zorder=1, **style)
-    if counts["hits"]:
+    if hits.shape[1]:
         dependence, strength, s = _thinned(hits)
         dots = ax.scatter(
             dependence,
@@ -81,7 +83,7 @@ def overview(result: ResultView, *, planted: Any = None, ax: Axes | None = None)
             c=s,
             cmap="viridis",
             linewidths=0,
-            label=f"hits ({counts['hits']:,})",
+            label=f"hits ({hits.shape[1]:,})",
             rasterized=len(s) > _MOST_POINTS,
         )
         bar = ax.figure.colorbar(dots, ax=ax, label="entropic score S of the hits", aspect=30)
@@ -143,7 +145,9 @@ def _split_by_significance(store: Store) -> tuple[pd.DataFrame, Points]:
     for table in store.tables():
         significant = method.passes(table[method.p].to_numpy(), table["n"].to_numpy())
         numbers = [field.name for field in table.schema if field.type != pa.string()]
-        passed.append(table.select(numbers).filter(significant))
+        passed.append(
+            table.select(numbers + ["doubt"] * ("doubt" in table.column_names)).filter(significant)
+        )
         others = _thinned(np.hstack([others, _points(store, table)[:, ~significant]]))
     return pa.concat_tables(passed).to_pandas(), others
 

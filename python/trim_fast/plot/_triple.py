@@ -14,7 +14,7 @@ from matplotlib.ticker import Formatter, MaxNLocator
 
 from trim_fast._base.errors import InputError
 from trim_fast._base.text import shortened
-from trim_fast._methods.triple import Triple, description_of
+from trim_fast._methods.triple import Triple, description_of, verdict_of
 from trim_fast.plot._canvas import (
     DARK,
     GREY,
@@ -88,7 +88,7 @@ def triple(triple: Triple, *, figure: Figure | None = None) -> Figure:
     x, y, z = map(short, (triple.x, triple.y, triple.z))
     lag = f", at lag {triple.lag}" * with_lags
     title = (
-        f"{z} on the edge {x} \N{EN DASH} {y}{lag}: {'a hit' if triple.hit else 'not a hit'}\n"
+        f"{z} on the edge {x} \N{EN DASH} {y}{lag}: {verdict_of(triple)}\n"
         f"{described.headline},  S = {triple.s:.2f},  effect: {triple.effect}"
         + ",  measurements adjusted"
         * triple.adjusted

@@ -53,6 +53,14 @@ def columns_for(conditions: bool) -> list[Column]:
         further("r_low", "The correlation in the first interval of Z" + of_rest, ".2f"),
         further("r_high", "The correlation in the last interval of Z" + of_level, ".2f"),
         *common.INTERVALS,
+        Column(
+            "change",
+            "The correlation in Z's upper third less that in its lower third"
+            + ("; for a category, in its level less the others." if conditions else "."),
+            ".2f",
+            shown="size",
+        ),
+        Column("change_se", "The standard error of the change.", ".2f", shown="size"),
         of_conditions(
             "level",
             "The level of a condition whose correlation stands out most.",
@@ -67,7 +75,7 @@ def columns_for(conditions: bool) -> list[Column]:
             text=_correlations_by_level,
             shown="further",
         ),
-        *(common.EXPLAINED_BY, common.HIT),
+        *(common.EXPLAINED_BY, common.DOUBT, common.HIT),
     ]
 
 

@@ -26,6 +26,7 @@ from trim_fast._study import Block, Flags, Floats, Study
 
 class Score(Method):
     p = ranking = "p_score"
+    former_steps = ("additive",)
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings, columns_for(bool(settings.conditions)))

@@ -31,13 +31,15 @@ def retest(study: Study, hits: pd.DataFrame, threads: int) -> Retest:
     names, first = effects(hits)
     measures, outcomes = np.array(names), core.test(queries, threads)
     scores = np.where(measures == "bend", outcomes["bend"], outcomes["trend"])
+    level_codes = np.full(len(hits), -1, np.int32)
     lacks = np.full(len(hits), "Z has too few values for a bend", object)
     if len(at := np.flatnonzero(measures == "level")):
         at = at[np.argsort(queries[at, 2])]  # neighbours share the work on their regulator
         wanted = list(zip(hits["z"].iloc[at], hits["level"].iloc[at], strict=True))
         levels = dict(zip(study.regulators.names, study.regulators.levels, strict=True))
         codes = {(z, name): _code(name, levels[z]) for z, name in set(wanted)}
-        scores[at] = core.level_scores(queries[at], [codes[key] for key in wanted], threads)
+        level_codes[at] = [codes[key] for key in wanted]
+        scores[at] = core.level_scores(queries[at], level_codes[at], threads)
         lacks[at] = [
             f"the level {name!r} of {z!r} is absent, rare or adjusted away" for z, name in wanted
         ]
@@ -46,7 +48,9 @@ def retest(study: Study, hits: pd.DataFrame, threads: int) -> Retest:
         for obstacle, lack, score in zip(outcomes["obstacle"].tolist(), lacks, scores, strict=True)
     ]
     p = np.maximum(ndtr(-np.sign(first) * scores), np.finfo(float).tiny)
-    return Retest(outcomes["n"].astype(np.int64), scores, p, obstacles)
+    described, _ = core.describe(queries, level_codes, 2, 1, threads)  # the bins do not matter
+    sizes = {name: described[name] for name in ("change", "change_se")}
+    return Retest(outcomes["n"].astype(np.int64), scores, p, obstacles, sizes)
 
 
 def _code(name: str, levels: Sequence[str]) -> int:

@@ -4,17 +4,14 @@ import numpy as np
 
 from trim_fast._methods.columns import EFFECTS, Rows
 from trim_fast._methods.rows import Places, at_best_lag, column_or, queries_of, ranked_on_edges
-from trim_fast._methods.score.columns import squared_z, strengths
-from trim_fast._methods.score.obstacles import EXPLAINED
+from trim_fast._methods.score.columns import strengths
+from trim_fast._methods.score.doubts import fit_curves, follow_factors, mark_doubts
 from trim_fast._methods.tally import Tally
 from trim_fast._options.settings import Settings
-from trim_fast._study import Indices, Study, dependence_for
+from trim_fast._study import Flags, Study, dependence_for
 
-ADDITIVE_P = 0.05
+ADDITIVE_P = 0.05  # above it, results of format 2 lost a triple
 _NO_BEND = 2.0  # as a z-score
-_BYSTANDER_P = 0.01
-# With strong evidence, even the little that splines leave of the stronger Z is significant.
-_EXPLAINED_SHARE = 0.8  # of the squared z-score
 
 
 def steps_of(settings: Settings) -> dict[str, str]:
@@ -33,7 +30,7 @@ def steps_of(settings: Settings) -> dict[str, str]:
 
 def fill_every_column(study: Study, rows: Rows, threads: int) -> None:
     """Listed triples get the columns of all steps, the others only of those that they reach."""
-    _add_additive(study, rows, np.arange(len(rows)), threads)
+    fit_curves(study, rows, np.arange(len(rows)), threads)
     _add_description(study, rows, np.arange(len(rows)), threads)
 
 
@@ -46,27 +43,24 @@ def run_steps(study: Study, rows: Rows, tally: Tally, threads: int) -> None:
         step[survivors] = passed + 1
         return np.sort(survivors), passed + 1
 
+    of_factors = np.zeros(len(rows), bool)
+    of_factors[at] = follow_factors(study, rows[at], tally, threads)
     if settings.fdr is not None:
         at, passed = advance(at[tally.q(rows["p_score"][at]) <= settings.fdr])
     if settings.lags is not None:
         at, passed = advance(at_best_lag(rows, strength, passed))
 
-    _add_additive(study, rows, at, threads)
-    at, passed = advance(at[rows["p_additive"][at] <= ADDITIVE_P])
+    def passes_s(due: Places) -> Flags:
+        _add_description(study, rows, due, threads)
+        return np.asarray(rows["s"][due] > settings.min_s)
+
+    at, passed = advance(at)  # curves are a doubt, and remove nothing
+    mark_doubts(study, rows, ranked_on_edges(rows, strength, passed), of_factors, passes_s, threads)
 
     at, rank = ranked_on_edges(rows, strength, passed)
     at, passed = advance(at[rank < settings.top])
-
-    _add_description(study, rows, at, threads)
-    at, passed = advance(at[rows["s"][at] > settings.min_s])
-
-    at, rank = ranked_on_edges(rows, strength, passed)
-    rows["explained_by"][at] = _explainers(study, rows[at], rank, threads)
-
-
-def _add_additive(study: Study, rows: Rows, at: Places, threads: int) -> None:
-    at = at[np.isnan(rows["p_additive"][at])]
-    rows["p_additive"][at] = study.score_test(threads).additive(queries_of(rows[at]), threads)
+    at, passed = advance(at[passes_s(at)])
+    rows["doubt"][step < passed] = rows["explained_by"][step < passed] = -1
 
 
 def _add_description(study: Study, rows: Rows, at: Places, threads: int) -> None:
@@ -87,21 +81,3 @@ def _add_description(study: Study, rows: Rows, at: Places, threads: int) -> None
     rows["effect"][at[steady]] = np.where(
         trend[steady] > 0, *map(EFFECTS.index, ("positive", "negative"))
     )
-
-
-def _explainers(study: Study, hits: Rows, rank: Places, threads: int) -> Indices:
-    """For each hit, the strongest regulator on its edge that accounts for it, or -1.
-
-    The hits of an edge are adjacent, and ``rank`` numbers them from the strongest.
-    """
-    found, queries = np.full(len(hits), -1, np.int32), queries_of(hits)
-    for place in range(int(rank.max(initial=0))):
-        weaker = np.flatnonzero((rank > place) & (found < 0))
-        given = queries[weaker - rank[weaker] + place, 2:]
-        outcomes = study.score_test(threads).test_given(
-            np.hstack([queries[weaker], given]), threads
-        )
-        explained = (outcomes["p_score"] > _BYSTANDER_P) | (outcomes["obstacle"] == EXPLAINED)
-        explained |= squared_z(outcomes) <= (1 - _EXPLAINED_SHARE) * squared_z(hits[weaker])
-        found[weaker[explained]] = given[explained, 0]
-    return found

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from trim_fast._base.errors import InputError
 from trim_fast._base.text import shortened
+from trim_fast._methods.columns import DOUBT_WORDS, INTERVAL_ERRORS
 from trim_fast._methods.interface import Method
 from trim_fast._methods.rows import queries
 from trim_fast._methods.score.columns import columns_for, rows_of
@@ -35,13 +36,18 @@ class ScoreTriple(Triple):
                 f"{shortened(str(self.level), 24)} stands out: z {self.trend:.2f}",
                 f"r {self.r_levels}",
             )
+        low, high = (self.change + side * INTERVAL_ERRORS * self.change_se for side in (-1, 1))
+        change = f"change {self.change:.2f}, from {low:.2f} to {high:.2f}"
         return Description(
             lines=[
                 f"{self.n:,} samples; correlation given Z {self.r:.3f}",
                 f"{scores}, p {self.p_score:.2g}; p_additive {self.p_additive:.2g}",
                 along,
+                f"{change} (95% interval)",
             ],
-            headline=f"{scores},  p = {self.p_score:.2g},  additive p = {self.p_additive:.2g}",
+            headline=f"{scores},  p = {self.p_score:.2g},  "
+            f"change {self.change:.2f} \N{PLUS-MINUS SIGN} {high - self.change:.2f}",
+            doubt=DOUBT_WORDS.get(self.doubt, ""),
             quantity="correlation of X and Y",
             height_format="r = {:.2f}",
             bin_starts=self.bin_starts,

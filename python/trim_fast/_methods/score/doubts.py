@@ -1,0 +1,90 @@
+"""What else could explain a significant triple. None of these checks removes one."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from trim_fast._methods.columns import BYSTANDER, CURVE, DOUBTS, FACTORS, Rows
+from trim_fast._methods.rows import Places, queries_of
+from trim_fast._methods.score.columns import squared_z
+from trim_fast._methods.score.obstacles import EXPLAINED
+from trim_fast._methods.tally import Tally
+from trim_fast._study import Flags, Study
+
+_BYSTANDER_P = 0.01
+# With strong evidence, even the little that splines leave of the stronger Z is significant.
+_EXPLAINED_SHARE = 0.8  # of the squared z-score
+
+
+def follow_factors(study: Study, rows: Rows, tally: Tally, threads: int) -> Flags:
+    """For the significant rows: whether each fails the run's own level, given further factors.
+
+    For its q, every other triple counts as p = 1. A Z with values of its own is not retested.
+    """
+    of_table = study.regulators.variables[rows["z"]] >= 0
+    if not (study.further_factors.size and of_table.any()):
+        return np.zeros(len(rows), bool)
+    at = np.flatnonzero(of_table)  # in the order of their regulators, which share their fits
+    p = rows["p_score"].copy()
+    outcomes = study.score_test_given_factors(threads).test(queries_of(rows[at]), threads)
+    p[at] = np.nan_to_num(outcomes["p_score"], nan=1)
+    q = Tally.of(p, tally.total - len(p)).q(p)
+    return np.asarray(of_table & ((p > study.settings.threshold) | (q > (study.settings.fdr or 1))))
+
+
+def fit_curves(study: Study, rows: Rows, at: Places, threads: int) -> Flags:
+    """Fills p_additive, and returns whether a curve suffices."""
+    found = study.score_test(threads).curves(queries_of(rows[at]), threads)
+    rows["p_additive"][at] = found["p_additive"]
+    return np.asarray(found["suffice"])
+
+
+def mark_doubts(
+    study: Study,
+    rows: Rows,
+    ranked: tuple[Places, Places],
+    of_factors: Flags,
+    can_explain: Callable[[Places], Flags],
+    threads: int,
+) -> None:
+    """Sets doubt and explained_by, as far as it takes to settle the top of each edge.
+
+    ``ranked`` holds the rows edge by edge, and their ranks by strength. A doubted triple yields to
+    every undoubted one, so beyond the top ranks it needs no further look.
+    """
+    (at, rank), doubt, top = ranked, rows["doubt"], study.settings.top
+    edge = np.cumsum(rank == 0) - 1
+
+    def in_the_running() -> Flags:
+        return np.asarray((doubt[at] < 0) | (rank < top))
+
+    doubt[at[of_factors[at]]] = DOUBTS.index(FACTORS)
+    due = at[in_the_running()]
+    curved = due[fit_curves(study, rows, due, threads)]
+    doubt[curved[doubt[curved] < 0]] = DOUBTS.index(CURVE)
+
+    # In each round, the strongest of each edge that has not had its turn may explain the rest.
+    waiting, places_left = in_the_running(), np.full(len(at), top)
+    while waiting.any():
+        turn = np.flatnonzero(waiting)[np.unique(edge[waiting], return_index=True)[1]]
+        places_left[edge[turn]] -= doubt[at[turn]] < 0
+        waiting[turn] = False
+        waiting &= places_left[edge] > 0
+        stronger = np.full(len(at), -1)
+        turn = turn[can_explain(at[turn])]
+        stronger[edge[turn]] = at[turn]
+        asked = waiting & (stronger[edge] >= 0) & ~of_factors[at] & (rows["explained_by"][at] < 0)
+        weaker, given = at[asked], stronger[edge[asked]]
+        explained = _are_bystanders(study, rows[weaker], rows[given], threads)
+        rows["explained_by"][weaker[explained]] = rows["z"][given[explained]]
+        doubt[weaker[explained]] = DOUBTS.index(BYSTANDER)
+        waiting &= in_the_running()
+
+
+def _are_bystanders(study: Study, weaker: Rows, stronger: Rows, threads: int) -> Flags:
+    queries = np.hstack([queries_of(weaker), queries_of(stronger)[:, 2:]])
+    outcomes = study.score_test(threads).test_given(queries, threads)
+    explained = (outcomes["p_score"] > _BYSTANDER_P) | (outcomes["obstacle"] == EXPLAINED)
+    return np.asarray(
+        explained | (squared_z(outcomes) <= (1 - _EXPLAINED_SHARE) * squared_z(weaker))
+    )
