@@ -84,7 +84,7 @@ def power(count=300):
         yield {
             "case": name,
             "counts": share(found["p_score"]),
-            "of those, % p_additive <= 0.05": 100 * (significant["p_additive"] <= 0.05).mean(),
+            "of those, % doubted as a curve": 100 * (significant["doubt"] == "curve").mean(),
             "ranks": share(ranks["p_score"]),
         }
 

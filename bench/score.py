@@ -26,14 +26,14 @@ RANKED = {"fdr": 1e-30}  # where only the ranking is wanted, hardly a triple tak
 
 
 def power():
-    """The share of 4,000 data sets with p <= 0.01, and of those, what p_additive removes."""
+    """The share of 4,000 data sets with p <= 0.01, and of those, what is doubted as a curve."""
     for name in CASES:
         row = {"data": name}
         for n in (30, 151, 3000):
             p = [p_values(*drawn(name, 1000, n, seed)) for seed in range(4)]
             row[f"n = {n}"] = np.mean(np.less_equal(p, 0.01))
         strong = row["n = 151"] > 0.5
-        yield row | {"removed at 151": doubted_as_curve(name, 4000, 151, 0) if strong else None}
+        yield row | {"doubted at 151": doubted_as_curve(name, 4000, 151, 0) if strong else None}
 
 
 def far_tail(folder):

@@ -122,6 +122,8 @@ def test_a_curve_is_no_modulation():
     found = mined(side_by_side(np.array([x / 2, x**2 / 5 + noise / 4, z]), (2000, 50, 50), rng))
     assert found["p_score"].max() < 0.001
     assert (found["p_additive"] > 0.05).mean() >= 0.7
+    assert found["hit"].all()
+    assert (found["doubt"] == "curve").equals(found["p_additive"] > 0.05)
 
 
 def test_a_bystander_is_marked():

@@ -17,7 +17,7 @@ TESTS["score"] = {"test": "score"}
 def test_a_negative_correlation_that_fades_weakens(test):
     result = mine(cohort(0, 600), **TESTS[test])
     table = result.regulators
-    assert table.drop(columns=["best_q", "leading_edges"]).to_numpy().tolist() == [
+    assert table.loc[:, :"bystanders"].to_numpy().tolist() == [
         ["z", 3, 2, 1, 1, 0, 0],
         ["w", 3, 1, 0, 0, 0, 0],
     ]
@@ -66,7 +66,7 @@ def test_the_table_is_saved_safely_and_loads(tmp_path):
 
 def test_without_hits_it_has_its_columns_and_no_row(tmp_path):
     table = mine(cohort(0), test="score", min_s=0.99, out=tmp_path, report=False).regulators
-    assert table.shape == (0, 9)
+    assert table.shape == (0, 12)
     assert (tmp_path / "regulators.tsv").read_text().split() == list(table.columns)
 
 

@@ -16,6 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::trim_fast.InputWarning")
 
 FIRST = ["x", "y", "z", "n", "r", "trend", "bend", "p_score"]
 LATER = ["q", "p_additive", "r_low", "r_high", "s", "z_low", "z_high", "effect"]
+LATER += ["change", "change_se"]
 
 
 def labelled(columns):
@@ -46,7 +47,7 @@ def in_order(triples):
 
 
 def test_the_columns_and_the_hits(result):
-    assert list(result.triples) == [*FIRST, *LATER, "explained_by", "hit"]
+    assert list(result.triples) == [*FIRST, *LATER, "explained_by", "doubt", "hit"]
     np.testing.assert_allclose(
         result.triples["q"], stats.false_discovery_control(result.triples["p_score"])
     )

@@ -92,7 +92,7 @@ def test_s_and_the_effect_are_those_of_the_papers_test():
         raw = [values[0] for values in drawn("0.8 in the middle", 1, 300, seed)]
         found = tf.examine(*raw, test="score")
         segments = segment(found.profile, 2)
-        pairs = found.samples[["x", "y"]].to_numpy().T
+        pairs = np.array([scores(found.samples[end]) for end in "xy"])
         assert found.s == pytest.approx(entropic_score(pairs, segments))
         assert found.effect == segments.effect == "non-monotonic"
 
@@ -107,7 +107,7 @@ def test_the_cores_tree_and_s_are_twins_of_pythons(splits, bins):
         found = core.profile([triple], -1, bins, splits)
         segments = segment(found["r"], splits)
         assert found["bounds"].tolist() == segments.bounds
-        pairs = np.array([x[at], y[at]])[:, np.argsort(z[at])]
+        pairs = np.array([scores(x[at]), scores(y[at])])[:, np.argsort(z[at])]
         assert described["s"][at] == pytest.approx(entropic_score(pairs, segments), abs=1e-12)
 
 

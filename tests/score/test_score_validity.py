@@ -42,7 +42,7 @@ def test_false_positives(case, n):
     assert 0.002 <= share(p_values(*drawn(case, 3000, n, 1))) <= 0.025
 
 
-def test_p_additive_tells_a_curve_from_a_switch():
+def test_a_curve_is_told_from_a_switch():
     assert doubted_as_curve("U-shaped, Z moves X", 600, 151, 1) >= 0.9
     assert doubted_as_curve("correlation 0 to 0.7", 600, 151, 1) <= 0.06
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -35,7 +36,7 @@ def derived(hits: pd.DataFrame, method: Method, tables: Iterable[pa.Table]) -> R
 
 
 def regulator_table(hits: pd.DataFrame, recorded: Recorded) -> pd.DataFrame:
-    """Most hits without a doubt first, then most hits, and then by the best."""
+    """Most undoubted hits first, and then by the best. ``hits`` are best first."""
     edges = hits["x"].astype(str) + " - " + hits["y"].astype(str)
     by_z = hits.assign(edge=edges).groupby("z", sort=False)
     table = by_z.agg(hits=("q", "size"), bystanders=("explained_by", "count"), best_q=("q", "min"))
@@ -44,19 +45,14 @@ def regulator_table(hits: pd.DataFrame, recorded: Recorded) -> pd.DataFrame:
         leading[z].append(edge)
     known = pd.DataFrame.from_dict(recorded, orient="index", columns=RECORDED)
     table[RECORDED] = known.reindex(table.index).astype("Int64")
-    columns, ranking = _COLUMNS, ["hits"]
-    if "doubt" in hits:
-        kinds = {
-            "no_doubt": hits["doubt"].isna(),
-            **{k: hits["doubt"] == k for k in (FACTORS, CURVE)},
-        }
-        table[list(kinds)] = (
-            pd.DataFrame(kinds).groupby(hits["z"], sort=False).sum().astype("int64")
-        )
-        columns = [*_COLUMNS[:3], "no_doubt", *_COLUMNS[3:-1], FACTORS, CURVE, _COLUMNS[-1]]
-        ranking = ["no_doubt", "hits"]
-    table = table.reset_index()[columns]
+    table = table.reset_index()[_COLUMNS]
     table["leading_edges"] = pd.Series(map("; ".join, leading.values()), dtype=table["z"].dtype)
-    ranked = table.sort_values("best_q", kind="stable")
-    ranked = ranked.sort_values(ranking, ascending=False, kind="stable")
-    return ranked.reset_index(drop=True)
+    if "doubt" not in hits:
+        ranked = table.sort_values(["hits", "best_q"], ascending=[False, True], kind="stable")
+        return ranked.reset_index(drop=True)
+    doubts = hits["doubt"].fillna("no_doubt")
+    for kind in ("no_doubt", FACTORS, CURVE):
+        table[kind] = (doubts == kind).groupby(hits["z"], sort=False).sum().to_numpy(np.int64)
+    # Doubted hits rank only the regulators that have no others. Equals stay in their hits' order.
+    order = np.lexsort((-table["hits"].where(table["no_doubt"] == 0, 0), -table["no_doubt"]))
+    return table.iloc[order].reset_index(drop=True)

@@ -19,6 +19,7 @@ _LEAST_VARIABLES, _MOST_FACTORS = 50, 10
 _TRIPLES, _ENDS = 20_000, 10  # all pairs of so many ends share a regulator, and their fits
 _MOST_VARIABLES, _MOST_CELLS = 500, 10_000_000  # among which the triples are drawn
 _P, _MOST_SHARE = 0.01, 0.015
+_BATCHES, _SURE = 8, 2.5  # no more batches follow once the share is so many errors from the limit
 
 
 def needed_factors(
@@ -63,8 +64,14 @@ class _Probe:
             variables.adjust(design, of.seed, of.threads)
         regulators = Regulators.of(names, names, {}, of.table.n_samples)
         test = variables.score_test(regulators, design, of.seed, of.threads)
-        p = test.test(self._queries, of.threads)["p_score"]
-        return float((p <= _P).sum() / max(1, np.isfinite(p).sum()))
+        small = tested = 0
+        for queries in np.array_split(self._queries, _BATCHES):
+            p = test.test(queries, of.threads)["p_score"]
+            small, tested = small + int((p <= _P).sum()), tested + int(np.isfinite(p).sum())
+            # Triples that share a regulator agree, which about doubles the variance of the count.
+            if abs(small - _MOST_SHARE * tested) > _SURE * (2 * _MOST_SHARE * tested) ** 0.5:
+                break
+        return small / max(1, tested)
 
 
 def _random_queries(variables: int, seed: int) -> Indices:
