@@ -52,7 +52,7 @@ LAG = Column(
 )
 N = Column("n", stored="i8")
 Q = Column("q", "The p-value after Benjamini-Hochberg correction for all tests.", ".2g")
-S = Column("s", "The entropic score; low where a few values dominate.", ".2f", shown="further")
+S = Column("s", "The entropic score; low where the samples crowd together.", ".2f", shown="further")
 EFFECT = coded(
     "effect",
     "Whether the profile of X and Y rises (positive) or falls as Z rises. A correlation keeps its "

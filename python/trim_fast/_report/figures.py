@@ -76,7 +76,7 @@ class Gallery(Easel):
                 "Strength against dependence",
                 "Each point is a triple. The higher it is, the more Z changes the dependence of "
                 "X and Y, compared with the null; across is that dependence itself. "
-                f"{marks}. A hit's S is low where a few values dominate.",
+                f"{marks}. A hit's S is low where the samples crowd together.",
                 lambda plot: plot.overview(result, planted=planted),
             )
             pictures += self.draw(

@@ -22,7 +22,7 @@ _SURELY_HELD = 1000  # rows that come before those held for the sake of their re
 _OF_A_REGULATOR, _OF_A_DOUBT = 10, 100
 MOST_REGULATORS = 1000
 
-RANK = Column("rank", "Position by strength.", "d")
+RANK = Column("rank", "Position by strength; hits with a doubt come last.", "d")
 REGULATOR_COLUMNS = [
     Column("z", "The regulator."),
     Column("edges_tested", "The edges on which it was tested.", ",d"),
@@ -43,7 +43,7 @@ REGULATOR_COLUMNS = [
     Column("factors", "Hits that the table's hidden factors could explain.", ",d"),
     Column("curve", "Hits that a curve between X and Y could explain.", ",d"),
     Column("best_q", "The smallest q of its hits.", ".2g"),
-    Column("leading_edges", "The edges of its three strongest hits."),
+    Column("leading_edges", "The edges of its three best hits."),
 ]
 
 

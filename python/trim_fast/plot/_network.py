@@ -13,6 +13,7 @@ from matplotlib.patches import FancyArrowPatch
 from trim_fast._base.errors import InputError, emit, listing, whole_number
 from trim_fast._model import TriadicNetwork
 from trim_fast._readers import NetworkOptions, load_names, load_network
+from trim_fast._results.doubts import doubts_of
 from trim_fast._results.result import ResultView
 from trim_fast.plot._canvas import (
     BLUE,
@@ -126,7 +127,7 @@ def _regulations(source: object, most: int) -> list[Regulation]:
     if isinstance(source, TriadicNetwork):
         return [(x, y, z, "positive" if s > 0 else "negative") for x, y, z, s in source.regulators]
     if isinstance(source, ResultView):
-        source = source.hits[source.hits["explained_by"].isna()].head(most)
+        source = source.hits[doubts_of(source.hits).isna()].head(most)
     columns = ["x", "y", "z", "effect"]
     if not isinstance(source, pd.DataFrame) or not set(columns) <= set(source.columns):
         raise InputError(
