@@ -52,8 +52,9 @@ def rival_factors(record: Mapping[str, Any]) -> str:
     rivals = _described(record)[adjusted:]
     words = f"{len(rivals)} {'further' if adjusted else 'hidden'} factor"
     words += "s" * (len(rivals) > 1) + " of the table"
-    for number, factor in enumerate(rivals, adjusted + 1):
-        if columns := list(factor["goes_with"])[:2]:
-            which = f"of which factor{number}" if len(rivals) > 1 else "which"
-            return f"{words}, {which} goes with {' and '.join(map(repr, columns))}"
-    return words
+    closeness = [max(factor["goes_with"].values(), default=0) for factor in rivals]
+    if not any(closeness):
+        return words
+    best = int(np.argmax(closeness))
+    which = f"of which factor{adjusted + best + 1}" if len(rivals) > 1 else "which"
+    return f"{words}, {which} goes with {' and '.join(map(repr, [*rivals[best]['goes_with']][:2]))}"

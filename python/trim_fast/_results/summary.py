@@ -70,7 +70,7 @@ def _doubt_sentences(record: Record, which: str) -> list[str]:
     reasons = {
         FACTORS: f"may only follow {rival_factors(record)}: adjusting for the factors takes the "
         "significance away.",
-        BYSTANDER: "may be bystanders, which a stronger hit on the same edge explains.",
+        BYSTANDER: "may be explained by a stronger hit on the same edge, as bystanders are.",
         CURVE: "may be no more than a curve between X and Y, along which Z moves the samples.",
     }
     return [f"{n:,} {which} {reasons[kind]}" for kind, n in record["doubts"].items() if n]

@@ -60,7 +60,7 @@ def network(
     edges : path, networkx graph, DataFrame or list of pairs, optional
         Adds the edges that are not regulated.
     most : int, default 12
-        Of a result, this many of the best hits that no stronger hit explains are drawn.
+        Of a result, this many of the best hits without a doubt are drawn.
     {shared}
     """
     regulations = _regulations(source, whole_number("most", most, 1))
