@@ -170,12 +170,12 @@ class InSeries : public Dependence {
   double tail_z(double first, const double*, const Moments&) const override { return first; }
 
   double freedom_left(double regressors, double samples, const Memories& of) const override {
-    return 1 - regressors / samples * ((joint(of.x, of.z) + joint(of.y, of.z)) / 2);
+    return 1 - regressors / samples * ((joint_memory(of.x, of.z) + joint_memory(of.y, of.z)) / 2);
   }
 
   // Stretches that outlast the memory of the terms.
   Indices clusters(const Memories& of) const override {
-    const auto stretch = static_cast<std::uint32_t>(4 * joint(of.x, of.y));
+    const auto stretch = static_cast<std::uint32_t>(4 * joint_memory(of.x, of.y));
     Indices labels;
     for (const Run series : runs_) {
       for (std::uint32_t i = 0; i < series.size(); ++i)
@@ -185,9 +185,6 @@ class InSeries : public Dependence {
   }
 
  private:
-  // The memory of the product of two series that forget at exponential rates.
-  static double joint(double a, double b) { return 2 / (1 / a + 1 / b); }
-
   Span effects_;                      // the span of the contrasts
   std::vector<Rotations> rotations_;  // of each contrast
 };

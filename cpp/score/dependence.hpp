@@ -16,6 +16,9 @@ struct Memories {
   double x = 1, y = 1, z = 1;
 };
 
+// The memory of the product of two series that forget at exponential rates.
+inline double joint_memory(double a, double b) { return 2 / (1 / a + 1 / b); }
+
 // Of the samples of one regulator. Under the null hypothesis they fall into units that do not
 // depend on each other. Unless a kind says otherwise, each sample is a unit whose sign may flip.
 class Dependence {

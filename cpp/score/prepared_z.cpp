@@ -79,6 +79,10 @@ ZForMeasurements::ZForMeasurements(const Table& table, Selection selection, Work
   if (table.regulator(regulator.z).external() && given.z < 0 && dependence->too_steady()) {
     obstacle = Obstacle::kTooSteady;
   }
+  if (const std::size_t slices = slices_for(static_cast<double>(size()))) {
+    sliced.emplace(Slices(axis, nullptr, slices), samples, table.design().samples(),
+                   workspace.slices);
+  }
 }
 
 // By weighted least squares, in which everything is multiplied by the roots of the weights.

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "score/slices.hpp"
 #include "score/table.hpp"
 
 namespace trim::score {
@@ -38,12 +39,15 @@ struct Workspace {
   Dependence::Scratch sums;
   AlignedBuffer<double> block, knots;  // for residuals
   Values buffer;
+  SliceScratch slices;
 };
 
 struct ZForMeasurements : PreparedZ {
   ZForMeasurements(const Table& table, Selection selection, Workspace& workspace);
 
   Splines mean, spread;  // to which those of X and Y are fitted
+  // With many samples, in place of those: for variables with no gaps and no memory to speak of.
+  std::optional<SliceFit> sliced;
   // Where adjusting has left some of Z's effect on the means of X and Y outside its splines.
   std::optional<Span> joint;
 

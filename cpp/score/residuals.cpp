@@ -17,12 +17,16 @@ void Residuals::reset(const Table& table, const ZForMeasurements& prepared,
   table_ = &table;
   prepared_ = &prepared;
   variables_ = variables;
-  complete_ = Fits(prepared, nullptr);
+  const auto remembers = [&](std::uint32_t variable) { return memory(variable) > 1; };
+  if (!prepared.sliced || std::any_of(variables.begin(), variables.end(), remembers)) {
+    complete_ = Fits(prepared, nullptr);
+  }
   stride_ = padded(prepared.size());
   ones_.assign(prepared.size(), 1);
   ones_.resize(stride_);
   masks_.resize(variables.size());
   obstacles_.resize(variables.size());
+  regressors_.assign(variables.size(), prepared.mean.knots);
   values_ = storage_.reserve(variables.size() * stride_);
 }
 
@@ -30,9 +34,10 @@ void Residuals::compute(std::size_t begin, std::size_t end, Workspace& workspace
   std::size_t waiting[kPack], count = 0;
   for (std::size_t slot = begin; slot < end; ++slot) {
     find_gaps(slot);
-    if (complete(slot)) {
+    const bool sliced = slice(slot, workspace);
+    if (!sliced && complete(slot)) {
       waiting[count++] = slot;
-    } else {
+    } else if (!sliced) {
       fit(&slot, 1, Fits(*prepared_, mask(slot)), workspace);
     }
     if (count == kPack || (count > 0 && slot + 1 == end)) {
@@ -53,19 +58,59 @@ void Residuals::find_gaps(std::size_t slot) {
   if (mask == ones_) mask.clear();
 }
 
-void Residuals::load(std::size_t slot, double* lane, Values& buffer) const {
+// As a power of two, so that the ends of an edge mostly have the same slices.
+double Residuals::memory(std::uint32_t variable) const {
+  const double own = (*table_)[variable].memory, of_z = table_->z(prepared_->regulator).memory;
+  return std::exp2(std::round(std::log2(joint_memory(own, of_z))));
+}
+
+bool Residuals::slice(std::size_t slot, Workspace& workspace) {
+  const ZForMeasurements& prepared = *prepared_;
+  if (!prepared.sliced) return false;
+  const Column& column = (*table_)[variables_[slot]];
+  const double present = simd().dot(mask(slot), mask(slot), stride_);
+  const double independent = present / memory(variables_[slot]);
+  std::optional<SliceFit> own;
+  if (independent < static_cast<double>(prepared.size())) {
+    const std::size_t slices = slices_for(independent);
+    if (slices == 0) return false;
+    own.emplace(Slices(prepared.axis, mask(slot), slices), prepared.samples,
+                table_->design().samples(), workspace.slices);
+  }
+  const SliceFit& fit = own ? *own : *prepared.sliced;
+  regressors_[slot] = fit.regressors();
+  obstacles_[slot] = column.constant ? Obstacle::kConstant : Obstacle::kNone;
+  double* out = values_ + slot * stride_;
+  std::fill_n(out, stride_, 0.0);
+  if (column.constant) return true;
+  if (prepared.joint) {
+    load(slot, out, 1, workspace.buffer);
+    fit.residuals(out, workspace.slices);
+  } else {
+    fit.residuals(column, out, workspace.slices);
+  }
+  // The other slices make up for those in which nothing is left.
+  const double squares = simd().dot(out, out, stride_);
+  if (squares > 0 && squares < present - 0.5) {
+    const double scale = std::sqrt(present / squares);
+    for (std::size_t i = 0; i < prepared.size(); ++i) out[i] *= scale;
+  }
+  return true;
+}
+
+void Residuals::load(std::size_t slot, double* out, std::size_t step, Values& buffer) const {
   const double* scores = (*table_)[variables_[slot]].scores.data();
   const std::uint32_t* samples = prepared_->samples.data();
   const std::size_t n = prepared_->size();
   if (complete(slot) && !prepared_->joint) {
-    for (std::size_t i = 0; i < n; ++i) lane[i * kPack] = scores[samples[i]];
+    for (std::size_t i = 0; i < n; ++i) out[i * step] = scores[samples[i]];
     return;
   }
   const double* has = mask(slot);
   buffer.assign(stride_, 0);
   for (std::size_t i = 0; i < n; ++i) buffer[i] = has[i] != 0 ? scores[samples[i]] : 0;
   if (prepared_->joint) prepared_->joint->remove_from(buffer.data());
-  for (std::size_t i = 0; i < n; ++i) lane[i * kPack] = buffer[i] * has[i];
+  for (std::size_t i = 0; i < n; ++i) out[i * step] = buffer[i] * has[i];
 }
 
 void Residuals::fit(const std::size_t* slots, std::size_t count, const Fits& fits,
@@ -75,7 +120,7 @@ void Residuals::fit(const std::size_t* slots, std::size_t count, const Fits& fit
   double* block = workspace.block.reserve(n * kPack);
   if (count < kPack) std::fill_n(block, n * kPack, 0.0);
   for (std::size_t lane = 0; lane < count; ++lane)
-    load(slots[lane], block + lane, workspace.buffer);
+    load(slots[lane], block + lane, kPack, workspace.buffer);
   double sizes[kPack], squares[kPack];
   simd().residuals(
       {block, n, std::max(fits.present, 1.0), fits.mean.view(prepared.mean),

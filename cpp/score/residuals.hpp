@@ -22,6 +22,10 @@ class Residuals {
   bool complete(std::size_t slot) const { return masks_[slot].empty(); }
   Obstacle obstacle(std::size_t slot) const { return obstacles_[slot]; }
   std::uint32_t variable(std::size_t slot) const { return variables_[slot]; }
+  // How many were fitted to each of two variables, on average.
+  std::size_t regressors(const Pair& slots) const {
+    return (regressors_[slots[0]] + regressors_[slots[1]]) / 2;
+  }
 
  private:
   struct Fits {
@@ -34,7 +38,12 @@ class Residuals {
   };
 
   void find_gaps(std::size_t slot);
-  void load(std::size_t slot, double* lane, Values& buffer) const;
+  // How many of the variable's samples count as one in a slice.
+  double memory(std::uint32_t variable) const;
+  // Returns false, and does nothing, if the variable has too few samples for slices.
+  bool slice(std::size_t slot, Workspace& workspace);
+  // Writes the scores, less any joint fit, `step` apart.
+  void load(std::size_t slot, double* out, std::size_t step, Values& buffer) const;
   void fit(const std::size_t* slots, std::size_t count, const Fits& fits, Workspace& workspace);
 
   const Table* table_ = nullptr;
@@ -44,6 +53,7 @@ class Residuals {
   Values ones_;
   std::vector<Values> masks_;
   std::vector<Obstacle> obstacles_;
+  std::vector<std::size_t> regressors_;
   AlignedBuffer<double> storage_;
   double* values_ = nullptr;
   std::size_t stride_ = 0;

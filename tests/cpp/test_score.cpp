@@ -211,6 +211,9 @@ int main() {
   no_number_depends_on_how_it_is_reached({151, false, false});
   no_number_depends_on_how_it_is_reached({120, true, false});
   no_number_depends_on_how_it_is_reached({200, false, true});
+  // With slices, which at 2,100 samples the variables with gaps are too short for.
+  no_number_depends_on_how_it_is_reached({2100, false, false});
+  no_number_depends_on_how_it_is_reached({2400, true, false});
   blocks_of_nodes_add_up({151, false, false});
   blocks_of_nodes_add_up({120, true, true});
   a_regulator_may_lie_outside_the_table();
