@@ -63,6 +63,10 @@ ZForCounts::ZForCounts(const Table& table, const Query& query, const Variable& z
   } else {
     choose_contrasts(z, between ? Basis(Basis(size()), covariates) : design, equations);
   }
+  smooths_mean = !between && curve.size() < axis.distinct();
+  if (const std::size_t wanted = score::slices_for(static_cast<double>(size()))) {
+    slices.emplace(axis, nullptr, wanted);
+  }
 }
 
 void ZForCounts::choose_contrasts(const Variable& z, const Basis& nuisance, Equations& equations) {

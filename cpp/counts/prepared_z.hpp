@@ -23,6 +23,8 @@ struct ZForCounts : score::PreparedZ {
   Runs runs;  // the groups, if there are any
   MeanModel model;
   Basis tested;  // the regressors that the contrasts are made orthogonal to, then the contrasts
+  std::optional<score::Slices> slices;  // with many cells
+  bool smooths_mean = false;            // the model has fewer knots than Z has values
 
  private:
   void choose_contrasts(const Variable& z, const Basis& nuisance, Equations& equations);

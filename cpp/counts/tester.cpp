@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "counts/evening.hpp"
+
 namespace trim::counts {
 namespace {
 
@@ -58,6 +60,7 @@ Obstacle Tester::deviations(const ZForCounts& prepared, std::size_t gene,
     return fitter.refit(prepared.model, start, out);
   });
   if (!filled) fitter.deviations(prepared.model, *fit, out);
+  even_out(prepared, fit->variance, out, fitter.equations);
   return Obstacle::kNone;
 }
 
