@@ -90,7 +90,7 @@ SliceFit::SliceFit(Slices slices, const Indices& sources, std::size_t table_samp
     : slices_(std::move(slices)),
       sources_(slices_.members.size()),
       line_(std::move(slices_.positions)),
-      seats_(table_samples, {0, static_cast<std::uint32_t>(slices_.runs.size()), 0}) {
+      slice_of_(table_samples, static_cast<std::uint32_t>(slices_.runs.size())) {
   scores_.reserve(line_.size());
   for (std::uint32_t k = 0; k < slices_.runs.size(); ++k) {
     const Run run = slices_.runs[k];
@@ -103,7 +103,7 @@ SliceFit::SliceFit(Slices slices, const Indices& sources, std::size_t table_samp
     for (std::size_t at = run.begin; at < run.end; ++at) {
       line_[at] *= scale;
       sources_[at] = sources[slices_.members[at]];
-      seats_[sources_[at]] = {slices_.members[at], k, line_[at]};
+      slice_of_[sources_[at]] = k;
     }
     const Values& scores = scratch.scores(run.size());
     scores_.insert(scores_.end(), scores.begin(), scores.end());
@@ -111,37 +111,37 @@ SliceFit::SliceFit(Slices slices, const Indices& sources, std::size_t table_samp
 }
 
 void SliceFit::residuals(const Column& column, double* out, SliceScratch& scratch) const {
-  const Runs& runs = slices_.runs;
-  Indices& next = scratch.next_;
-  Values &slopes = scratch.slopes_, &scales = scratch.scales_;
+  Indices &next = scratch.next_, &slices = scratch.slices_, &places = scratch.places_;
   next.clear();
-  for (const Run run : runs) next.push_back(run.begin);
-  slopes.assign(runs.size(), 0);
-  scales.resize(runs.size());
-  for (const std::uint32_t source : column.order) {
-    const Seat seat = seats_[source];
-    if (seat.slice == runs.size()) continue;
-    const double score = scores_[next[seat.slice]++];
-    out[seat.sample] = score;
-    slopes[seat.slice] += score * seat.line;
-  }
-  for (std::size_t k = 0; k < runs.size(); ++k) {
-    const Run run = runs[k];
-    const double explained = slopes[k] * slopes[k] / run.size();
-    scales[k] = 1;
-    if (explained < kSteep && run.size() >= kFewestRanked) {
-      scales[k] = 1 / std::sqrt(1 - explained);
-      continue;
-    }
+  for (const Run run : slices_.runs) next.push_back(run.begin);
+  next.push_back(0);
+  slices.resize(column.order.size());
+  places.resize(slice_of_.size());
+  // Two loops, so that no count waits for a look-up.
+  for (std::size_t k = 0; k < slices.size(); ++k) slices[k] = slice_of_[column.order[k]];
+  for (std::size_t k = 0; k < slices.size(); ++k) places[column.order[k]] = next[slices[k]]++;
+
+  const Indices& members = slices_.members;
+  Values& scores = scratch.ranked_scores_;
+  scores.resize(members.size());
+  for (const Run run : slices_.runs) {
+    double slope = 0;
     for (std::size_t at = run.begin; at < run.end; ++at) {
-      out[slices_.members[at]] = column.scores[sources_[at]];
+      scores[at] = scores_[places[sources_[at]]];
+      slope += scores[at] * line_[at];
     }
-    sort_slice(run, out, scratch);
-    slopes[k] = 0;
-  }
-  for (const Seat& seat : seats_) {
-    if (seat.slice == runs.size()) continue;
-    out[seat.sample] = (out[seat.sample] - slopes[seat.slice] * seat.line) * scales[seat.slice];
+    const double explained = slope * slope / run.size();
+    if (explained < kSteep && run.size() >= kFewestRanked) {
+      const double scale = 1 / std::sqrt(1 - explained);
+      for (std::size_t at = run.begin; at < run.end; ++at) {
+        out[members[at]] = (scores[at] - slope * line_[at]) * scale;
+      }
+    } else {
+      for (std::size_t at = run.begin; at < run.end; ++at) {
+        out[members[at]] = column.scores[sources_[at]];
+      }
+      sort_slice(run, out, scratch);
+    }
   }
 }
 

@@ -31,8 +31,8 @@ class SliceScratch {
 
   std::map<std::uint32_t, Values> scores_;
   std::size_t kept_ = 0;
-  Indices next_;
-  Values slopes_, scales_;
+  Indices next_, slices_, places_;
+  Values ranked_scores_;
   std::vector<Ranked> ranked_, spare_;
 };
 
@@ -51,21 +51,15 @@ class SliceFit {
   void residuals(double* values, SliceScratch& scratch) const;
 
  private:
-  // Of a sample of the table. Those in no slice have the number after the last.
-  struct Seat {
-    std::uint32_t sample, slice;
-    double line;
-  };
-
   void sort_slice(Run run, double* values, SliceScratch& scratch) const;
   // Returns the sum of the squares that are left.
   double remove_line(Run run, double* values) const;
 
   Slices slices_;
-  Indices sources_;  // of each member
-  Values line_;      // at each member: Z's score, centred and of length 1 in its slice, or else 0
-  Values scores_;    // ascending within each slice
-  std::vector<Seat> seats_;
+  Indices sources_;   // of each member
+  Values line_;       // at each member: Z's score, centred and of length 1 in its slice, or else 0
+  Values scores_;     // ascending within each slice
+  Indices slice_of_;  // each sample of the table; the number after the last if it is in none
   std::size_t regressors_ = 0;
 };
 

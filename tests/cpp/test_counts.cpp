@@ -91,16 +91,18 @@ void standings_match_closed_forms() {
 struct Cells {
   static constexpr std::uint32_t kCells = 203, kGenes = 19, kCategory = kGenes + 1;
 
-  Cells() {
+  explicit Cells(std::uint32_t count = kCells) : n(count) {
     Stream stream(1);
-    for (std::uint32_t i = 0; i < kCells; ++i) {
+    for (std::uint32_t i = 0; i < n; ++i) {
       depths.push_back(0.5 + stream.uniform());
       covariate.push_back(stream.uniform() < 0.4);
       groups.push_back(i == 0 ? 99 : static_cast<std::int32_t>(stream.below(9)));
     }
     for (std::uint32_t v = 0; v <= kGenes; ++v) {
-      for (std::uint32_t i = 0; i < kCells; ++i) {
+      for (std::uint32_t i = 0; i < n; ++i) {
         double value = std::floor(-std::log(1 - stream.uniform()) * depths[i] * (1 + v));
+        // One gene's dispersion follows the category.
+        if (v == 7 && i % 3 == 0) value = std::floor(value / 2 + 4 * depths[i]);
         if (v == kGenes) value = i == 5;
         if (value != 0) values.push_back(value), cells.push_back(static_cast<std::int32_t>(i));
       }
@@ -108,7 +110,7 @@ struct Cells {
       names.push_back(std::to_string(v));
       known.push_back({names.back(), static_cast<std::int32_t>(v)});
     }
-    for (std::uint32_t i = 0; i < kCells; ++i) {
+    for (std::uint32_t i = 0; i < n; ++i) {
       category.push_back(groups[i] == 3 ? std::nan("") : i % 3);
       of_groups.push_back(groups[i] % 4);
     }
@@ -117,10 +119,11 @@ struct Cells {
   }
 
   Table table() const {
-    const score::Design design(kCells, covariate.data(), 1, groups.data());
+    const score::Design design(n, covariate.data(), 1, groups.data());
     return {{names, known, design, 0}, {values.data(), cells.data(), starts.data()}, depths.data()};
   }
 
+  std::uint32_t n;
   Values values, depths, covariate, category, of_groups;
   std::vector<std::int32_t> cells, groups;
   std::vector<std::int64_t> starts{0};
@@ -128,8 +131,7 @@ struct Cells {
   score::Regulators known;
 };
 
-void scans_give_the_same_bits() {
-  const Cells cells;
+void scans_give_the_same_bits(const Cells& cells) {
   Indices nodes(Cells::kGenes + 1);
   std::iota(nodes.begin(), nodes.end(), 0U);
   const std::vector<score::Lagged> regulators{
@@ -145,7 +147,7 @@ void scans_give_the_same_bits() {
   CHECK(all.tested + all.skipped == 171 + 2 * 190 && all.tested >= 153 + 2 * 171);
   for (const Kernels* set : available_kernels()) {
     use_kernels(set->name);
-    CHECK(same(run(candidates, 1, 3, 7 * 24 * Cells::kCells).stored, all.stored));
+    CHECK(same(run(candidates, 1, 3, 7 * 24 * cells.n).stored, all.stored));
   }
 
   std::vector<Outcome> small;
@@ -197,7 +199,8 @@ int main() {
     }
   }
   standings_match_closed_forms();
-  scans_give_the_same_bits();
+  scans_give_the_same_bits(Cells());
+  scans_give_the_same_bits(Cells(2503));  // with slices
   blocks_of_nodes_add_up({{Cells::kCategory, 0}}, kMostDenseBytes);
   blocks_of_nodes_add_up({{3, 0}, {Cells::kCategory + 1, 0}}, 7 * 24 * Cells::kCells);
   return test::finish();
