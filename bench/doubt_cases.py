@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import signal, special, stats
 
 import trim_fast as tf
-from score_cases import CASES, mined, side_by_side
+from score_cases import CASES, doubted_as_curve, mined
 from synthetic import correlated
 
 
@@ -31,8 +31,7 @@ CURVE_CASES = {
 def curve_doubts(name, count, n, seed):
     """Of the data sets with p <= 0.01, the share that a curve is said to explain."""
     x, z, noise = np.random.default_rng(seed).normal(size=(3, count, n))
-    core, triples = side_by_side(*CURVE_CASES[name](x, z, noise))
-    return core.curves(triples[core.test(triples, 1)["p_score"] <= 0.01], 1)["suffice"].mean()
+    return doubted_as_curve(*CURVE_CASES[name](x, z, noise))
 
 
 DESIGNS = ("plain", "adjusted", "condition", "three levels", "donors", "series", "counts")

@@ -24,11 +24,11 @@ def curves():
 
 
 def intervals():
-    """A change of 0.5 in 2,000 data sets: its mean estimate, and the coverage of its interval."""
+    """A change of 0.5 in 1,000 data sets: its mean estimate, and the coverage of its interval."""
     for design in DESIGNS:
         row = {"design": design}
         for n in (1000, 3000) if design in ("series", "counts") else (160, 400, 3000):
-            rows = changes(design, 2000, n, 100)
+            rows = changes(design, 1000, n, 100)
             row |= {f"change at {n}": rows["change"].mean(), f"covered at {n}": coverage(rows)}
         yield row
 

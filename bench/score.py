@@ -33,7 +33,9 @@ def power():
             p = [p_values(*drawn(name, 1000, n, seed)) for seed in range(4)]
             row[f"n = {n}"] = np.mean(np.less_equal(p, 0.01))
         strong = row["n = 151"] > 0.5
-        yield row | {"doubted at 151": doubted_as_curve(name, 4000, 151, 0) if strong else None}
+        yield row | {
+            "doubted at 151": doubted_as_curve(*drawn(name, 4000, 151, 0)) if strong else None
+        }
 
 
 def far_tail(folder):

@@ -63,9 +63,9 @@ def drawn(name, count, n, seed):
     return *CASES[name](x, z, noise), z
 
 
-def doubted_as_curve(name, count, n, seed):
+def doubted_as_curve(x, y, z):
     """Of the data sets with p <= 0.01, the share that a curve explains."""
-    core, triples = side_by_side(*drawn(name, count, n, seed))
+    core, triples = side_by_side(x, y, z)
     significant = core.test(triples, 1)["p_score"] <= 0.01
     return core.curves(triples[significant], 1)["suffice"].mean()
 

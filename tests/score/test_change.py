@@ -38,6 +38,13 @@ def test_equal_values_stay_together(shares):
     assert found.change == pytest.approx(found.profile[-1] - found.profile[0])
 
 
+def test_three_samples_give_no_change():
+    x, y, _ = (values[0] for values in drawn("constant correlation", 1, 300, 0))
+    found = tf.examine(x, y, np.arange(300) < 3, test="score")
+    assert np.isnan(found.change)
+    assert "change" not in repr(found)
+
+
 def test_a_replication_compares_changes():
     first, new = (
         pd.DataFrame(np.vstack(drawn("correlation 0 to 0.7", 1, n, n)).T, columns=list("xyz"))

@@ -1,6 +1,7 @@
 """What else could explain a hit marks it, and never removes it."""
 
 import json
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -62,6 +63,32 @@ def test_markers_of_an_axis_are_doubted_and_the_true_triple_leads(cohort):
     assert cohort.regulators["z"][0] == "g57"
     kinds = cohort.regulators[["no_doubt", "factors", "bystanders", "curve"]]
     assert kinds.sum(axis=1).tolist() == cohort.regulators["hits"].tolist()
+
+
+def test_without_fdr_no_more_hits_pass_for_findings(cohort):
+    hits = mined(DATA).hits
+    assert as_set(hits[hits["doubt"].isna() & (hits["q"] <= 0.05)]) == as_set(
+        cohort.hits[cohort.hits["doubt"].isna()]
+    )
+    assert hits["explained_by"][hits["doubt"] == "factors"].notna().any()
+
+
+def test_a_repeated_title_hides_no_other_column():
+    sheet = pd.concat([SHEET, SHEET[["age"]]], axis=1)
+    assert "goes with 'subtype'" in repr(mined(DATA, triples=[TRUE], samples=sheet))
+
+
+def test_a_strong_doubted_hit_is_drawn_before_chance_leads(tmp_path):
+    data = pd.DataFrame(np.random.default_rng(1).normal(size=(300, 22))).add_prefix("v")
+    data["v0"] += data["v2"]
+    data["v1"] += data["v0"] ** 2
+    edges = [("v0", "v1"), *combinations(data.columns[3:], 2)]
+    hits = mined(data, edges, regulators=["v2", *data.columns[5:]], out=tmp_path).hits
+    assert hits["doubt"][hits["q"] <= 0.05].tolist() == ["curve"]
+    assert hits["doubt"].isna().any()
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "v2 on the edge v0" in page
+    assert 'id="leading"' not in page
 
 
 def test_a_doubt_for_factors_is_a_failure_with_them(cohort):

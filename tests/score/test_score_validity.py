@@ -43,8 +43,8 @@ def test_false_positives(case, n):
 
 
 def test_a_curve_is_told_from_a_switch():
-    assert doubted_as_curve("U-shaped, Z moves X", 600, 151, 1) >= 0.9
-    assert doubted_as_curve("correlation 0 to 0.7", 600, 151, 1) <= 0.06
+    assert doubted_as_curve(*drawn("U-shaped, Z moves X", 600, 151, 1)) >= 0.9
+    assert doubted_as_curve(*drawn("correlation 0 to 0.7", 600, 151, 1)) <= 0.06
 
 
 def test_the_far_tail():

@@ -65,11 +65,8 @@ EXPLAINED_BY = coded(
     "A stronger regulator of this edge that accounts for this one.",
     lambda study: study.regulators.names,
 )
-DOUBTS = FACTORS, BYSTANDER, CURVE = (
-    "factors",
-    "bystander",
-    "curve",
-)  # the first that applies counts
+# The first that applies counts.
+DOUBTS = FACTORS, BYSTANDER, CURVE = "factors", "bystander", "curve"
 DOUBT_WORDS = {
     FACTORS: "it may follow the table's hidden factors",
     BYSTANDER: "it may be a bystander",

@@ -190,6 +190,11 @@ class Settings(Declared):
         return 0 if self.bins == "auto" else self.bins
 
     @property
+    def low_q(self) -> float:
+        """Up to this q, a hit is a finding and no mere lead."""
+        return self.fdr or 0.05
+
+    @property
     def threshold(self) -> float:
         """p_max, or its default."""
         return 0.001 if self.p_max is None else self.p_max

@@ -34,8 +34,10 @@ def render(
     gallery = Gallery([] if failures is None else failures, result)
     record, rows = (store := store_of(result)).record, listed_rows(store)
     method, regulators = store.method, store.regulators()
-    best = rows[undoubted] if (undoubted := doubts_of(rows).isna()).any() else rows
-    leading = best.head(_LEADING) if undoubted.any() and result.counts["hits"] else best[:0]
+    # A finding with a doubt says more than a lead without one.
+    undoubted, low_q = doubts_of(rows).isna(), rows["q"] <= record["low_q"]
+    leading = rows[undoubted & rows["hit"] & (low_q | (not low_q.any()))].head(_LEADING)
+    drawn = rows[undoubted] if len(leading) else rows
     return filled(
         "page.html",
         heading="Triadic interactions",
@@ -52,8 +54,8 @@ def render(
         table=table_of(rows, hit_columns(method), regulators["z"].head(MOST_REGULATORS)),
         regulators=table_of(regulators.head(MOST_REGULATORS), REGULATOR_COLUMNS),
         regulator_count=len(regulators),
-        run_pictures=gallery.of_run(best, planted),
-        triple_pictures=gallery.of_triples(best),
+        run_pictures=gallery.of_run(drawn, planted),
+        triple_pictures=gallery.of_triples(drawn),
         failures=gallery.failures,
         has_data=store.examine is not None,
         panels=_panels(store, rows),

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from trim_fast._methods import Method
-from trim_fast._methods.columns import CURVE, FACTORS
+from trim_fast._methods.columns import BYSTANDER, CURVE, FACTORS
 
 _CHANGES = ["strengthens", "weakens", "reverses"]
 RECORDED = ["edges_tested", *_CHANGES]  # what the stored rows may not tell
@@ -51,8 +51,9 @@ def regulator_table(hits: pd.DataFrame, recorded: Recorded) -> pd.DataFrame:
         ranked = table.sort_values(["hits", "best_q"], ascending=[False, True], kind="stable")
         return ranked.reset_index(drop=True)
     doubts = hits["doubt"].fillna("no_doubt")
-    for kind in ("no_doubt", FACTORS, CURVE):
-        table[kind] = (doubts == kind).groupby(hits["z"], sort=False).sum().to_numpy(np.int64)
+    titles = {"no_doubt": "no_doubt", FACTORS: FACTORS, BYSTANDER: "bystanders", CURVE: CURVE}
+    for kind, title in titles.items():
+        table[title] = (doubts == kind).groupby(hits["z"], sort=False).sum().to_numpy(np.int64)
     # Doubted hits rank only the regulators that have no others. Equals stay in their hits' order.
     order = np.lexsort((-table["hits"].where(table["no_doubt"] == 0, 0), -table["no_doubt"]))
     return table.iloc[order].reset_index(drop=True)

@@ -21,7 +21,6 @@ from trim_fast._results.regulators import counted
 from trim_fast._run.probe import excess_warning
 from trim_fast._study import Study
 
-_LOW_Q = 0.05
 _ROW_GROUP = 20_000
 
 Chunks = Callable[[bool], Iterable[Chunk]]  # told whether their rows are needed
@@ -78,7 +77,7 @@ class Assembly:
             warnings.append(
                 f"Skipped {self._method.wording.skipped} ({skipped:,} triples), such as {examples}."
             )
-        low_q = study.settings.fdr or _LOW_Q
+        low_q = study.settings.low_q
         return {
             "format_version": FORMAT_VERSION,
             "trim_fast_version": __version__,

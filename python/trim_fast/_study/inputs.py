@@ -24,7 +24,7 @@ from trim_fast._readers import (
     match_names,
     sheet_labels,
 )
-from trim_fast._readers.samples import sheet_titles
+from trim_fast._readers.sheets import read_sheet
 from trim_fast._study.arrays import Flags
 from trim_fast._study.sheet import Attribute, every_attribute, wanted_columns
 
@@ -76,7 +76,10 @@ class Inputs:
     def attributes(self, kept: Flags) -> list[Attribute]:
         """All that the sheet and the table say of these samples, whether a run uses it or not."""
         table, source = self._as_read
-        titles = [*(() if source is None else sheet_titles(source)), *table.about]
+        titles = list(table.about)
+        if source is not None:
+            raw = read_sheet(source)
+            titles = [title for title in (*raw.columns, *titles) if title not in raw.repeated]
         try:
             sheet = load_sheet(table, source, titles)
         except InputError:  # columns that nothing was asked of must not stop a run

@@ -1,8 +1,9 @@
 """Reads and checks everything that a run is given, before any long work."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Protocol
+
+import numpy as np
 
 from trim_fast._base.errors import InputError, TooLittle, listing, option
 from trim_fast._base.runtime import thread_count
@@ -24,6 +25,7 @@ from trim_fast._study.study import Study
 from trim_fast._study.usable import usable
 
 KEEP_ALL_LIMIT = 5_000_000  # triples; above it, keep="auto" stores the significant ones only
+_FEW_TESTS = 500
 
 
 class NoCandidates(TooLittle):
@@ -83,7 +85,7 @@ def prepare(request: Request, needs: Needs) -> Study:
         check_lags(settings.lags, sampling.design.dependence, n, needs.enough_samples)
     study = study_of(inputs, sampling, request, needs)
     doubts = settings.test == "score" and (study.regulators.variables >= 0).any()
-    if doubts and settings.hidden_factors != "auto":
+    if doubts and settings.hidden_factors != "auto" and _may_have_hits(study, threads):
         _seek_further_factors(study, inputs, sampling)
     study.settings = needs.settled(study, threads)
     return study
@@ -92,8 +94,9 @@ def prepare(request: Request, needs: Needs) -> Study:
 def _needed_factors(sampling: Sampling, null: str, least: int) -> Factors | None:
     plain = sampling.design
     design = replace(plain, dependence=dependence_for(null)(plain.dependence.groups))
+    # Those that are adjusted for must come out as they did.
     return needed_factors(
-        sampling.components, design, partial(sampling.followed, warnings=[]), least
+        sampling.components, design, lambda most: sampling.followed(least or most, []), least
     )
 
 
@@ -104,8 +107,21 @@ def _automatic_count(sampling: Sampling, settings: Settings, notes: list[str]) -
         known = sampling.design.extended(sampling.followed(0, []))
         null = settle_null(table, table.variables, known, settings, [], []).null
     if (factors := _needed_factors(sampling, null, 0)) is None:
-        notes.append("No hidden factor is adjusted for, as none was found that makes hits.")
+        notes.append(
+            "No hidden factor is adjusted for: the table needs none, none helps, or it is too "
+            "small to tell (under 50 variables)."
+        )
     return 0 if factors is None else len(factors.values)
+
+
+def _may_have_hits(study: Study, threads: int) -> bool:
+    """A few triples are quicker to test than the table's factors are to seek."""
+    if study.test_count > _FEW_TESTS:
+        return True
+    triples = study.candidates.triples(0, study.candidates.edge_count)
+    queries = np.concatenate([np.insert(triples, 3, lag, axis=1) for lag in study.lags])
+    p = study.score_test(threads).test(queries, threads)["p_score"]
+    return bool((p <= study.settings.threshold).any())
 
 
 def _seek_further_factors(study: Study, inputs: Inputs, sampling: Sampling) -> None:

@@ -28,8 +28,10 @@ def follow_factors(study: Study, rows: Rows, tally: Tally, threads: int) -> Flag
     p = rows["p_score"].copy()
     outcomes = study.score_test_given_factors(threads).test(queries_of(rows[at]), threads)
     p[at] = np.nan_to_num(outcomes["p_score"], nan=1)
-    q = Tally.of(p, tally.total - len(p)).q(p)
-    return np.asarray(of_table & ((p > study.settings.threshold) | (q > (study.settings.fdr or 1))))
+    # Without --fdr too, a finding must keep the low q for which the summary counts it.
+    low_q = study.settings.low_q
+    loses_q = (tally.q(rows["p_score"]) <= low_q) & (Tally.of(p, tally.total - len(p)).q(p) > low_q)
+    return np.asarray(of_table & ((p > study.settings.threshold) | loses_q))
 
 
 def fit_curves(study: Study, rows: Rows, at: Places, threads: int) -> Flags:
@@ -73,11 +75,11 @@ def mark_doubts(
         stronger = np.full(len(at), -1)
         turn = turn[can_explain(at[turn])]
         stronger[edge[turn]] = at[turn]
-        asked = waiting & (stronger[edge] >= 0) & ~of_factors[at] & (rows["explained_by"][at] < 0)
+        asked = waiting & (stronger[edge] >= 0) & (rows["explained_by"][at] < 0)
         weaker, given = at[asked], stronger[edge[asked]]
         explained = _are_bystanders(study, rows[weaker], rows[given], threads)
         rows["explained_by"][weaker[explained]] = rows["z"][given[explained]]
-        doubt[weaker[explained]] = DOUBTS.index(BYSTANDER)
+        doubt[weaker[explained & ~of_factors[weaker]]] = DOUBTS.index(BYSTANDER)
         waiting &= in_the_running()
 
 

@@ -36,17 +36,16 @@ class ScoreTriple(Triple):
                 f"{shortened(str(self.level), 24)} stands out: z {self.trend:.2f}",
                 f"r {self.r_levels}",
             )
-        low, high = (self.change + side * INTERVAL_ERRORS * self.change_se for side in (-1, 1))
-        change = f"change {self.change:.2f}, from {low:.2f} to {high:.2f}"
+        reach, sized = INTERVAL_ERRORS * self.change_se, not np.isnan(self.change)
+        change = f"change {self.change:.2f} +/- {reach:.2f}"
         return Description(
             lines=[
                 f"{self.n:,} samples; correlation given Z {self.r:.3f}",
                 f"{scores}, p {self.p_score:.2g}; p_additive {self.p_additive:.2g}",
                 along,
-                f"{change} (95% interval)",
+                *[f"{change} (95% interval)"] * sized,
             ],
-            headline=f"{scores},  p = {self.p_score:.2g},  "
-            f"change {self.change:.2f} \N{PLUS-MINUS SIGN} {high - self.change:.2f}",
+            headline=f"{scores},  p = {self.p_score:.2g}" + f",  {change}" * sized,
             doubt=DOUBT_WORDS.get(self.doubt, ""),
             quantity="correlation of X and Y",
             height_format="r = {:.2f}",
