@@ -10,6 +10,7 @@ import trim_fast as tf
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1"
 FORMAT_2 = FORMAT_1.with_name("format-2")
+FORMAT_3 = FORMAT_1.with_name("format-3")
 BEST_HIT = {
     **{"x": "b", "y": "c", "z": "a", "n": 120},
     **{"mi": 0.7327249510110656, "cmi": 0.8755661045115026},
@@ -65,6 +66,21 @@ def test_format_2_loads_with_its_values_and_can_be_saved_again(out):
     assert all(result.settings[name] == value for name, value in settings.items())
     result.save(out, report=False)
     assert_same_result(tf.load(out), result)
+
+
+def test_format_3_loads_with_its_doubts_and_factors_and_can_be_saved_again(out):
+    result = tf.load(FORMAT_3)
+    assert result.hits["z"].tolist() == ["g57", "g1", "g1", "g0", "g2"]
+    assert result.hits["doubt"].fillna("").tolist() == ["", *["factors"] * 4]
+    best = result.hits.iloc[0]
+    assert (best["change"], best["change_se"]) == (0.7241381123887245, 0.10337595527468255)
+    assert result.regulators["no_doubt"].tolist() == [1, 0, 0, 0]
+    assert result.factors.shape == (300, 1)
+    assert result.factors.loc["patient1", "factor1"] == 1.268960021670188
+    assert "factor1: 17.3% of the variance; goes with 'subtype' (91%)" in repr(result)
+    result.save(out, report=False)
+    assert_same_result(tf.load(out), result)
+    assert (out / "factors.tsv").read_text() == (FORMAT_3 / "factors.tsv").read_text()
 
 
 def test_an_unfinished_run_of_an_earlier_release_is_refused_by_its_version(
