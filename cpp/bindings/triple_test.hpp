@@ -61,7 +61,7 @@ class TripleTest {
              "barred"_a, "keep"_a, "tail"_a, "threads"_a)
         .def("obstacle", &TripleTest::obstacle, "z"_a, "lag"_a)
         .def("test", &TripleTest::test, "triples"_a, "threads"_a)
-        .def("test_given", &TripleTest::test_given, "triples"_a, "threads"_a)
+        .def("test_given", &TripleTest::test_given, "triples"_a, "threads"_a, "only_gaps"_a = false)
         .def("level_scores", &TripleTest::level_scores, "triples"_a, "levels"_a, "threads"_a)
         .def("curves", &TripleTest::curves_all, "triples"_a, "threads"_a)
         .def("describe", &TripleTest::describe_all, "triples"_a, "levels"_a, "bins"_a, "splits"_a,
@@ -148,9 +148,11 @@ class TripleTest {
     }));
   }
 
-  py::array_t<Outcome> test_given(const Integers& triples, int threads) const {
+  py::array_t<Outcome> test_given(const Integers& triples, int threads, bool only_gaps) const {
+    Queries queries = read(triples, 6);
+    for (Query& query : queries) query.given.only_gaps = only_gaps;
     const auto one = [](const Query& query, Tester& tester) { return tester.test(query); };
-    return for_queries<Outcome>(read(triples, 6), threads, one);
+    return for_queries<Outcome>(queries, threads, one);
   }
 
   py::array_t<double> level_scores(const Integers& triples, const Integers& levels,

@@ -43,7 +43,7 @@ ZForCounts::ZForCounts(const Table& table, const Query& query, const Variable& z
       runs(table.runs(samples)) {
   if (!testable()) return;
   Regressors covariates = table.covariates(samples);
-  if (other) {
+  if (given.is_covariate()) {
     covariates = mean_splines(Axis(other->column, samples)).regressors(std::move(covariates));
     // A gene's contrasts are not quite curves in its value.
     if (other->is_gene()) {

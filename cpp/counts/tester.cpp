@@ -54,7 +54,8 @@ Obstacle Tester::deviations(const ZForCounts& prepared, std::size_t gene,
   if (!table.fit(gene, fitter).varies) return Obstacle::kOnlyNoise;
   if (fitter.load(prepared.model, table.row(gene)) == 0) return Obstacle::kConstant;
   bool filled = false;
-  const auto fit = table.fits_along_z.get({gene, prepared.regulator.z, prepared.given.z}, [&] {
+  const std::int32_t given = prepared.given.only_gaps ? -2 - prepared.given.z : prepared.given.z;
+  const auto fit = table.fits_along_z.get({gene, prepared.regulator.z, given}, [&] {
     filled = true;
     const Fit start = table.fit(gene, prepared.samples, prepared.runs, fitter);
     return fitter.refit(prepared.model, start, out);

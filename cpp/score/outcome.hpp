@@ -19,8 +19,12 @@ inline constexpr std::uint32_t kNoVariable = UINT32_MAX;
 struct Lagged {
   std::int32_t z = -1;
   std::int32_t lag = 0;
+  bool only_gaps = false;  // as a given z, it is no covariate, but its samples are the ones tested
 
-  bool operator==(const Lagged& other) const { return z == other.z && lag == other.lag; }
+  bool is_covariate() const { return z >= 0 && !only_gaps; }
+  bool operator==(const Lagged& other) const {
+    return z == other.z && lag == other.lag && only_gaps == other.only_gaps;
+  }
 };
 
 struct Query {

@@ -63,7 +63,7 @@ ZForMeasurements::ZForMeasurements(const Table& table, Selection selection, Work
   spread = Splines(axis, independent < 1000 ? 3 : 5);
 
   Regressors of_given;
-  if (given.z >= 0) {
+  if (given.is_covariate()) {
     const std::size_t knots =
         std::clamp<std::size_t>(knots_for(static_cast<double>(size())), 5, kMostDenseKnots);
     of_given = Splines(Axis(table.z(given), given_samples), knots).regressors();
@@ -104,7 +104,7 @@ void ZForMeasurements::contrast_samples(const Table& table, const Regressors& of
   if (workspace.samples != samples) workspace.span = Span(table.design(), samples);
   workspace.samples = samples;
   const bool unadjusted = table.regulator(regulator.z).external() && !table.design().plain();
-  if (unadjusted || given.z >= 0) joint = workspace.span;
+  if (unadjusted || given.is_covariate()) joint = workspace.span;
   for (const Values& spline : of_given) joint->add(spline);
   const Span& span = joint ? *joint : workspace.span;
   if (size() < span.rank() + mean.knots + kLeastFreedom) {

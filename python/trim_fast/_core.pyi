@@ -105,7 +105,11 @@ class _TripleTest:
 
     def obstacle(self, z: int, lag: int) -> int: ...
     def test(self, triples: ArrayLike, threads: int) -> NDArray[np.void]: ...
-    def test_given(self, triples: ArrayLike, threads: int) -> NDArray[np.void]: ...
+    def test_given(
+        self, triples: ArrayLike, threads: int, only_gaps: bool = False
+    ) -> NDArray[np.void]:
+        """With ``only_gaps``, on the samples that the given z has, but not adjusted for it."""
+
     def level_scores(
         self, triples: ArrayLike, levels: ArrayLike, threads: int
     ) -> NDArray[np.float64]:

@@ -78,6 +78,26 @@ def test_a_repeated_title_hides_no_other_column():
     assert "goes with 'subtype'" in repr(mined(DATA, triples=[TRUE], samples=sheet))
 
 
+@pytest.mark.parametrize("counts", [False, True])
+def test_a_stronger_z_explains_nothing_by_its_gaps(counts):
+    """The young differ, and have no pressure. Its echo is a bystander in spite of the gaps."""
+    rng = np.random.default_rng(0)
+    x, noise, age, pressure, echo = rng.normal(size=(5, 4000))
+    young = age < -0.8
+    y = correlated(x, noise, np.where(young, 0.7, np.where(pressure < 0, -0.3, 0.7)))
+    data = pd.DataFrame({"x": x, "y": y})
+    sheet = pd.DataFrame({"age": age, "pressure": np.where(young, np.nan, pressure), "depth": 1})
+    sheet["echo"] = pressure + 0.5 * echo
+    options = {"samples": sheet, "conditions": ["age", "pressure", "echo"]}
+    if counts:
+        data[:] = rng.poisson(20 * np.exp(data / 2))
+        options |= {"counts": True, "depth": "depth"}
+    hits = mined(data, **options).hits
+    assert hits["z"][0] == "pressure"
+    explained = dict(zip(hits["z"], hits["explained_by"].fillna(""), strict=True))
+    assert explained == {"pressure": "", "age": "", "echo": "pressure"}
+
+
 def test_a_strong_doubted_hit_is_drawn_before_chance_leads(tmp_path):
     data = pd.DataFrame(np.random.default_rng(1).normal(size=(300, 22))).add_prefix("v")
     data["v0"] += data["v2"]
@@ -178,6 +198,19 @@ def test_both_loci_of_arabidopsis_on_raw_and_logged_values(real_data):
 
 
 @pytest.mark.slow
+def test_age_changes_how_weight_follows_height(real_data):
+    survey = tf.read_data(real_data / "nhanes/survey.tsv", samples_in="rows")
+    for rows in (survey, survey.dropna(subset=["Height", "Weight"])):
+        age = (
+            mined(rows, [("Height", "Weight")], regulators=list(rows))
+            .hits.set_index("z")
+            .loc["Age"]
+        )
+        assert age["p_score"] < 1e-15
+        assert age["change"] < 0
+        assert pd.isna(age["explained_by"])
+
+
 def test_the_mating_type_of_yeast_leads(real_data):
     assert cross(real_data, "yeast").regulators["z"][0] == "c3_201166"
 

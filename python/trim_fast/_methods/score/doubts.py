@@ -85,8 +85,12 @@ def mark_doubts(
 
 def _are_bystanders(study: Study, weaker: Rows, stronger: Rows, threads: int) -> Flags:
     queries = np.hstack([queries_of(weaker), queries_of(stronger)[:, 2:]])
-    outcomes = study.score_test(threads).test_given(queries, threads)
-    explained = (outcomes["p_score"] > _BYSTANDER_P) | (outcomes["obstacle"] == EXPLAINED)
-    return np.asarray(
-        explained | (squared_z(outcomes) <= (1 - _EXPLAINED_SHARE) * squared_z(weaker))
-    )
+    test = study.score_test(threads)
+    given = test.test_given(queries, threads)
+    # The stronger Z gets no credit for the evidence that its gaps take away.
+    before, shorter = squared_z(weaker), given["n"] < weaker["n"]
+    shared = test.test_given(queries[shorter], threads, only_gaps=True)
+    before[shorter] = np.where(shared["p_score"] <= _BYSTANDER_P, squared_z(shared), np.nan)
+    gone = (given["p_score"] > _BYSTANDER_P) | (given["obstacle"] == EXPLAINED)
+    falls = squared_z(given) <= (1 - _EXPLAINED_SHARE) * before
+    return np.asarray((gone | falls) & ~np.isnan(before))
