@@ -79,12 +79,12 @@ def power(count=300):
     ):
         made = regulated(count, seed=SEED, **case)
         found = counted(made)
-        significant = found[found["p_score"] <= 0.01]
+        hits = found[found["hit"]]
         ranks = listed(made, test="score", adjust=["depth"])
         yield {
             "case": name,
             "counts": share(found["p_score"]),
-            "of those, % doubted as a curve": 100 * (significant["doubt"] == "curve").mean(),
+            "% of hits doubted as a curve": 100 * (hits["doubt"] == "curve").mean(),
             "ranks": share(ranks["p_score"]),
         }
 

@@ -197,7 +197,8 @@ void add_change(const Query& query, const ZForCounts& prepared, const Parts& par
     values[i] = weights[i] > 0 ? values[i] / weights[i] - fitted[i] : 0;
   }
   const std::size_t used = prepared.model.curves + basis.size();
-  const double shrink = score::shrinkage(dependence, used, static_cast<double>(cells), {});
+  const double shrink =
+      score::shrinkage(dependence, static_cast<double>(used), static_cast<double>(cells), {});
   score::Dependence::Scratch scratch;
   description.change_se = dependence.error(step, values, scratch) / shrink;
 }

@@ -84,7 +84,7 @@ void add_change(const Query& query, Tester& tester, Description& description) {
     values[i] /= roots[i] * spreads[i];
   }
   const double shrink =
-      shrinkage(dependence, tester.pair.regressors({0, 1}) + span.rank(),
+      shrinkage(dependence, tester.pair.regressors({0, 1}) + static_cast<double>(span.rank()),
                 static_cast<double>(prepared.size()), tester.table.memories(query));
   description.change_se = dependence.error(step, values, tester.workspace.sums) / shrink;
 }

@@ -17,9 +17,9 @@ std::size_t leading_contrast(const std::vector<Contrast>& contrasts, const Value
 
 }  // namespace
 
-double shrinkage(const Dependence& dependence, std::size_t regressors, double samples,
+double shrinkage(const Dependence& dependence, double regressors, double samples,
                  const Memories& memories) {
-  const double left = dependence.freedom_left(static_cast<double>(regressors), samples, memories);
+  const double left = dependence.freedom_left(regressors, samples, memories);
   return std::sqrt(std::max(left, 0.1));
 }
 

@@ -6,7 +6,7 @@
 namespace trim::score {
 
 // By how much a z-score shrinks for the regressors fitted to X and Y.
-double shrinkage(const Dependence& dependence, std::size_t regressors, double samples,
+double shrinkage(const Dependence& dependence, double regressors, double samples,
                  const Memories& memories);
 
 // The smallest of the contrasts' p-values, each divided by its share.

@@ -82,6 +82,7 @@ ZForMeasurements::ZForMeasurements(const Table& table, Selection selection, Work
   if (const std::size_t slices = slices_for(static_cast<double>(size()))) {
     sliced.emplace(Slices(axis, nullptr, slices), samples, table.design().samples(),
                    workspace.slices);
+    for (const Contrast& one : contrasts) crowding.push_back(sliced->crowding(one.weights));
   }
 }
 

@@ -48,6 +48,7 @@ struct ZForMeasurements : PreparedZ {
   Splines mean, spread;  // to which those of X and Y are fitted
   // With many samples, in place of those: for variables with no gaps and no memory to speak of.
   std::optional<SliceFit> sliced;
+  Values crowding;  // of each contrast in those slices
   // Where adjusting has left some of Z's effect on the means of X and Y outside its splines.
   std::optional<Span> joint;
 

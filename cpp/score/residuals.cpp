@@ -26,7 +26,7 @@ void Residuals::reset(const Table& table, const ZForMeasurements& prepared,
   ones_.resize(stride_);
   masks_.resize(variables.size());
   obstacles_.resize(variables.size());
-  regressors_.assign(variables.size(), prepared.mean.knots);
+  in_slices_.assign(variables.size(), 0);
   values_ = storage_.reserve(variables.size() * stride_);
 }
 
@@ -58,6 +58,14 @@ void Residuals::find_gaps(std::size_t slot) {
   if (mask == ones_) mask.clear();
 }
 
+double Residuals::regressors(const Pair& slots, double crowding) const {
+  const auto of = [&](std::size_t slot) {
+    if (in_slices_[slot] == 0) return static_cast<double>(prepared_->mean.knots);
+    return static_cast<double>(in_slices_[slot]) * crowding;
+  };
+  return (of(slots[0]) + of(slots[1])) / 2;
+}
+
 // As a power of two, so that the ends of an edge mostly have the same slices.
 double Residuals::memory(std::uint32_t variable) const {
   const double own = (*table_)[variable].memory, of_z = table_->z(prepared_->regulator).memory;
@@ -78,7 +86,7 @@ bool Residuals::slice(std::size_t slot, Workspace& workspace) {
                 table_->design().samples(), workspace.slices);
   }
   const SliceFit& fit = own ? *own : *prepared.sliced;
-  regressors_[slot] = fit.regressors();
+  in_slices_[slot] = fit.regressors();
   obstacles_[slot] = column.constant ? Obstacle::kConstant : Obstacle::kNone;
   double* out = values_ + slot * stride_;
   std::fill_n(out, stride_, 0.0);

@@ -22,10 +22,8 @@ class Residuals {
   bool complete(std::size_t slot) const { return masks_[slot].empty(); }
   Obstacle obstacle(std::size_t slot) const { return obstacles_[slot]; }
   std::uint32_t variable(std::size_t slot) const { return variables_[slot]; }
-  // How many were fitted to each of two variables, on average.
-  std::size_t regressors(const Pair& slots) const {
-    return (regressors_[slots[0]] + regressors_[slots[1]]) / 2;
-  }
+  // How many were fitted to each of two variables, on average. Those of slices are crowded.
+  double regressors(const Pair& slots, double crowding = 1) const;
 
  private:
   struct Fits {
@@ -53,7 +51,7 @@ class Residuals {
   Values ones_;
   std::vector<Values> masks_;
   std::vector<Obstacle> obstacles_;
-  std::vector<std::size_t> regressors_;
+  std::vector<std::size_t> in_slices_;  // the regressors, or 0 for a variable with splines
   AlignedBuffer<double> storage_;
   double* values_ = nullptr;
   std::size_t stride_ = 0;

@@ -110,6 +110,20 @@ SliceFit::SliceFit(Slices slices, const Indices& sources, std::size_t table_samp
   }
 }
 
+double SliceFit::crowding(const Values& weights) const {
+  double borne = 0, total = 0;
+  for (const Run run : slices_.runs) {
+    double squares = 0;
+    for (std::size_t at = run.begin; at < run.end; ++at) {
+      squares += weights[slices_.members[at]] * weights[slices_.members[at]];
+    }
+    const bool sloped = line_[run.begin] != 0;
+    borne += squares * (sloped ? 2 : 1) / run.size();
+    total += squares;
+  }
+  return borne / total * static_cast<double>(line_.size()) / static_cast<double>(regressors_);
+}
+
 void SliceFit::residuals(const Column& column, double* out, SliceScratch& scratch) const {
   Indices &next = scratch.next_, &slices = scratch.slices_, &places = scratch.places_;
   next.clear();

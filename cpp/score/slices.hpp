@@ -44,6 +44,9 @@ class SliceFit {
   SliceFit(Slices slices, const Indices& sources, std::size_t table_samples, SliceScratch& scratch);
 
   std::size_t regressors() const { return regressors_; }
+  // How many times their average share of the regressors the samples bear, by these weights
+  // squared. It is large for a contrast that rests on small slices.
+  double crowding(const Values& weights) const;
 
   // From the variable's own order, which spares nearly all slices a sort.
   void residuals(const Column& column, double* out, SliceScratch& scratch) const;

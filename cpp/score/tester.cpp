@@ -43,13 +43,16 @@ double Tester::approximate(const PreparedZ& prepared) {
   return largest;
 }
 
-Outcome Tester::settle(const ZForMeasurements& prepared, const Query& query, std::size_t regressors,
-                       double cap) {
+Outcome Tester::settle(const ZForMeasurements& prepared, const Query& query,
+                       const Residuals& residuals, const Pair& slots, double cap) {
   Outcome outcome(query, terms_.samples);
   outcome.r = terms_.r;
   const Dependence& dependence = *prepared.dependence;
-  const double shrink = shrinkage(dependence, regressors, outcome.n, table.memories(query));
+  const Memories memories = table.memories(query);
   for (std::size_t k = 0; k < z_.size(); ++k) {
+    const double crowding = prepared.sliced ? prepared.crowding[k] : 1;
+    const double shrink =
+        shrinkage(dependence, residuals.regressors(slots, crowding), outcome.n, memories);
     const double* products = products_ + k * padded(prepared.size());
     z_[k] = std::clamp(dependence.tail_z(z_[k], products, moments_[k]) * shrink, -cap, cap);
   }
@@ -83,14 +86,14 @@ Outcome Tester::test(const ZForMeasurements& prepared, const Residuals& residual
     outcome.p_score = HUGE_VAL;
     return outcome;
   }
-  const std::size_t regressors = residuals.regressors(slots);
-  if (complete || largest <= kNormalUpTo) return settle(prepared, query, regressors, HUGE_VAL);
+  if (complete || largest <= kNormalUpTo)
+    return settle(prepared, query, residuals, slots, HUGE_VAL);
 
   // With gaps, the shared residuals are a first look. Whatever is at all unusual is fitted anew on
   // its own samples, and capped, so that the first look can screen.
   const Outcome alone = test(query, envelope(largest));
   // If its own samples cannot support the first look, that is no evidence.
-  return alone.skipped() ? settle(prepared, query, regressors, 0) : alone;
+  return alone.skipped() ? settle(prepared, query, residuals, slots, 0) : alone;
 }
 
 Outcome Tester::test(const Query& query, double cap) {
@@ -98,7 +101,7 @@ Outcome Tester::test(const Query& query, double cap) {
   if (obstacle != Obstacle::kNone) return {query, prepared_->size(), obstacle};
   terms_.compute(pair[0], pair[1], prepared_->size());
   approximate(*prepared_);
-  return settle(*prepared_, query, pair.regressors({0, 1}), cap);
+  return settle(*prepared_, query, pair, {0, 1}, cap);
 }
 
 const ZForMeasurements& Tester::prepare(const Query& query) {

@@ -44,8 +44,8 @@ class Tester {
   // Takes the first z-score of each contrast from the terms, and returns the largest size.
   double approximate(const PreparedZ& prepared);
   // After that: the final z-scores, of at most `cap`, and the outcome.
-  Outcome settle(const ZForMeasurements& prepared, const Query& query, std::size_t regressors,
-                 double cap);
+  Outcome settle(const ZForMeasurements& prepared, const Query& query, const Residuals& residuals,
+                 const Pair& slots, double cap);
 
   std::optional<ZForMeasurements> prepared_;
   Terms terms_;

@@ -211,6 +211,7 @@ def test_age_changes_how_weight_follows_height(real_data):
         assert pd.isna(age["explained_by"])
 
 
+@pytest.mark.slow
 def test_the_mating_type_of_yeast_leads(real_data):
     assert cross(real_data, "yeast").regulators["z"][0] == "c3_201166"
 

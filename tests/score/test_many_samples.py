@@ -61,10 +61,12 @@ def test_the_numbers_of_a_sliced_triple(move, is_steep):
     assert (steep > 0) == is_steep
     r, share = np.mean(ex * ey), (stats.rankdata(z) - 0.5) / n
     terms = ex * ey - r * (ex**2 + ey**2) / 2
-    products = terms * [-np.cos(np.pi * share), np.cos(2 * np.pi * share)]
+    contrasts = np.array([-np.cos(np.pi * share), np.cos(2 * np.pi * share)])
+    products = terms * contrasts
     normal = products.sum(1) / np.linalg.norm(products, axis=1)
     assert abs(normal).max() < np.sqrt(3)
-    expected = r, *normal * np.sqrt(1 - 2 * (len(cuts) - 1) / n)
+    fitted = np.repeat(2 / np.diff(cuts), np.diff(cuts))[np.argsort(np.argsort(z))]
+    expected = r, *normal * np.sqrt(1 - contrasts**2 @ fitted / (contrasts**2).sum(1))
     found = outcomes(x, y, z)
     assert [found[name][0] for name in ("r", "trend", "bend")] == pytest.approx(expected, abs=1e-8)
 
@@ -87,6 +89,13 @@ def test_a_large_tie_is_ranked_in_slices_like_the_rest():
     rng = np.random.default_rng(0)
     z = np.maximum(rng.normal(size=50_000), 0)
     assert abs(outcomes(*moved("nothing", True, 0.95, 30, len(z), rng, z))["trend"].mean()) < 0.5
+
+
+def test_a_z_that_is_nearly_always_0_rests_on_small_slices():
+    rng = np.random.default_rng(0)
+    z = np.append(np.zeros(2070), 1 + rng.random(30))
+    found = outcomes(*moved("nothing", True, 0, 4000, len(z), rng, z))
+    assert found["trend"].std() < 1.055
 
 
 def test_a_slow_z_gets_slices_if_x_and_y_are_quick():
