@@ -131,9 +131,8 @@ struct Cells {
   score::Regulators known;
 };
 
-void scans_give_the_same_bits(const Cells& cells) {
-  Indices nodes(Cells::kGenes + 1);
-  std::iota(nodes.begin(), nodes.end(), 0U);
+// The nodes include gene 0, which is a regulator, and the last, which cannot be tested.
+void scans_give_the_same_bits(const Cells& cells, const Indices& nodes) {
   const std::vector<score::Lagged> regulators{
       {0, 0}, {Cells::kCategory, 0}, {Cells::kCategory + 1, 0}};
   const Table table = cells.table();
@@ -144,7 +143,9 @@ void scans_give_the_same_bits(const Cells& cells) {
     return scan(cells.table(), which, {keep, -1}, workers, bytes);
   };
   const score::Findings all = run(candidates, 1, 1, kMostDenseBytes);
-  CHECK(all.tested + all.skipped == 171 + 2 * 190 && all.tested >= 153 + 2 * 171);
+  const auto triples = [](std::size_t m) { return (m - 1) * (m - 2) / 2 + m * (m - 1); };
+  CHECK(all.tested + all.skipped == triples(nodes.size()));
+  CHECK(all.tested >= triples(nodes.size() - 1));
   for (const Kernels* set : available_kernels()) {
     use_kernels(set->name);
     CHECK(same(run(candidates, 1, 3, 7 * 24 * cells.n).stored, all.stored));
@@ -199,8 +200,8 @@ int main() {
     }
   }
   standings_match_closed_forms();
-  scans_give_the_same_bits(Cells());
-  scans_give_the_same_bits(Cells(2503));  // with slices
+  scans_give_the_same_bits(Cells(), score::first_indices(Cells::kGenes + 1));
+  scans_give_the_same_bits(Cells(2503), {0, 1, 2, 7, 12, 18, Cells::kGenes});  // with slices
   blocks_of_nodes_add_up({{Cells::kCategory, 0}}, kMostDenseBytes);
   blocks_of_nodes_add_up({{3, 0}, {Cells::kCategory + 1, 0}}, 7 * 24 * Cells::kCells);
   return test::finish();

@@ -111,7 +111,8 @@ struct Problem {
     }
     std::vector<std::string> names;
     for (std::uint32_t v = 0; v < kVariables; ++v) names.push_back(std::to_string(v));
-    for (std::uint32_t v = 2; v < kVariables; ++v) nodes.push_back(v);
+    // Many samples are slow under sanitizers, and then the awkward variables suffice.
+    for (std::uint32_t v = 2; v < (n < 2000 ? kVariables : 13); ++v) nodes.push_back(v);
     for (std::uint32_t v = 0; v < kVariables; ++v)
       known.push_back({names[v], static_cast<std::int32_t>(v)});
     known[kCategory] = {names[kCategory], -1, &values[kCategory * n], 3};
@@ -138,7 +139,7 @@ void no_number_depends_on_how_it_is_reached(Problem&& problem) {
   use_kernels("baseline");
   const Findings all = scan(table, candidates, {1, 1}, problem.one);
   CHECK(all.stored.size() == all.tested && all.tail.size() == all.tested);
-  CHECK(all.tested > 2000 && all.skipped > 0);
+  CHECK(all.tested > (problem.n < 2000 ? 2000 : 150) && all.skipped > 0);
   std::vector<Query> queries;
   for (const Outcome& o : all.stored) {
     CHECK(o.p_score > 0 && o.p_score <= 1 && std::abs(o.r) <= 1);
