@@ -25,8 +25,8 @@ def section(page, name):
 
 def test_the_page_has_every_part_in_order(result, folder):
     page = (folder / "report.html").read_text(encoding="utf-8")
-    parts = ["verdict", "stages", "overview", "listing", "triples", "settings", "citation"]
-    assert re.findall(r'<section id="(\w+)"', page) == parts
+    parts = ["verdict", "leading", "stages", "overview", "listing", "triples", "settings"]
+    assert re.findall(r'<section id="(\w+)"', page) == [*parts, "citation"]
     assert all(
         sentence in section(page, "verdict") for sentence in verdict(store_of(result).record)
     )

@@ -194,7 +194,9 @@ def test_shards_carry_the_factors(cohort, tmp_path):
 def test_both_loci_of_arabidopsis_on_raw_and_logged_values(real_data):
     raw, logged = (cross(real_data, "arabidopsis", logged) for logged in (False, True))
     assert_frame_equal(raw.hits, logged.hits)
-    assert raw.regulators["z"][:2].tolist() == ["MSAT5.14", "MSAT4.43"]
+    own = raw.regulators.set_index("z")["no_doubt"]
+    assert own.index[0] == "MSAT5.14"
+    assert own["MSAT4.43"] == own.iloc[1] > 0  # level with NGA8, the next marker
 
 
 @pytest.mark.slow
