@@ -7,7 +7,7 @@ import numpy as np
 
 from trim_fast import _core
 from trim_fast._study.arrays import Floats
-from trim_fast._study.dependence import Dependence
+from trim_fast._study.dependence import Dependence, dependence_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,9 @@ class Design:
 
     def extended(self, regressors: Floats) -> Self:
         return replace(self, covariates=np.concatenate([self.covariates, regressors]))
+
+    def under(self, null: str) -> Self:
+        return replace(self, dependence=dependence_for(null)(self.dependence.groups))
 
     def residuals(self, values: Floats) -> Floats:
         """Of each variable by least squares, on the samples that it has."""

@@ -9,7 +9,6 @@ from trim_fast._base.errors import InputError, TooLittle, listing, option
 from trim_fast._base.runtime import thread_count
 from trim_fast._options.request import Request
 from trim_fast._options.settings import Settings
-from trim_fast._study.dependence import dependence_for
 from trim_fast._study.detection import counts_warning, floor_warning, seldom_detected
 from trim_fast._study.digests import digests
 from trim_fast._study.factor_count import needed_factors
@@ -92,8 +91,7 @@ def prepare(request: Request, needs: Needs) -> Study:
 
 
 def _needed_factors(sampling: Sampling, null: str, least: int) -> Factors | None:
-    plain = sampling.design
-    design = replace(plain, dependence=dependence_for(null)(plain.dependence.groups))
+    design = sampling.design.under(null)
     # Those that are adjusted for must come out as they did.
     return needed_factors(
         sampling.components, design, lambda most: sampling.followed(least or most, []), least
@@ -170,7 +168,7 @@ def study_of(inputs: Inputs, sampling: Sampling, request: Request, needs: Needs)
         warnings += counts_warning(table) or floors
         known = design.extended(followed)
         settings = settle_null(table, used, known, settings, notes, warnings)
-    design = replace(design, dependence=dependence_for(settings.null)(design.dependence.groups))
+    design = design.under(settings.null)
     study = Study(variables, regulators, candidates, design, settings, notes, warnings)
     if factors is not None:
         study.factors = factor_record(factors, table.samples, inputs.attributes(sampling.kept))
