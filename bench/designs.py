@@ -36,6 +36,14 @@ def subjects(count, groups=8, size=40, seed=0):
     return data, triples, pd.DataFrame({"subject": [f"p{s}" for s in subject]}, data.index)
 
 
+def ordered_by_age(rng):
+    """Age lists the samples, raises every variable, and couples the first two."""
+    age, values = np.linspace(-1.7, 1.7, 300), rng.normal(size=(300, 60))
+    values[:, 1] += values[:, 0] * (age > 0)
+    data = pd.DataFrame(values + np.outer(age, rng.normal(1, 0.3, 60))).rename(columns=str)
+    return data, age
+
+
 def with_markers(markers, seed=0, n=200, variables=100):
     """A batch that raises every variable, random markers, and edges that only the batch joins."""
     rng = np.random.default_rng(seed)

@@ -4,7 +4,7 @@ import pytest
 
 import trim_fast as tf
 from design import TESTS, share
-from designs import batched, subjects
+from designs import batched, ordered_by_age, subjects
 from synthetic import autoregressive
 
 pytestmark = pytest.mark.filterwarnings("ignore::trim_fast.InputWarning")
@@ -112,10 +112,7 @@ def test_a_logarithm_as_the_depth_draws_a_warning():
 
 @pytest.mark.parametrize("factors", [0, 3])
 def test_a_condition_that_moves_and_orders_the_table_is_still_found(factors):
-    rng = np.random.default_rng(0)
-    age, values = np.linspace(-1.7, 1.7, 300), rng.normal(size=(300, 60))
-    values[:, 1] += values[:, 0] * (age > 0)
-    data = pd.DataFrame(values + np.outer(age, rng.normal(1, 0.3, 60))).rename(columns=str)
+    data, age = ordered_by_age(np.random.default_rng(0))
     result = tf.mine(
         data.assign(age=age), [("0", "1")], conditions="age", hidden_factors=factors, quiet=True
     )

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import trim_fast as tf
-from designs import with_markers
+from designs import ordered_by_age, with_markers
 
 pytestmark = pytest.mark.filterwarnings("ignore::trim_fast.InputWarning")
 
@@ -32,9 +32,7 @@ def test_a_marker_gets_the_same_numbers_among_20_and_among_150():
 @pytest.mark.parametrize("factors", [0, 3])
 def test_the_one_condition_that_moves_and_orders_the_table_is_told_from_the_rest(factors):
     rng = np.random.default_rng(0)
-    age, values = np.linspace(-1.7, 1.7, 300), rng.normal(size=(300, 60))
-    values[:, 1] += values[:, 0] * (age > 0)
-    data = pd.DataFrame(values + np.outer(age, rng.normal(1, 0.3, 60))).rename(columns=str)
+    data, age = ordered_by_age(rng)
     sheet = pd.DataFrame(rng.integers(3, size=(300, 100))).add_prefix("m").assign(age=age)
     options = {"samples": sheet, "conditions": list(sheet), "hidden_factors": factors}
     result = tf.mine(data, [("0", "1")], fdr=0.05, quiet=True, **options)
