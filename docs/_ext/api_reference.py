@@ -1,0 +1,47 @@
+"""Ties the reference to the manual: it lies under api.md, is linked from calls, and is complete."""
+
+import re
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.application import Sphinx
+from sphinx.util import logging
+
+import trim_fast as tf
+
+PUBLIC = {
+    name: f"{module.__name__}.{name}"
+    for module in (tf, tf.plot)
+    for name in module.__all__
+    if name != "__version__"
+}
+# `mine(data, ...)`, `tf.mine` or `Result`. A bare `score` or `lags` may mean something else.
+MENTION = re.compile(r"tf\.(?:plot\.)?(\w+)(?:\(|$)|(\w+)\(|([A-Z]\w+)$")
+
+
+def put_under_the_entry(app: Sphinx, name: str, source: list[str]) -> None:
+    """The toctree is added here, as the repository would show it as a block of code."""
+    if name == "api":
+        source[0] += "\n```{toctree}\n:hidden:\n\nreference\n```\n"
+
+
+def link_mentions(app: Sphinx, page: nodes.document) -> None:
+    for code in list(page.findall(nodes.literal)):
+        mention = MENTION.match(code.astext())
+        target = mention and PUBLIC.get(mention[mention.lastindex])
+        if target and isinstance(code.parent, nodes.paragraph):
+            link = addnodes.pending_xref(refdomain="py", reftype="obj", reftarget=target)
+            code.replace_self(link)
+            link += code
+
+
+def check_that_it_is_complete(app: Sphinx, env: object) -> None:
+    for name in sorted(set(PUBLIC.values()) - set(app.env.domains.python_domain.objects)):
+        logging.getLogger(__name__).warning("%s is missing from docs/reference.rst", name)
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("source-read", put_under_the_entry)
+    app.connect("doctree-read", link_mentions)
+    app.connect("env-check-consistency", check_that_it_is_complete)
+    return {"parallel_read_safe": True}

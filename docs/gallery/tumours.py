@@ -1,0 +1,39 @@
+"""
+Benign and malignant tumours
+============================
+
+Which measurements go together in one group of patients, and not in the other? The group is then
+the regulator Z, and is given as a :doc:`condition </samples>`.
+
+The data is real, and comes with scikit-learn: the size and shape of the cell nuclei in 569 breast
+tumours, from the Wisconsin study of Wolberg, Street and Mangasarian.
+"""
+
+import matplotlib.pyplot as plt
+from sklearn.datasets import load_breast_cancer
+
+import trim_fast as tf
+
+study = load_breast_cancer(as_frame=True)
+nuclei = study.data.filter(like="mean").rename(columns=lambda name: name.removeprefix("mean "))
+nuclei["diagnosis"] = study.target.map({0: "malignant", 1: "benign"})
+
+result = tf.mine(nuclei, conditions=["diagnosis"], test="score", fdr=0.05, quiet=True)
+print(result.hits[["x", "y", "level", "change", "q"]].round(4))
+
+# %%
+# Each row is a pair whose correlation differs with the diagnosis. ``change`` is the correlation in
+# the malignant tumours less that in the benign ones, and ``q`` is the false discovery rate.
+# Now draw the best hit.
+
+best = result.hits.iloc[0]
+triple = tf.examine(nuclei[best.x], nuclei[best.y], nuclei["diagnosis"], test="score")
+tf.plot.triple(triple, figure=plt.figure(figsize=(8, 6), layout="constrained"))
+plt.show()
+
+# %%
+# .. rst-class:: caption
+#
+# **Concavity and smoothness go together in malignant tumours, and much less in benign ones.**
+# Above, each point is a tumour. Below is the correlation under each diagnosis, with its 95%
+# confidence interval.
