@@ -24,48 +24,69 @@ MANUAL = "\n".join(PAGES.values())
 
 
 def blocks(text):
-    """The fenced blocks and their languages, but for those right below the comment ``not run``."""
-    found = re.findall(r"(<!-- not run -->\n+)?```(\w*)\n(.*?)```", text, re.DOTALL)
-    return [(language, code) for skipped, language, code in found if not skipped]
+    """The fenced blocks, each with its language and the comment right above it.
+
+    ``not run`` leaves a block out. ``run first`` marks one that makes the page's files.
+    """
+    found = re.findall(r"(?:<!-- ([^>]*) -->\n+)?```(\S*)\n(.*?)```", text, re.DOTALL)
+    found.sort(key=lambda block: block[0] != "run first")
+    return [block for block in found if block[0] != "not run"]
 
 
-def examples(text):
-    """Arguments for Python, in the page's order. Python blocks in a row share one process."""
-    runs = []
-    for language, code in blocks(text):
+def steps(text):
+    """A page as ("run", arguments for Python), ("console", lines) and (a file's name, lines).
+
+    Python blocks in a row share one process.
+    """
+    found = []
+    for comment, language, code in blocks(text):
         if language == "sh":
-            lines = [
-                shlex.split(line, comments=True) for line in code.replace("\\\n", " ").splitlines()
-            ]
-            runs += [
-                ["-m", "trim_fast", *words[1:]] for words in lines if words[:1] == ["trim-fast"]
-            ]
-        elif language == "python" and runs and runs[-1][0] == "-c":
-            runs[-1][1] += code
+            for line in code.replace("\\\n", " ").splitlines():
+                words = shlex.split(line, comments=True)
+                if words[:1] == ["trim-fast"]:
+                    found.append(("run", ["-m", "trim_fast", *words[1:]]))
+        elif language == "python" and found and found[-1][1][0] == "-c":
+            found[-1][1][1] += code
         elif language == "python":
-            runs.append(["-c", code])
-    return runs
+            found.append(("run", ["-c", code]))
+        elif language == "console":
+            found.append(("console", code.splitlines()))
+        elif comment.startswith("start of "):
+            found.append((comment.removeprefix("start of "), code.splitlines()))
+    return found
+
+
+def is_shown_as(line, shown):
+    """Whole lines must agree but for their spacing, unless the shown one ends in three dots."""
+    line, shown = " ".join(line.split()), " ".join(shown.split())
+    return line.startswith(shown[:-3]) if shown.endswith("...") else line == shown
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if examples(PAGES[page])], ids=lambda page: page.name
+    "page", [page for page in PAGES if steps(PAGES[page])], ids=lambda page: page.name
 )
 def test_the_examples_run_and_print_what_is_shown(page, tmp_path):
-    printed = ""
-    for words in examples(PAGES[page]):
-        done = subprocess.run(
-            [sys.executable, *words],
-            cwd=tmp_path,
-            env={**os.environ, "MPLBACKEND": "agg"},
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0, done.stderr
-        printed += done.stdout
-    for language, shown in blocks(PAGES[page]):
-        for line in shown.splitlines() if language == "console" else ():
-            assert " ".join(line.split()) in " ".join(printed.split())
+    printed = []
+    for kind, content in steps(PAGES[page]):
+        if kind == "run":
+            done = subprocess.run(
+                [sys.executable, *content],
+                cwd=tmp_path,
+                env={**os.environ, "MPLBACKEND": "agg"},
+                capture_output=True,
+                text=True,
+            )
+            assert done.returncode == 0, done.stderr
+            printed.append(done.stdout)
+        elif kind == "console":  # some lines of one command's output, in their order
+            assert any(
+                all(any(is_shown_as(line, shown) for line in lines) for shown in content if shown)
+                for lines in (iter(output.splitlines()) for output in printed)
+            ), "\n".join(["Shown:", *content, "Printed:", *printed])
+        else:
+            lines = (tmp_path / kind).read_text().splitlines()[: len(content)]
+            assert all(is_shown_as(*pair) for pair in zip(lines, content, strict=True)), lines
 
 
 def test_every_flag_is_in_the_manual():
