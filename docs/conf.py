@@ -1,6 +1,7 @@
 """Sphinx's settings for the site. docs/contributing.md has the command."""
 
 import sys
+import warnings
 from pathlib import Path
 
 import trim_fast
@@ -21,7 +22,7 @@ extensions = [
     "repository_links",
 ]
 # gallery/index.md stands for the list of examples that sphinx-gallery writes.
-exclude_patterns = ["_templates", "gallery/built/index.rst"]
+exclude_patterns = ["_templates", "examples/index.rst"]
 templates_path = ["_templates"]
 
 # The pages look as they do in the repository: GitHub's anchors, and flags that keep both hyphens.
@@ -31,6 +32,7 @@ highlight_language = "none"
 
 # The docstrings give types and defaults in words.
 autodoc_typehints = "none"
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_google_docstring = False
 napoleon_use_param = False
 napoleon_use_rtype = False
@@ -38,9 +40,11 @@ toc_object_entries = False
 # Some file systems would take this page for that of the function `score`.
 autosummary_filename_map = {"trim_fast.Score": "trim_fast.Score-class"}
 
+# An example fails if its input draws a warning, or its figure cannot be laid out.
+warnings.simplefilter("error", UserWarning)
 sphinx_gallery_conf = {
     "examples_dirs": "gallery",
-    "gallery_dirs": "gallery/built",
+    "gallery_dirs": "examples",
     "filename_pattern": r"\.py$",
     "abort_on_example_error": True,
     "capture_repr": (),

@@ -35,6 +35,11 @@ def link_mentions(app: Sphinx, page: nodes.document) -> None:
             link += code
 
 
+def hide_constructor(app: Sphinx, kind: str, name: str, *_: object) -> tuple[str, None] | None:
+    """Of the classes, users make only a TriadicNetwork themselves."""
+    return ("", None) if kind == "class" and name != PUBLIC["TriadicNetwork"] else None
+
+
 def check_that_it_is_complete(app: Sphinx, env: object) -> None:
     for name in sorted(set(PUBLIC.values()) - set(app.env.domains.python_domain.objects)):
         logging.getLogger(__name__).warning("%s is missing from docs/reference.rst", name)
@@ -43,5 +48,6 @@ def check_that_it_is_complete(app: Sphinx, env: object) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", put_under_the_entry)
     app.connect("doctree-read", link_mentions)
+    app.connect("autodoc-process-signature", hide_constructor)
     app.connect("env-check-consistency", check_that_it_is_complete)
     return {"parallel_read_safe": True}

@@ -11,10 +11,9 @@ EXAMPLE = re.compile(r"^- \[[^]]+\]\((\w+)\.py\)", re.MULTILINE)
 
 def for_the_site(link: re.Match[str], folder: Path, docs: Path) -> str:
     """A link to an example leads to its page, and one to a file outside docs/ to a copy of it."""
-    written = Path(link["path"])
-    target = (folder / written).resolve()
+    target = (folder / link["path"]).resolve()
     if target.parent == docs / "gallery" and target.suffix == ".py":
-        return f"[{link['text']}]({(written.parent / 'built' / written.stem).as_posix()}.rst)"
+        return f"[{link['text']}](/examples/{target.stem}.rst)"
     if target.is_relative_to(docs) or not target.exists():  # MyST warns of what is missing
         return link[0]
     return link["text"] if target.is_dir() else f"[{link['text']}](path:{link['path']})"
@@ -22,8 +21,8 @@ def for_the_site(link: re.Match[str], folder: Path, docs: Path) -> str:
 
 def with_pictures(gallery: str) -> str:
     """Gives each example in the gallery's list its picture, and its place in the sidebar."""
-    pages = "".join(f"built/{name}\n" for name in EXAMPLE.findall(gallery))
-    picture = r"- [![](built/images/thumb/sphx_glr_\1_thumb.png)](built/\1.rst)"
+    pages = "".join(f"/examples/{name}\n" for name in EXAMPLE.findall(gallery))
+    picture = r"- [![](/examples/images/thumb/sphx_glr_\1_thumb.png)](/examples/\1.rst)"
     gallery = EXAMPLE.sub(lambda item: item.expand(picture) + item[0][1:], gallery)
     return f"{gallery}\n```{{toctree}}\n:hidden:\n\n{pages}```\n"
 

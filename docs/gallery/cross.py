@@ -27,9 +27,15 @@ result = tf.mine(genes, regulator_data=markers, test="score", fdr=0.05, keep="al
 print(result.hits[["x", "y", "z", "change", "doubt", "explained_by"]].round(2))
 
 # %%
-# The planted marker leads. Its neighbours are inherited with it, so they are significant too, and
-# have the doubt ``bystander``. As ``keep="all"`` kept every triple, we can draw the whole genome.
+# Neighbouring markers are inherited together, so a hit names a region and not a gene. Here the
+# marker next to the planted one leads, and explains its neighbours, which get the doubt
+# ``bystander``. The weaker hit at 1 Mb is the same locus seen from afar: the doubts can miss one.
+#
+# As ``keep="all"`` kept every triple, we can draw the whole genome.
 
+# sphinx_gallery_start_ignore
+assert list(result.hits.query("doubt.isna()")["z"]) == ["chr2_11000000", "chr2_1000000"]
+# sphinx_gallery_end_ignore
 edge = result.triples.query("x == 'g0' and y == 'g1'").set_index("z").loc[names]
 evidence = -np.log10(edge["p_score"].to_numpy(float)).reshape(3, 30)
 

@@ -27,13 +27,18 @@ genes["g3"] += 3 * genes["g2"] * (treated & (sheet["donor"] == "A"))
 
 design = {"samples": sheet, "groups": "donor", "test": "score"}
 result = tf.mine(genes, conditions=["arm"], fdr=0.05, quiet=True, **design)
-print(result.hits[["x", "y", "z", "change", "change_se", "q"]].round(4))
+print(
+    result.hits[["x", "y", "z", "change", "change_se", "q"]].to_string(float_format="{:.2g}".format)
+)
 
 # %%
 # Only the pair on which the donors agree is a hit.
 
+# sphinx_gallery_start_ignore
+assert result.hits[["x", "y"]].to_numpy().tolist() == [["g0", "g1"]]
+# sphinx_gallery_end_ignore
 triple = tf.examine(genes["g0"], genes["g1"], sheet["arm"], **design)
-tf.plot.triple(triple, figure=plt.figure(figsize=(8, 8.5), layout="constrained"))
+tf.plot.triple(triple, figure=plt.figure(figsize=(9.5, 9.5), layout="constrained"))
 plt.show()
 
 # %%

@@ -71,6 +71,9 @@ class Triple:
         With ``lags``, the row of a result for each.
     adjusted : bool
         Whether the values in ``samples`` are adjusted for covariates or groups.
+    band, bin_starts, categories
+        Under the score test: the 95% confidence limits of the profile, where each bin starts in
+        ``samples``, and the levels of a condition.
     estimator, statistic, null_draws, null_profiles, gaussian_draws
         Under the paper's test: its settings, and the draws behind its p-values.
     """

@@ -53,6 +53,13 @@ class TriadicNetwork:
         Weights are not used.
     regulators : DataFrame or list of (x, y, z, sign)
         z activates (1) or inhibits (-1) the edge x-y, and need have no edge of its own.
+
+    Attributes
+    ----------
+    nodes : tuple of str
+        The names in natural order ('2' before '10'), which is the order of simulated columns.
+    edges, regulators : tuple
+        Each edge once, as (x, y), and the planted triples, as (x, y, z, sign).
     """
 
     __module__ = "trim_fast"

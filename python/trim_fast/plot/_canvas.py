@@ -27,9 +27,12 @@ _SOURCES = {
 with_shared_parameters = documented(
     {
         "ax": ("matplotlib Axes", "Where to draw, which is also returned. New if not given."),
-        "edges": (PARAMETERS["edges"][0], "A network, as mine takes it."),
+        "edges": (PARAMETERS["edges"][0], "A network, as ``mine`` takes it."),
         "label": ("str", "Names the curve in the legend."),
-        **{kind.lower(): (kind, f"What {source} returns.") for kind, source in _SOURCES.items()},
+        **{
+            kind.lower(): (kind, f"What ``{source.replace(' or ', '`` or ``')}`` returns.")
+            for kind, source in _SOURCES.items()
+        },
     }
 )
 
