@@ -30,5 +30,5 @@ cpp_tests() {
 
 run_ctest() { ctest --test-dir "$scratch/$1" --output-on-failure --no-tests=error; }
 
-# The README's test command, in two processes whose idle threads leave the cores to each other.
-python_tests() { OMP_WAIT_POLICY=passive pytest --numprocesses 2 --dist worksteal "$@"; }
+# The README's test command, in two processes.
+python_tests() { pytest --numprocesses 2 --dist worksteal "$@"; }

@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+# Before OpenMP loads: idle threads that spin would take the cores from the other test processes.
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+
 from trim_fast import _core
 
 

@@ -10,6 +10,7 @@ from designs import ordered_by_age, with_markers
 pytestmark = pytest.mark.filterwarnings("ignore::trim_fast.InputWarning")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("markers", [1, 20, 150, 300])
 def test_random_markers_leave_no_batch_and_make_no_series(markers):
     data, edges, options = with_markers(markers)

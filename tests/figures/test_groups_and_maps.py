@@ -131,6 +131,7 @@ def test_many_positions_are_pooled_in_squares(tissue):
     assert np.corrcoef(image[up, across, 1], stripes(u))[0, 1] > 0.9  # green rises with Z
 
 
+@pytest.mark.slow
 def test_the_report_names_the_panels():
     u, v, x, y = np.random.default_rng(1).random((4, 400))
     result = tf.mine(

@@ -122,6 +122,7 @@ def test_what_cannot_be_matched_or_tested_is_refused(small, change, options, mes
         tf.mine(genes, edges, regulator_data=change(markers), **options, **SCORE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", [SCORE, PAPER], ids=["score", "paper"])
 def test_a_name_in_both_tables_is_two_variables(small, test):
     genes, markers, edges = small

@@ -8,6 +8,7 @@ from sklearn.tree import DecisionTreeRegressor
 from trim_fast._methods.segments import Segments, entropic_score, segment
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("splits", [1, 2, 3, 6])
 def test_cuts_are_those_of_scikit_learns_tree(splits):
     rng = np.random.default_rng(splits)

@@ -125,6 +125,7 @@ def test_neither_threads_nor_any_order_change_a_bit(design):
     pd.testing.assert_frame_equal(found.triples, expected.triples, check_exact=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", DESIGNS)
 def test_p_values_are_calibrated_under_each_design(design):
     p = null_p(design, 6, count=10, regulators=30)
@@ -133,6 +134,7 @@ def test_p_values_are_calibrated_under_each_design(design):
     assert 0.08 <= (p <= 0.2).mean() <= 0.3
 
 
+@pytest.mark.slow
 def test_a_hub_of_weak_targets_is_found_far_more_often_than_its_best_edge():
     rng = np.random.default_rng(7)
     table, edges = hubs(rng, 100, z := rng.normal(size=300), factor=0.2)
@@ -142,6 +144,7 @@ def test_a_hub_of_weak_targets_is_found_far_more_often_than_its_best_edge():
     assert pooled.sum() >= max(15, 2.5 * best.sum())
 
 
+@pytest.mark.slow
 def test_on_yeast_the_two_known_hotspots_lead(real_data):
     markers = pd.read_csv(real_data / "yeast/genotypes.tsv", sep="\t", index_col=0)
     some = markers.filter(regex="^c[238]_")

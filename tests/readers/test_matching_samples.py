@@ -78,6 +78,7 @@ def outcome(seed, folder, second):
     return "right" if np.array_equal(own, found) else f"wrong for the seed {seed}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("second", [False, True], ids=["sheet", "second table"])
 def test_a_match_is_right_or_refused(tmp_path, second):
     outcomes = Counter(outcome(seed, tmp_path, second) for seed in range(120))

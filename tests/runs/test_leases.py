@@ -86,6 +86,7 @@ def _leave_lease(path, monkeypatch):
     path.write_bytes(left)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("job", ["run", "plan"])
 def test_a_run_says_once_that_it_waits_for_a_lease(job, data_file, out, monkeypatch):
     lack_locks(monkeypatch, errno.ENOSYS)
@@ -94,6 +95,7 @@ def test_a_run_says_once_that_it_waits_for_a_lease(job, data_file, out, monkeypa
     assert line.startswith(f"Waiting for the lease {lease} to run out: about 1 seconds")
 
 
+@pytest.mark.slow
 def test_a_quiet_run_waits_for_a_lease_in_silence(out, monkeypatch, capsys):
     lack_locks(monkeypatch, errno.ENOSYS)
     _leave_lease(out / WORK / "run.lease", monkeypatch)

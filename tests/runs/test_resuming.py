@@ -169,6 +169,7 @@ def _announce_the_scan(reached):
     _core.scan = announced
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("threads", [1, 2])
 def test_ctrl_c_reaches_a_scan_that_would_take_hours(threads, data_file, out, tmp_path):

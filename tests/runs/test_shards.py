@@ -138,6 +138,7 @@ def test_the_data_of_a_run_that_left_no_plan_is_replaced(shard, out, tmp_path, u
     assert_same_folder(out, uninterrupted())
 
 
+@pytest.mark.slow
 def test_a_running_shard_excludes_only_itself(shard, out, tmp_path):
     reached = tmp_path / "go"
     with started(shard("1/5"), partial(pause_before_chunk, 1, reached)):

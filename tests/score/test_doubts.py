@@ -98,6 +98,7 @@ def test_a_stronger_z_explains_nothing_by_its_gaps(counts):
     assert explained == {"pressure": "", "age": "", "echo": "pressure"}
 
 
+@pytest.mark.slow
 def test_a_strong_doubted_hit_is_drawn_before_chance_leads(tmp_path):
     data = pd.DataFrame(np.random.default_rng(1).normal(size=(300, 22))).add_prefix("v")
     data["v0"] += data["v2"]
@@ -111,6 +112,7 @@ def test_a_strong_doubted_hit_is_drawn_before_chance_leads(tmp_path):
     assert 'id="leading"' not in page
 
 
+@pytest.mark.slow
 def test_a_doubt_for_factors_is_a_failure_with_them(cohort):
     """The automatic number is the same, and a run that adjusts for it has no such hits."""
     adjusted = mined(DATA, hidden_factors="auto", fdr=0.05)
@@ -123,6 +125,7 @@ def test_a_doubt_for_factors_is_a_failure_with_them(cohort):
     assert not as_set(doubted) & as_set(adjusted.hits)
 
 
+@pytest.mark.slow
 def test_the_factors_are_described_and_saved(cohort, tmp_path):
     factors = cohort.factors
     assert factors.index.tolist() == DATA.index.tolist()
@@ -177,6 +180,7 @@ def test_a_small_table_and_one_without_axes_have_no_factors(data):
     assert result.settings["hidden_factors"] == 0
 
 
+@pytest.mark.slow
 def test_shards_carry_the_factors(cohort, tmp_path):
     from trim_fast._cli import app
 

@@ -77,6 +77,7 @@ def test_levels_and_spreads_are_no_modulation(move, both):
     assert scatter(outcomes(*moved(move, both, 0.7, 30, 30_000, np.random.default_rng(0)))) < 1.3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DESIGNS)
 def test_nor_are_they_in_any_design(name):
     n, rng = 20_000, np.random.default_rng(0)
@@ -91,6 +92,7 @@ def test_a_large_tie_is_ranked_in_slices_like_the_rest():
     assert abs(outcomes(*moved("nothing", True, 0.95, 30, len(z), rng, z))["trend"].mean()) < 0.5
 
 
+@pytest.mark.slow
 def test_a_z_that_is_nearly_always_0_rests_on_small_slices():
     rng = np.random.default_rng(0)
     z = np.append(np.zeros(2070), 1 + rng.random(30))
@@ -135,6 +137,7 @@ def test_levels_of_one_or_two_samples():
     assert found["r"].mean() == pytest.approx(0.5, abs=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("move", "both"), [("step in mean", True), ("step in dispersion", False)])
 def test_nor_are_the_means_and_dispersions_of_counts(move, both):
     found = counted(*moved_counts(move, both, 0.6, 5, 20, 50_000, np.random.default_rng(0)))
