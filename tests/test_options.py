@@ -67,7 +67,8 @@ def test_help_explains_every_parameter_and_needs_no_other_page(value):
     text = inspect.getdoc(value)
     assert not re.search(r"\{shared\}|\.md\b", text)
     if inspect.isroutine(value) or value is tf.TriadicNetwork:
-        entries = re.findall(r"^([\w, ]+) : .*\n    \S", text, re.MULTILINE)
+        before_attributes = text.partition("\nAttributes\n")[0]
+        entries = re.findall(r"^([\w, ]+) : .*\n    \S", before_attributes, re.MULTILINE)
         explained = {name for entry in entries for name in entry.split(", ")}
         assert explained == set(inspect.signature(value).parameters) - {"self"}
 

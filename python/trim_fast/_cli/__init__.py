@@ -12,13 +12,14 @@ from trim_fast._base.runtime import build_info, describe_runtime, thread_count
 from trim_fast._base.text import printable
 from trim_fast._cli.demo import demo
 from trim_fast._cli.examine import examine
+from trim_fast._cli.help import Command, Group
 from trim_fast._cli.mine import merge, mine
 from trim_fast._cli.replicate import replicate
 from trim_fast._cli.simulate import simulate
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(cls=Group, add_completion=False, pretty_exceptions_enable=False)
 for command in (demo, mine, examine, replicate, simulate, merge):
-    app.command()(command)
+    app.command(cls=Command)(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -27,8 +28,9 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
+@app.callback(invoke_without_command=True)
 def _root(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option(
@@ -39,7 +41,12 @@ def _root(
         ),
     ] = False,
 ) -> None:
-    """Find triadic interactions: a variable Z that changes how strongly X and Y depend."""
+    """Find triadic interactions: a variable Z that changes how strongly X and Y depend on
+    each other.
+    """
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+        raise typer.Exit(2)
 
 
 def main() -> None:

@@ -30,12 +30,12 @@ def _running(metavar: str, text: str) -> Any:
 @with_flags(name for name in keywords(api.mine) if name != "client")
 def mine(
     data: Data,
-    out: Annotated[Path, Option(metavar="DIR", help="The folder for the results.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the hits and the report.")],
     scheduler: Annotated[str | None, _running("ADDRESS", "Compute on this Dask scheduler.")] = None,
     shard: Annotated[str | None, _running("I/N", "Compute part I of N, from 1, for merge.")] = None,
     **options: Any,
 ) -> None:
-    """Test candidate triples, and save the hits and a report."""
+    """Search a table for variables Z that change how X and Y depend on each other."""
     part = None if shard is None else _parse_shard(shard)
     with _connected(scheduler) as client:
         driver = Driver(Request.of(data, out=out, client=client, **options), warn, close_run)

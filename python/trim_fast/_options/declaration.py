@@ -79,7 +79,9 @@ def whole(least: int, most: int = 2**31 - 1) -> Kind:
 
 def real(test: Callable[[float], bool] = lambda value: True, wanted: str = "") -> Kind:
     within = such_that(test, wanted)
-    return Kind("float", float, None, lambda name, value: within(name, real_number(name, value)))
+    return Kind(
+        "float", float, "NUMBER", lambda name, value: within(name, real_number(name, value))
+    )
 
 
 def text(wanted: str, test: Callable[[str], object] = lambda value: True) -> Kind:

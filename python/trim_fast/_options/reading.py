@@ -15,7 +15,7 @@ Decimal = Literal[".", ","]
 Missing = Sequence[float | str]
 Conditions = Mapping[Any, Any] | Sequence[str]
 
-_TABLE, _NETWORK = "Reading the table", "Reading the network"
+TABLE, NETWORK = "Reading the table", "Reading the network"
 
 
 def _is_encoding(name: str) -> bool:
@@ -103,34 +103,41 @@ _COLUMNS = Kind("sequence of str", str, "A,B,W", _edge_columns)
 class TableOptions(Declared):
     """How to read a table. None leaves the matter to the file."""
 
-    samples_in: Axis | None = declare(None, one_of(Axis), _TABLE, "Where the samples are.")
+    samples_in: Axis | None = declare(
+        None, one_of(Axis), TABLE, "Whether the samples are the table's rows or its columns."
+    )
     duplicates: Duplicates = declare(
-        "error", one_of(Duplicates), _TABLE, "What to do with variables of the same name."
+        "error", one_of(Duplicates), TABLE, "What to do with variables of the same name."
     )
-    sheet: str | None = declare(None, text("a sheet's name"), _TABLE, "The sheet of a workbook.")
-    encoding: str | None = declare(None, _ENCODING, _TABLE, "Of a text file, such as cp1251.")
+    sheet: str | None = declare(None, text("a sheet's name"), TABLE, "The sheet of a workbook.")
+    encoding: str | None = declare(
+        None, _ENCODING, TABLE, "The encoding of a text file, such as cp1251."
+    )
     decimal: Decimal | None = declare(
-        None, one_of(Decimal), _TABLE, "The decimal mark. The other may then set off thousands."
+        None, one_of(Decimal), TABLE, "The decimal mark. The other may then set off thousands."
     )
-    header: bool | None = declare(None, SWITCH, _TABLE, "Whether the first row holds names.")
-    labels: bool | None = declare(None, SWITCH, _TABLE, "Whether the first column holds names.")
+    header: bool | None = declare(None, SWITCH, TABLE, "Whether the first row holds names.")
+    labels: bool | None = declare(None, SWITCH, TABLE, "Whether the first column holds names.")
     layer: str | None = declare(
         None,
         text("a layer's name"),
-        _TABLE,
+        TABLE,
         "Which of a file's matrices: a layer, raw, or a MATLAB variable.",
     )
     missing: Missing | str | None = declare(
-        None, _CODES, _TABLE, "Numbers or words for missing values, such as -999,ND; or none."
+        None, _CODES, TABLE, "Numbers or words for missing values, such as -999,ND; or none."
     )
     sample_columns: str | None = declare(
-        None, _PATTERN, _TABLE, "The columns that are samples, such as 'LFQ intensity*'."
+        None, _PATTERN, TABLE, "The columns that are samples, such as 'LFQ intensity*'."
     )
     long: Sequence[str] | None = declare(
-        None, _LONG, _TABLE, "The sample, variable and value columns of a table of one value a row."
+        None, _LONG, TABLE, "The sample, variable and value columns of a table of one value a row."
     )
     feature_types: Sequence[str] | None = declare(
-        None, _TYPES, _TABLE, "Those to keep of 10x data, or all. By default, gene expression."
+        None,
+        _TYPES,
+        TABLE,
+        "The types of feature to keep of 10x data, or all; gene expression if not set.",
     )
 
     @property
@@ -143,13 +150,13 @@ class NetworkOptions(Declared):
     """How to read a network. None leaves the matter to the file."""
 
     edge_columns: Sequence[str] | None = declare(
-        None, _COLUMNS, _NETWORK, "The two ends and perhaps the weight, by name or number from 1."
+        None, _COLUMNS, NETWORK, "The two ends and perhaps the weight, by name or number from 1."
     )
-    min_weight: float | None = declare(None, real(), _NETWORK, "Drop lighter edges.")
-    edge_header: bool | None = declare(None, SWITCH, _NETWORK, "Whether it has a header.")
+    min_weight: float | None = declare(None, real(), NETWORK, "Drop edges with a smaller weight.")
+    edge_header: bool | None = declare(None, SWITCH, NETWORK, "Whether the edge list has a header.")
     edge_filter: Conditions | None = declare(
-        None, CONDITIONS, _NETWORK, "Keep only edges with this value in this column. Repeatable."
+        None, CONDITIONS, NETWORK, "Keep only edges with this value in this column. Repeatable."
     )
     absolute_weights: bool | None = declare(
-        None, SWITCH, _NETWORK, "Whether to go by the size of signed weights, as of correlations."
+        None, SWITCH, NETWORK, "Whether to go by the size of signed weights, as of correlations."
     )

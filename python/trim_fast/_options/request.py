@@ -21,7 +21,9 @@ _FLAG = Kind("bool", bool)
 class Inputs(Declared):
     """Paths or objects, beside the table itself."""
 
-    edges: Any = declare(None, _NETWORK, WHICH, "The network; all pairs without it.")
+    edges: Any = declare(
+        None, _NETWORK, WHICH, "The network whose edges X - Y are tested; all pairs if not set."
+    )
     focus: Any = declare(None, _NAMES, WHICH, "Keep only edges among these names.")
     regulators: Any = declare(None, _NAMES, WHICH, "Try only these names as Z.")
     regulator_data: Any = declare(
@@ -29,7 +31,13 @@ class Inputs(Declared):
     )
     triples: Any = declare(None, _TRIPLES, WHICH, "Test just these: a table with columns x, y, z.")
     exclude: Any = declare(None, _NAMES, WHICH, "Leave out these names.")
-    samples: Any = declare(None, _SHEET, SAMPLES, "A sample sheet, matched by the samples' labels.")
+    samples: Any = declare(
+        None,
+        _SHEET,
+        SAMPLES,
+        "A sample sheet: a row for each sample, matched by its label, and the columns that other "
+        "options name.",
+    )
     sets: Any = None  # what the option pool gives, unless that is hubs
 
 

@@ -106,7 +106,9 @@ class Settings(Declared):
     """A study replaces ``auto`` nulls, keeps and hidden factors, and a missing p_max."""
 
     spanning_tree: bool = declare(False, SWITCH, WHICH, "Keep only the maximum spanning tree.")
-    min_distance: int = declare(0, whole(0), WHICH, "Least steps from Z to both X and Y.")
+    min_distance: int = declare(
+        0, whole(0), WHICH, "The fewest steps in the network from Z to both X and Y."
+    )
     drop_outliers: int = declare(
         0, whole(0), WHICH, "Leave out this many variables: those with the worst outliers."
     )
@@ -157,10 +159,12 @@ class Settings(Declared):
         None,
         _COLUMNS,
         SAMPLES,
-        "Columns to try as Z; alone, unless regulators are given too.",
+        "Columns to try as Z, such as a treatment; alone, unless regulators are given too.",
         "score",
     )
-    counts: bool = declare(False, SWITCH, SAMPLES, "The values are raw counts.", "score")
+    counts: bool = declare(
+        False, SWITCH, SAMPLES, "The values are raw counts, as of single cells.", "score"
+    )
     depth: str | None = declare(
         None, _COLUMN, SAMPLES, "The column of depths of the counts; their sum if not set.", "score"
     )
@@ -168,8 +172,8 @@ class Settings(Declared):
         None,
         one_of(Test),
         HOW,
-        "The paper's test, or the faster and more powerful score test. "
-        "trim if not set, unless an option needs score.",
+        "score finds changes of a correlation, and is faster and more powerful. trim is the "
+        "paper's test, and the default unless an option needs score.",
     )
     bins: int | Literal["auto"] = declare(
         "auto", _whole_or_auto("bins", 2), HOW, "Bins of Z in the profile."
@@ -190,7 +194,13 @@ class Settings(Declared):
     )
     top: int = declare(5, whole(1), HITS, "The most hits on one edge.")
     min_s: float = declare(0.5, _SCORE, HITS, "The entropic score that a hit must exceed.")
-    fdr: float | None = declare(None, _SHARE, HITS, "The largest q-value of a hit.")
+    fdr: float | None = declare(
+        None,
+        _SHARE,
+        HITS,
+        "The false discovery rate, such as 0.05: the largest q-value of a hit. "
+        "Without it, many hits of a large search are chance.",
+    )
     keep: Keep = declare("auto", one_of(Keep), RUNNING, "Which triples are stored.")
     # Set by a study, never by the user: a triple with too few shifts for p_max passes at 1 / n.
     floor_passes: bool = False
