@@ -147,3 +147,5 @@ def test_the_report_names_the_panels():
     assert picture.title.endswith(
         "change in each group, and maps of Z and of the local correlation"
     )
+    assert "change in each group by itself" in picture.caption
+    assert "The maps show Z" in picture.caption

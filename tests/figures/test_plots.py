@@ -159,6 +159,17 @@ def test_overview_thins_a_large_run_but_keeps_its_extremes(inflated):
     assert drawn[:, 1].max() == large.hits["theta_sigma"].max()
 
 
+def test_a_few_hits_stay_large_among_many_other_triples(inflated):
+    few, many = (plot.overview(inflated(20_000, hits)).collections[0] for hits in (20, 20_000))
+    assert few.get_sizes()[0] > 4 * many.get_sizes()[0]
+
+
+def test_the_panels_of_a_genotype_are_named_by_its_values(modulated):
+    x, y, z = modulated(300)
+    triple = tf.examine(x, y, "z", regulator_data=pd.DataFrame({"z": 1 + (z > 0)}), test="score")
+    assert [ax.get_title().splitlines()[0] for ax in plot.joint(triple)] == ["z (Z): 1", "z (Z): 2"]
+
+
 def test_p_values_are_ranked_among_all_tested_even_if_few_are_stored(result, mine_odd):
     every = lines(plot.p_values(result))["tested triples"].get_xydata()
     few = lines(plot.p_values(mine_odd(keep="significant")))["significant triples"].get_xydata()

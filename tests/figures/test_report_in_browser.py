@@ -59,6 +59,19 @@ def test_names_stay_text_and_pictures_load(visit, result, folder):
         assert column(page, 4) == [z]
 
 
+def test_on_a_phone_no_sentence_is_cut_off_and_a_tap_enlarges_a_figure(visit, result, folder):
+    page = visit(folder / "report.html")
+    page.set_viewport_size({"width": 390, "height": 800})
+    ends = page.locator("p, a, caption, figcaption, img").evaluate_all(
+        "all => all.map(element => element.getBoundingClientRect().right)"
+    )
+    assert max(ends) <= 390
+    image = page.locator("#triples img").first
+    image.click()
+    assert image.bounding_box()["width"] > 900
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
 def test_sorting_and_searching_reach_rows_that_do_not_show(visit, inflated, tmp_path):
     prefix = "</script><img src=x>"
     result, path = inflated(500, 500, prefix), tmp_path / "report.html"

@@ -4,7 +4,7 @@ import base64
 import io
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from types import ModuleType
 from typing import Any
@@ -16,6 +16,7 @@ from trim_fast._base.errors import InputWarning
 from trim_fast._base.text import shortened
 from trim_fast._methods.triple import Triple, description_of
 from trim_fast._model import TriadicNetwork, score
+from trim_fast._report.captions import triple_caption
 from trim_fast._results.doubts import doubts_of
 from trim_fast._results.files import Record
 from trim_fast._results.regulators import named_apart
@@ -64,6 +65,7 @@ class Easel:
 @dataclass
 class Gallery(Easel):
     result: ResultView
+    examined: dict[int, Triple] = field(default_factory=dict)  # by the labels of drawn rows
 
     def of_run(self, best: pd.DataFrame, planted: TriadicNetwork | None) -> list[Picture]:
         result, pictures = self.result, []
@@ -79,7 +81,8 @@ class Gallery(Easel):
             pictures += self.draw(
                 "The evidence along the genome",
                 "Above: the smallest p-value of any edge, for the markers in each short stretch. "
-                "Those above the dashed line pass the first stage. Below: the hits with "
+                "Those above the dashed line pass the first stage, as many do by chance if there "
+                "are many edges. Below: the hits with "
                 f"q <= {low_q:g} and no doubt that those markers lead, so that linked markers "
                 "count once on an edge."
                 + f" {left_out:,} small chromosomes or scaffolds are not shown."
@@ -91,7 +94,9 @@ class Gallery(Easel):
                 "Strength against dependence",
                 "Each point is a triple. The higher it is, the more Z changes the dependence of "
                 "X and Y, compared with the null; across is that dependence itself. "
-                f"{marks}. A hit's S is low where the samples crowd together.",
+                f"{marks}."
+                + " The colour of a hit is its S, which is low where the samples crowd together."
+                * bool(result.counts["hits"]),
                 lambda plot: plot.overview(result, planted=planted),
             )
             pictures += self.draw(
@@ -103,11 +108,15 @@ class Gallery(Easel):
             )
         if result.counts["hits"] and "partners" not in best and doubts_of(best).isna().all():
             structure = None if planted is None else planted.to_networkx()
+            settings = store_of(result).method.settings
+            signed = settings.test == "score" or settings.estimator == "copula"
             pictures += self.draw(
                 "Leading hits as a network",
-                "Each arrow leads from a regulator to its edge, and shows the hit's effect: "
-                "whether the profile of X and Y rises (positive) or falls as Z rises. Hits with "
-                "a doubt are left out, and different regulators and edges are preferred.",
+                "Each arrow leads from a regulator Z to the edge X \N{EN DASH} Y that it changes. "
+                f"It is positive if the {'correlation' if signed else 'dependence'} of X and Y is "
+                "higher at high Z, or in the level of Z that stands out, and negative if it is "
+                "lower. Different regulators and edges are preferred."
+                f" {'Hits with a doubt' if 'doubts' in record else 'Bystanders'} are left out.",
                 lambda plot: plot.network(
                     _untangled(varied(named_apart(best, record), _MOST_ARROWS, low_q, patience=7)),
                     edges=structure,
@@ -116,12 +125,15 @@ class Gallery(Easel):
         if planted is not None and planted.regulators:
             pictures += self.draw(
                 "The planted network",
-                "The interactions that the simulation contains.",
+                "The network that was simulated. Each arrow leads from a planted regulator to the "
+                "edge that it switches on (positive) or off (negative).",
                 lambda plot: plot.network(planted),
             )
             pictures += self.draw(
                 "Finding the planted triples",
-                "The ROC and precision-recall curves of the ranking by strength.",
+                "Going down the triples from the strongest. Left: the share of the planted ones "
+                "found, against the share of the others. Right: the share of those so far that are "
+                "planted, against the share found. A perfect ranking has an area of 1 under both.",
                 partial(_curves, result, planted),
             )
         return pictures
@@ -139,7 +151,10 @@ class Gallery(Easel):
             title = f"{z} on the edge {x} \N{EN DASH} {y}" if y else f"{z} on the edges of {x}"
             triple: Callable[[], Any] = cache(partial(examine, known))
             for picture in self.draw(title, "", partial(_triple, triple)):
-                pictures[number] = replace(picture, title=title + _further_panels(triple()))
+                self.examined[number] = triple()
+                caption = triple_caption(triple(), store_of(self.result).method)
+                title += _further_panels(triple())
+                pictures[number] = replace(picture, title=title, caption=caption)
         return pictures
 
 

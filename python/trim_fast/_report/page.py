@@ -1,8 +1,12 @@
 """The report of a run."""
 
+from itertools import combinations
+from typing import Any
+
 import pandas as pd
 
 from trim_fast._base.text import command_line
+from trim_fast._methods.triple import Triple, description_of
 from trim_fast._model import TriadicNetwork
 from trim_fast._options.settings import Settings
 from trim_fast._report.figures import MOST_SCANNED, Gallery
@@ -19,10 +23,10 @@ from trim_fast._results.doubts import doubts_of
 from trim_fast._results.factors import factor_lines
 from trim_fast._results.files import Record
 from trim_fast._results.graph import graphml_note
+from trim_fast._results.pools import recorded_pools
 from trim_fast._results.result import ResultView, Store, store_of
 from trim_fast._results.summary import stages, verdict
 from trim_fast._study.inputs import data_records
-from trim_fast._study.study import kind_of
 
 # Settings that examine does not take.
 _OF_RUNS = (
@@ -49,6 +53,12 @@ def render(
     undoubted, low_q = doubts_of(rows).isna(), rows["q"] <= record["low_q"]
     leading = rows[undoubted & rows["hit"] & (low_q | (not low_q.any()))].head(_LEADING)
     drawn = rows[undoubted] if len(leading) else rows
+    # What did not become a hit has no numbers from the later stages.
+    columns = [
+        column
+        for column in hit_columns(method)
+        if result.counts["hits"] or column.name not in rows or rows[column.name].notna().any()
+    ]
     return filled(
         "page.html",
         heading="Triadic interactions",
@@ -63,7 +73,7 @@ def render(
         leading=table_of(leading, leading_columns(method)),
         factors=factor_lines(record),
         stages=stages(record),
-        table=table_of(rows, hit_columns(method), regulators["z"].head(MOST_REGULATORS)),
+        table=table_of(rows, columns, regulators["z"].head(MOST_REGULATORS)),
         regulators=table_of(regulators.head(MOST_REGULATORS), REGULATOR_COLUMNS),
         regulator_count=len(regulators),
         graphml_note=graphml_note(record["counts"]["hits"]),
@@ -71,9 +81,8 @@ def render(
         triple_pictures=gallery.of_triples(drawn),
         failures=gallery.failures,
         has_data=store.examine is not None,
-        panels=_panels(store, rows),
         too_large=result.counts["stored"] > MOST_SCANNED,
-        command=_examine_command(store, rows) if len(rows) else "",
+        command=_examine_command(store, rows.iloc[0], gallery.examined.get(0)) if len(rows) else "",
     )
 
 
@@ -87,34 +96,22 @@ def _title(record: Record) -> str:
     return f"{count} with q <= {record['low_q']:g}{' and no doubt' if doubted else ''}"
 
 
-def _panels(store: Store, rows: pd.DataFrame) -> str:
-    text, settings = store.method.wording.panels, store.method.settings
-    if settings.pool:
-        return text + " Last: the evidence at each lag." * ("lag" in rows)
-    if caption := kind_of(settings).caption:
-        text += f" {caption}"
-    elif settings.adjust or settings.hidden_factors or settings.groups:
-        text += " Measurements are shown as normal scores, adjusted for the design."
-    if "level" in rows and rows["level"].notna().any():
-        text += " Where Z is a category, each of its levels is a bin and an interval."
-    if settings.coordinates:
-        text += " The maps show where Z and the local correlation are high; they are no test."
-    if "lag" in rows:
-        text += " Last: the evidence at each lag; the other panels are at the dashed one."
-    return text
+def _names_in(row: "pd.Series[Any]", record: Record, examined: Triple | None) -> list[str]:
+    """X, Y and Z. A pool gives its leading edge if it was examined, and else any of its own."""
+    if "partners" not in row:
+        return list(row[["x", "y", "z"]])
+    ends = ["X", "Y"]
+    if examined is not None and (edges := description_of(examined).edges) is not None:
+        ends = list(edges.iloc[0][["x", "y"]])
+    elif (pool := recorded_pools(record).get(row["x"])) is not None:
+        places = pool.edges or combinations(range(len(pool.members)), 2)
+        pairs = ([pool.members[a], pool.members[b]] for a, b in places)
+        ends = next((pair for pair in pairs if row["z"] not in pair), ends)
+    return [*ends, row["z"]]
 
 
-def _first_triple(rows: pd.DataFrame) -> list[str]:
-    """Of a pool, its leading edge."""
-    first = rows.iloc[0]
-    if "leading_edges" not in first:
-        return list(first[["x", "y", "z"]])
-    ends = str(first["leading_edges"]).partition("; ")[0].split(" - ")
-    return [*(ends if len(ends) == 2 else "XY"), first["z"]]
-
-
-def _examine_command(store: Store, rows: pd.DataFrame) -> str:
-    """The command that draws the first row."""
+def _examine_command(store: Store, row: "pd.Series[Any]", examined: Triple | None) -> str:
+    """The command that draws this row."""
     settings, tables = store.method.settings, data_records(store.record["inputs"]) or [{}]
     given = {name: value for name, value in settings.given().items() if name not in _OF_RUNS}
     if settings.floor_passes or settings.threshold == Settings().threshold:
@@ -126,7 +123,7 @@ def _examine_command(store: Store, rows: pd.DataFrame) -> str:
     if second := store.record["inputs"].get("regulator_data"):
         given["regulator_data"] = second["path"] or "FILE"
     if conditions := given.pop("conditions", None):
-        z = rows["z"].iloc[0]
+        z = row["z"]
         given["conditions"] = [c for c in conditions if z in (c, c.rpartition(":")[0])]
     if "lags" in given:
         given["lags"] = [lags_text(given["lags"])]
@@ -140,7 +137,8 @@ def _examine_command(store: Store, rows: pd.DataFrame) -> str:
         words += (
             [f"--{'no-' * (not value)}{flag}"] if isinstance(value, bool) else [f"--{flag}", value]
         )
-    arguments = [*(data.get("path") or "DATA" for data in tables), *_first_triple(rows)]
+    names = _names_in(row, store.record, examined)
+    arguments = [*(data.get("path") or "DATA" for data in tables), *names]
     if any(argument.startswith("-") for argument in arguments):
         words.append("--")
     return command_line(words + arguments)

@@ -76,6 +76,7 @@ def design_of(settings: Settings) -> str:
         (settings.adjust, f"Adjusted for {', '.join(wanted_columns(settings, ['adjust']))}."),
         (settings.hidden_factors, f"Hidden factors removed: {settings.hidden_factors}."),
         (settings.groups, f"Tested within groups by {settings.groups}."),
+        (settings.coordinates, f"Positions in space: {', '.join(settings.coordinates or ())}."),
         (settings.conditions, f"Conditions as Z: {conditions}."),
         (settings.lags, f"Lags of Z: {lags_text([*(settings.lags or ())])}."),
     ]

@@ -30,6 +30,7 @@ from trim_fast.plot._canvas import (
 Points = NDArray[np.float64]
 
 _MOST_POINTS = 3_000  # of one kind, before they are thinned
+_MOST_OUTLINED = 300
 _GRID = 200
 
 
@@ -55,7 +56,7 @@ def overview(result: ResultView, *, planted: Any = None, ax: Axes | None = None)
     if "doubt" in passed:  # the second check removes nothing, and crosses mark the doubted hits
         controlled = passed["doubt"].isna().to_numpy()
 
-    size = float(np.clip(14 / max(1, len(passed)) ** 0.2, 2.5, 6.5))
+    size = _marker_size(len(passed))
     removed, dropped, hits = (
         np.vstack([_points(store, passed[kind]), passed["s"][kind]])
         for kind in (~controlled, controlled & ~passed["hit"], controlled & passed["hit"])
@@ -79,10 +80,11 @@ def overview(result: ResultView, *, planted: Any = None, ax: Axes | None = None)
         dots = ax.scatter(
             dependence,
             strength,
-            s=(1.15 * size) ** 2,
+            s=(1.15 * _marker_size(hits.shape[1])) ** 2,  # a few must show among many others
             c=s,
             cmap="viridis",
-            linewidths=0,
+            edgecolors="white",
+            linewidths=0.6 * (len(s) <= _MOST_OUTLINED),
             label=f"hits ({hits.shape[1]:,})",
             rasterized=len(s) > _MOST_POINTS,
         )
@@ -133,6 +135,10 @@ def p_values(result: ResultView, *, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(0, right), ylim=(0, top), xlabel=f"expected {log} p", ylabel=f"observed {log} p")
     legend_above(ax, 3)
     return ax
+
+
+def _marker_size(count: int) -> float:
+    return float(np.clip(14 / max(1, count) ** 0.2, 2.5, 6.5))
 
 
 def _points(store: Store, rows: Any) -> Points:

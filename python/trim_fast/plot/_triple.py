@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import Formatter, MaxNLocator
+from numpy.typing import NDArray
 
 from trim_fast._base.errors import InputError
 from trim_fast._base.text import shortened
@@ -165,10 +166,10 @@ def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
         raise InputError(
             f"axes must hold {count} matplotlib Axes, one for each row of triple.intervals."
         )
-    points, bounds = triple.samples[["x", "y"]].to_numpy(), bound_texts(triple)
+    points = triple.samples[["x", "y"]].to_numpy()
     starts = (described := description_of(triple)).bin_starts[triple.intervals["start_bin"]]
     name, adjusted = f"{short(triple.z)} (Z):", ", adjusted" * triple.adjusted
-    spans = [*map(short, described.categories)] or [f"{a} to {b}" for a, b in pairwise(bounds)]
+    spans = [*map(short, described.categories)] or _spans(triple, starts)
     gap = "\n" if len(name) + max(map(len, spans)) > 34 else " "
     for number, (ax, part) in enumerate(zip(panels, np.split(points, starts[1:]), strict=True)):
         shown = part[:: math.ceil(len(part) / _MOST_POINTS)]
@@ -198,6 +199,18 @@ def joint(triple: Triple, *, axes: Iterable[Axes] | None = None) -> list[Axes]:
         _fitted(ax.set_xlabel(f"{short(triple.x)} (X{adjusted})"))
         _fitted(ax.set_ylabel(f"{short(triple.y)} (Y{adjusted})"))
     return panels
+
+
+def _spans(triple: Triple, starts: NDArray[np.intp]) -> list[str]:
+    """The range of Z in each interval or, as for a genotype, its only value."""
+    parts = np.split(triple.samples["z"].to_numpy(), starts[1:])
+    firsts = number_texts(part[0] for part in parts)
+    return [
+        first if part[0] == part[-1] else f"{low} to {high}"
+        for part, first, (low, high) in zip(
+            parts, firsts, pairwise(bound_texts(triple)), strict=True
+        )
+    ]
 
 
 def _fitted(label: Text) -> None:
