@@ -51,6 +51,7 @@ sphinx_gallery_conf = {
     "download_all_examples": False,
     "image_srcset": ["2x"],
     "min_reported_time": 3600,
+    "notebook_extensions": set(),
     "remove_config_comments": True,
     "show_signature": False,
     "thumbnail_size": (560, 392),
@@ -58,8 +59,10 @@ sphinx_gallery_conf = {
 }
 
 html_theme = "furo"
+pygments_dark_style = "github-dark"
 html_title = f"{project} {release}"
 html_static_path = ["_static"]
 html_css_files = ["site.css"]
 html_copy_source = False
 html_show_copyright = False
+html_use_index = html_domain_indices = False  # the search finds every name

@@ -26,13 +26,23 @@ def put_under_the_entry(app: Sphinx, name: str, source: list[str]) -> None:
 
 
 def link_mentions(app: Sphinx, page: nodes.document) -> None:
-    for code in list(page.findall(nodes.literal)):
+    # In the reference, types are in italics.
+    kinds = nodes.literal | nodes.emphasis if "reference/" in app.env.docname else nodes.literal
+    for code in list(page.findall(lambda node: isinstance(node, kinds))):
         mention = MENTION.match(code.astext())
         target = mention and PUBLIC.get(mention[mention.lastindex])
-        if target and isinstance(code.parent, nodes.paragraph):
+        holder = code.parent.parent if isinstance(code.parent, nodes.inline) else code.parent
+        if target and isinstance(holder, nodes.paragraph):  # so not in a link or a heading
             link = addnodes.pending_xref(refdomain="py", reftype="obj", reftarget=target)
             code.replace_self(link)
             link += code
+
+
+def set_dashes(app: Sphinx, page: nodes.document) -> None:
+    """Napoleon puts two hyphens after a parameter, and counts on the smart quotes that are off."""
+    for field in page.findall(nodes.field_body):
+        for text in list(field.findall(nodes.Text)):
+            text.parent.replace(text, nodes.Text(text.replace(" -- ", " \N{EN DASH} ")))
 
 
 def hide_constructor(app: Sphinx, kind: str, name: str, *_: object) -> tuple[str, None] | None:
@@ -48,6 +58,7 @@ def check_that_it_is_complete(app: Sphinx, env: object) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", put_under_the_entry)
     app.connect("doctree-read", link_mentions)
+    app.connect("doctree-read", set_dashes)
     app.connect("autodoc-process-signature", hide_constructor)
     app.connect("env-check-consistency", check_that_it_is_complete)
     return {"parallel_read_safe": True}

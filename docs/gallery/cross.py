@@ -1,6 +1,6 @@
 """
-A cross with genotypes
-======================
+The locus that couples two genes
+================================
 
 Which locus changes how two genes go together? The regulators come from a second table, of
 :doc:`genotypes </genotypes>`.
@@ -23,7 +23,7 @@ markers = pd.DataFrame(crossovers.cumsum(axis=1) % 2, lines, names)
 genes = pd.DataFrame(rng.normal(size=(300, 8)), lines).add_prefix("g")
 genes["g1"] += genes["g0"] * markers["chr2_12000000"]
 
-result = tf.mine(genes, regulator_data=markers, test="score", fdr=0.05, keep="all", quiet=True)
+result = tf.mine(genes, regulator_data=markers, test="score", fdr=0.05, quiet=True)
 print(result.hits[["x", "y", "z", "change", "doubt", "explained_by"]].round(2))
 
 # %%
@@ -31,7 +31,7 @@ print(result.hits[["x", "y", "z", "change", "doubt", "explained_by"]].round(2))
 # marker next to the planted one leads, and explains its neighbours, which get the doubt
 # ``bystander``. The weaker hit at 1 Mb is the same locus seen from afar: the doubts can miss one.
 #
-# As ``keep="all"`` kept every triple, we can draw the whole genome.
+# A search this small keeps every triple, so we can draw the whole genome.
 
 # sphinx_gallery_start_ignore
 assert list(result.hits.query("doubt.isna()")["z"]) == ["chr2_11000000", "chr2_1000000"]

@@ -1,6 +1,6 @@
 """
-Time series with a delay
-========================
+A regulator that acts late
+==========================
 
 Does a regulator act at once, or some time later? With ``lags``, each triple is tested at several
 :doc:`delays </time-series>`.

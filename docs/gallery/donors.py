@@ -1,12 +1,13 @@
 """
-Treated cells of eight donors
-=============================
+A change that donors share
+==========================
 
 Does a treatment couple two genes, and would it in the next donor too? With ``groups``, the
 :doc:`donors are the replicates </replicates>`, however many cells each gave.
 
 The data is simulated: 6 genes in 150 treated and 150 control cells of each donor. The treatment
-couples g0 and g1 in every donor, and g2 and g3 in donor A alone.
+couples g0 and g1 in every donor, and g2 and g3 in donor A alone. These values are normalised;
+for raw counts, add ``counts=True``.
 """
 
 import matplotlib.pyplot as plt
@@ -27,9 +28,7 @@ genes["g3"] += 3 * genes["g2"] * (treated & (sheet["donor"] == "A"))
 
 design = {"samples": sheet, "groups": "donor", "test": "score"}
 result = tf.mine(genes, conditions=["arm"], fdr=0.05, quiet=True, **design)
-print(
-    result.hits[["x", "y", "z", "change", "change_se", "q"]].to_string(float_format="{:.2g}".format)
-)
+print(result.hits[["x", "y", "z", "change", "change_se", "q"]])
 
 # %%
 # Only the pair on which the donors agree is a hit.

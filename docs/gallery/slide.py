@@ -1,12 +1,13 @@
 """
-A slide of tissue
-=================
+A map of a correlation
+======================
 
 Where in a tissue do two genes go together, and which third gene marks those places? Neighbouring
 spots are alike, so the test must know their :doc:`positions </space>`.
 
 The data is simulated: four genes with smooth patterns on 60 x 60 spots. The ligand drives the
-target only where the receptor is high, and the fourth gene does nothing.
+target only where the receptor is high, and the fourth gene does nothing. These values are
+normalised; for raw counts, add ``counts=True``.
 """
 
 import matplotlib.pyplot as plt

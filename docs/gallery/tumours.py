@@ -15,11 +15,13 @@ from sklearn.datasets import load_breast_cancer
 import trim_fast as tf
 
 study = load_breast_cancer(as_frame=True)
-nuclei = study.data.filter(like="mean").rename(columns=lambda name: name.removeprefix("mean "))
+nuclei = study.data.filter(like="mean").copy()
+nuclei.columns = nuclei.columns.str.removeprefix("mean ")
 nuclei["diagnosis"] = study.target.map({0: "malignant", 1: "benign"})
 
 result = tf.mine(nuclei, conditions=["diagnosis"], test="score", fdr=0.05, quiet=True)
-print(result.hits[["x", "y", "level", "change", "q"]].to_string(float_format="{:.2g}".format))
+hits = result.hits[["x", "y", "level", "change", "q"]]
+print(hits.to_string(float_format="{:.2g}".format))
 
 # %%
 # Each row is a pair whose correlation differs with the diagnosis. ``change`` is the correlation in

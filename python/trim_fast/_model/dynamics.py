@@ -122,7 +122,9 @@ def simulate(  # type: ignore[misc]  # The second overload abbreviates the keywo
     replicas: int | None = None,
     threads: int | None = None,
 ) -> pd.DataFrame | list[pd.DataFrame]:
-    """Integrate ``dX = (-(L(X) + alpha I) X + drive) dt + gamma dW``; return time x nodes.
+    """Run the Triadic Perceptron Model, and return its series as time x nodes.
+
+    The model is ``dX = (-(L(X) + alpha I) X + drive) dt + gamma dW``.
 
     In the Laplacian L an edge weighs ``w_plus`` while the signed sum of its regulators is at least
     ``threshold``, else ``w_minus``. Steps of ``dt`` are subdivided as far as the network needs.
@@ -143,7 +145,7 @@ def simulate(  # type: ignore[misc]  # The second overload abbreviates the keywo
     thin : int, default 1
         Steps from one row to the next.
     seed : int, default 0
-        Of the noise.
+        Seeds the noise.
     start, drive : array, dict, Series or DataFrame, optional
         The state at time 0, and a drive with one row for each step from time 0, or a single row
         if it is constant. In the order of ``net.nodes``, or by name with 0 for those left out.

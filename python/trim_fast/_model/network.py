@@ -131,7 +131,7 @@ class TriadicNetwork:
             This many different edges each get one other node as regulator, with a random sign.
             The edges do not depend on it.
         seed : int, default 0
-            Of the edges and the regulators.
+            Seeds the choice of edges and regulators.
         """
         import networkx as nx
 
@@ -172,7 +172,9 @@ class TriadicNetwork:
     def stationary_covariance(
         self, *, weight: float = 0.5, alpha: float = 0.05, gamma: float = 0.01
     ) -> pd.DataFrame:
-        """``gamma^2 / 2 * (L + alpha I)^-1``, nodes x nodes, with every edge at ``weight``.
+        """The covariance of the nodes in the long run, with every edge at ``weight``.
+
+        It is ``gamma^2 / 2 * (L + alpha I)^-1``, as a DataFrame of nodes x nodes.
 
         The regulators are ignored: with them there is no closed form. An edge without one weighs
         ``w_minus`` if the threshold is positive, else ``w_plus``.
