@@ -243,19 +243,32 @@ struct ScoreCase {
   bool series = false, gaps = false, listed = false;
 };
 
+// With gaps, one value in twenty is missing, except in the first variable.
+std::vector<double> score_values(std::uint32_t variables, std::uint32_t n, bool gaps) {
+  std::vector<double> values = make_values(variables, n);
+  Stream stream(3);
+  for (std::size_t i = n; gaps && i < values.size(); ++i) {
+    if (stream.below(20) == 0) values[i] = NAN;
+  }
+  return values;
+}
+
+// The first variable is the regulator.
+score::TableBase score_base(std::uint32_t variables, std::uint32_t n, bool series) {
+  return {Problem::names(variables),
+          {{Problem::names(1)[0], 0}},
+          score::Design(n, nullptr, 0, nullptr),
+          0,
+          series ? score::in_series() : score::independent()};
+}
+
 // Nanoseconds for a triple and sample.
 double score_scan(Report& report, const ScoreCase& given) {
   const std::uint32_t variables = report.quick() ? 40 : given.variables, n = given.samples;
-  std::vector<double> values = make_values(variables, n);
-  Stream stream(3);
-  for (std::size_t i = n; given.gaps && i < values.size(); ++i) {
-    if (stream.below(20) == 0) values[i] = NAN;
-  }
+  const std::vector<double> values = score_values(variables, n, given.gaps);
+  Stream stream(4);
   Workers one(1);
-  const score::TableBase base(Problem::names(variables), {{Problem::names(1)[0], 0}},
-                              score::Design(n, nullptr, 0, nullptr), 0,
-                              given.series ? score::in_series() : score::independent());
-  const score::Table table(base, values.data(), one);
+  const score::Table table(score_base(variables, n, given.series), values.data(), one);
   score::Indices nodes(variables - 1);
   std::iota(nodes.begin(), nodes.end(), 1U);
   std::vector<score::Pair> edges;
@@ -271,65 +284,65 @@ double score_scan(Report& report, const ScoreCase& given) {
   return 1e3 * time / static_cast<double>(candidates.make(0).size() * n);
 }
 
-// The kernels of the screen by themselves, on noise.
-void screen_kernels(Report& report) {
-  constexpr std::uint32_t kSamples = 512, kPairs = kPanel * kPanel;
-  const std::vector<double> noise = make_values(2 * kPanel + 4, kSamples);
-  AlignedBuffer<float> buffer, room;
-  float *floats = buffer.reserve(noise.size()), *scratch = room.reserve(4 * kPanel * kSamples);
-  std::transform(noise.begin(), noise.end(), floats,
-                 [](double v) { return static_cast<float>(v); });
-  const float* weights = floats + 2 * kPanel * kSamples;
-  ScreenView view{kSamples, 2, {weights, weights + kSamples}, weights, {{9, 9}, {9, 9}}, 0, {}};
-  const ScreenKernels& screen = kernels().screen;
-  std::uint8_t passed[kPairs];
-  const auto add = [&](const char* name, std::size_t count, const std::function<void()>& work) {
-    report.add("screen", name, 1e3 * report.time(work) / static_cast<double>(count * kSamples),
-               "ns a sample");
-  };
-  PanelView panel{};
-  panel.values = floats;
-  add("a pair in a tile", kPairs, [&] { screen.tile(view, panel, panel, passed); });
-  const score::Indices missing = score::first_indices(kSamples / 20);
-  panel.has_gaps = true;
-  std::fill_n(panel.missing, kPanel, missing.data());
-  std::fill_n(panel.missing_count, kPanel, kSamples / 20);
-  add("a pair in a tile with gaps", kPairs, [&] { screen.tile(view, panel, panel, passed); });
-  const auto add_rows = [&](const char* name, bool gaps) {
-    std::vector<RowPair> pairs;
-    for (std::size_t i = 0; i < kPairs; ++i) {
-      pairs.push_back(
-          {floats + i / kPanel * kSamples, floats + (kPanel + i % kPanel) * kSamples, gaps});
-    }
-    add(name, kPairs, [&] { screen.pairs(view, pairs.data(), kPairs, scratch, passed); });
-  };
-  add_rows("a pair of rows", false);
-  add_rows("a pair of rows with gaps", true);
-  const std::uint32_t frequencies = kSamples / 2;
-  view.series = {1, &kSamples, &frequencies, weights, weights, {1, 1}};
-  add_rows("a pair of series", false);
-
-  const std::vector<double> values = make_values(kPanel, kSamples);
+// The kernels of the screen by themselves, on noise that fits the cache.
+void screen_kernels(Report& report, const char* kind, bool gaps, bool series) {
+  constexpr std::uint32_t kSamples = 512, kFirst = kPanel, kSecond = 2 * kPanel, kEnd = 3 * kPanel;
   Workers one(1);
-  const score::Table table({Problem::names(kPanel),
-                            {{Problem::names(1)[0], 0}},
-                            score::Design(kSamples, nullptr, 0, nullptr),
-                            0},
-                           values.data(), one);
+  const std::vector<double> values = score_values(kEnd, kSamples, gaps);
+  const score::Table table(score_base(kEnd, kSamples, series), values.data(), one);
   score::Tester tester(table);
   const score::ZForMeasurements& z = tester.prepare(score::Query::along({0, 0}));
-  const score::Triples triples{{}, score::first_indices(kPanel), 0, {{0, 1}}, false, {}};
-  score::Screen rough;
-  rough.reset(table, triples, z, score::NeededZ(z.contrasts, 0.001), tester.workspace);
+  const auto add = [&](const char* name, std::size_t count, const std::function<void()>& work) {
+    report.add("screen", name + std::string(kind),
+               1e3 * report.time(work) / static_cast<double>(count * kSamples), "ns a sample");
+  };
+  score::Triples triples{{}, score::first_indices(kEnd), kEnd, {}, false, {}};
+  score::Residuals residuals;
+  residuals.reset(table, z, triples.variables);
+  residuals.compute(0, kEnd, tester.workspace);
+  score::Screen screen;
+  const auto load = [&] {
+    screen.reset(table, triples, z, score::NeededZ(z.contrasts, 0.001), tester.workspace);
+    for (const std::uint32_t first : {kFirst, kSecond})
+      screen.load(residuals, {first, first + kFirst});
+  };
+  std::vector<score::Pair> passed;
+  load();
+  if (!series) {
+    add("a pair in a tile", kPanel * kPanel,
+        [&] { screen.sift({kFirst, kSecond}, {kSecond, kEnd}, passed, tester.workspace); });
+  }
+  triples.leading = 0;
+  for (std::uint32_t x = kFirst; x < kSecond; ++x) {
+    for (std::uint32_t y = kSecond; y < kEnd; ++y) triples.pairs.push_back({x, y});
+  }
+  load();
+  add("a pair of rows", kPanel * kPanel,
+      [&] { screen.sift(passed = triples.pairs, tester.workspace); });
+  if (gaps || series) return;
   add("the residuals of a variable", kPanel,
-      [&] { rough.load_roughly({0, kPanel}, tester.workspace); });
+      [&] { screen.load_roughly({kFirst, kSecond}, tester.workspace); });
+}
+
+void tail_kernels(Report& report) {
+  constexpr std::uint32_t kSamples = 1024;
+  const std::vector<double> noise = make_values(2, kSamples);
+  score::Values terms(kSamples);
+  for (std::size_t i = 0; i < kSamples; ++i) terms[i] = noise[i] * noise[kSamples + i];
+  const double squares = score::dot(terms, terms);
+  const double time = report.time(
+      [&] { score::flip_z(terms.data(), kSamples, {4 * std::sqrt(squares), squares}); });
+  report.add("score", "the tail of a sum", 1e3 * time / kSamples, "ns a sample");
 }
 
 void score_test(Report& report) {
   const std::string fastest = kernels().name;
   for (const Kernels* set : available_kernels()) {
     use_kernels(set->name);
-    screen_kernels(report);
+    screen_kernels(report, "", false, false);
+    screen_kernels(report, " with gaps", true, false);
+    screen_kernels(report, " in series", false, true);
+    tail_kernels(report);
     for (const ScoreCase& one :
          {ScoreCase{"all pairs", 300, 500},
           {"all pairs, every p-value", 300, 500, 1},

@@ -24,6 +24,7 @@ template <std::size_t Parts, class Factor>
 inline void fit_residuals(const ResidualBlock& block, Factor factor, double* sizes,
                           double* squares) {
   using Some = PackOf<double, Parts>;
+  constexpr std::size_t kWidth = Parts * kLanes<double>;
   const auto at = [](const double* from) { return pack_at<double, Parts>(from); };
   const auto add = [at](const CurveView& curve, std::size_t i, const Some& value, double* knots) {
     double* left = knots + curve.knot[i] * kPack;
@@ -42,13 +43,13 @@ inline void fit_residuals(const ResidualBlock& block, Factor factor, double* siz
   double* const spreads = means + (mean.knots + 1) * kPack;
   const std::size_t n = block.samples;
   memset(means, 0, (mean.knots + spread.knots + 2) * kPack * sizeof(double));
-  for (std::size_t i = 0; i < n; ++i) add(mean, i, at(values + i * kPack), means);
+  for (std::size_t i = 0; i < n; ++i) add(mean, i, at(values + i * kWidth), means);
   solve_knots<double, Parts>(mean, means, factor);
 
   Some size = pack_of<double, Parts>(0), square = size;
   for (std::size_t i = 0; i < n; ++i) {
-    const Some left = (at(values + i * kPack) - height(mean, i, means)) * factor(inflation, i);
-    store(values + i * kPack, left);
+    const Some left = (at(values + i * kWidth) - height(mean, i, means)) * factor(inflation, i);
+    store(values + i * kWidth, left);
     size += magnitude(left);
     add(spread, i, magnitude(left), spreads);
   }
@@ -57,8 +58,8 @@ inline void fit_residuals(const ResidualBlock& block, Factor factor, double* siz
 
   const Some least = at_least(size * kLeastSpread, 1e-100);
   for (std::size_t i = 0; i < n; ++i) {
-    const Some even = at(values + i * kPack) / at_least(height(spread, i, spreads), least);
-    store(values + i * kPack, even);
+    const Some even = at(values + i * kWidth) / at_least(height(spread, i, spreads), least);
+    store(values + i * kWidth, even);
     square += even * even;
   }
   store(sizes, size);
@@ -72,7 +73,7 @@ inline void residuals(const ResidualBlock& block, double* sizes, double* squares
   };
   constexpr std::size_t kOfPair = kLanes<double> < 2 ? 2 : 1;
   if (block.fits.own) return fit_residuals<Pack::kParts>(block, own, sizes, squares);
-  if (block.variables <= 2) return fit_residuals<kOfPair>(block, shared, sizes, squares);
+  if (block.lanes < kPack) return fit_residuals<kOfPair>(block, shared, sizes, squares);
   fit_residuals<Pack::kParts>(block, shared, sizes, squares);
 }
 

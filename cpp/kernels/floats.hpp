@@ -1,5 +1,9 @@
 // What the float32 screens share. They only decide which pairs are computed in float64, with a
 // margin, so they alone may fuse their multiply-adds.
+//
+// A pair's terms are a multiple of (x + b y)(y + c x). Their sum with a contrast follows from sums
+// of x y, and says how large a variance rules the pair out. That variance is a sum of squares,
+// which mostly gets there within a small part of the samples.
 #pragma once
 
 #include "kernels/kernels.hpp"
@@ -42,6 +46,9 @@ inline Floats where_both(Floats x, Floats y, Floats value) {
 #endif
 }
 
+// The b of a pair without gaps, which is also its c.
+inline float mixing_of(float r) { return -r / (1 + sqrtf(fabsf(1 - r * r))); }
+
 // The sum of the lanes.
 inline float across(Floats v) {
 #if TRIM_VECTOR_BYTES == 0
@@ -52,6 +59,20 @@ inline float across(Floats v) {
   memcpy(parts, &v, sizeof v);
   for (std::size_t p = 1; p < kLanes<float> / 4; ++p) parts[0] += parts[p];
   return (parts[0][0] + parts[0][2]) + (parts[0][1] + parts[0][3]);
+#endif
+}
+
+// False if any is NaN.
+inline bool all_at_most_zero(Floats v) {
+#if TRIM_VECTOR_BYTES == 64
+  return _mm512_cmp_ps_mask(v, Floats{}, _CMP_LE_OQ) == 0xffff;
+#elif TRIM_VECTOR_BYTES == 32
+  return _mm256_movemask_ps(__m256(v <= 0)) == 0xff;
+#elif TRIM_VECTOR_BYTES == 16
+  const auto met = v <= 0;
+  return (met[0] & met[1] & met[2] & met[3]) != 0;
+#else
+  return v <= 0;
 #endif
 }
 
@@ -69,10 +90,6 @@ inline void transpose_four(From from, To to) {
     for (std::size_t j = 0; j < 4; ++j) to(j)[i] = from(i)[j];
   }
 #endif
-}
-
-constexpr std::size_t row_length(std::size_t samples) {
-  return (samples + kRowStep - 1) / kRowStep * kRowStep;
 }
 
 }  // namespace

@@ -30,8 +30,8 @@ constexpr Kernels kernel_set(const char* name, std::uint32_t all_pairs_limit) {
           mix,
           count_below<float>,
           count_below<double>,
-          {dot, cubes, fourth_powers, add_scaled, overlap, terms, add_star, weigh, term_moments,
-           flip_cumulants, residuals, power_spectrum},
+          {dot, cubes, fourth_powers, weighted_squares, add_scaled, overlap, terms, add_star, weigh,
+           term_moments, flip_cumulants, power_sums, residuals, power_spectrum},
           {screen_tile, screen_pairs, rough_residuals},
           {combine, contrast, accumulate, newton, collect, deviations, pair_sums, pair_terms,
            lane_sums<>, lane_moments<>}};

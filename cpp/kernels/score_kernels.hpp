@@ -19,9 +19,20 @@ struct Moments {
   double sum, squares;
 };
 
-// K(t) = sum ln cosh(t w), its first two derivatives, and sum |w|.
+// K(t) = sum ln cosh(t w), and its first two derivatives.
 struct Cumulants {
-  double value, slope, curvature, reach;
+  double value, slope, curvature;
+};
+
+// Up to this x, the first kPowers terms of the series of ln cosh x are exact to 1e-14.
+constexpr double kSeriesReach = 0.4;
+constexpr std::size_t kPowers = 10;
+
+// Of the sizes of some terms, times a scale.
+struct PowerSums {
+  double even[kPowers];  // x^2, x^4 and so on, where each x is cut off at kSeriesReach
+  double reach;          // the sum of the sizes themselves
+  std::size_t large;     // how many were cut off
 };
 
 // Sample i lies `share[i]` of the way from `knot[i]` to the next. The other two arrays are the
@@ -42,8 +53,9 @@ struct FitsView {
 };
 
 struct ResidualBlock {
-  double* values;  // sample i of variable v is at [i * kPack + v]; 0 where missing; overwritten
-  std::size_t variables, samples;
+  double* values;     // sample i of variable v is at [i * lanes + v]; 0 where missing; overwritten
+  std::size_t lanes;  // kPack or, if the fits are shared, those of one vector but at least 2
+  std::size_t samples;
   FitsView fits;
   double* scratch;  // (mean.knots + spread.knots + 2) * kPack values
 };
@@ -58,6 +70,7 @@ struct ScoreKernels {
   double (*dot)(const double* a, const double* b, std::size_t n);
   double (*cubes)(const double* values, std::size_t n);
   double (*fourth_powers)(const double* values, std::size_t n);
+  double (*weighted_squares)(const double* values, const double* weights, std::size_t n);
   void (*add_scaled)(double* to, const double* from, double factor, std::size_t n);
   // The sums over the samples that both have. The masks hold ones and zeros.
   Overlap (*overlap)(const double* x, const double* y, const double* has_x, const double* has_y,
@@ -75,6 +88,8 @@ struct ScoreKernels {
   void (*term_moments)(const double* x, const double* y, double of_squares,
                        const double* const* weights, std::size_t n, Moments* moments);
   Cumulants (*flip_cumulants)(const double* weights, double t, std::size_t n);
+  // Also copies the large terms, in their order.
+  PowerSums (*power_sums)(const double* terms, double scale, std::size_t n, double* large);
   // For each lane, also the mean absolute residual, and the sum of the squares that it leaves.
   void (*residuals)(const ResidualBlock&, double* sizes, double* squares);
   // Overwrites the 2 * frequencies values of `series`. The frequencies come in a scrambled order.

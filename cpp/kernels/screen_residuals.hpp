@@ -31,7 +31,7 @@ struct Between {
 };
 
 inline unsigned rough_residuals(const RoughFits& given, const float* panel, float* scratch,
-                                float* const* rows) {
+                                float* const* rows, float* weighted) {
   const RoughFits fits = given;
   const std::size_t n = fits.pieces[fits.piece_count - 1].end, length = row_length(n);
   float *const values = scratch, *const means = values + length * kPanel;
@@ -47,6 +47,8 @@ inline unsigned rough_residuals(const RoughFits& given, const float* panel, floa
     }
   };
 
+  // In the order of Z the processor cannot foresee what is due.
+  for (std::size_t i = 0; i < n; ++i) fetch(panel + i * kPanel);
   for_each_piece([&](auto place, auto end, float* mean, float*) {
     Between sums;
     for (; place != end; ++place) sums.add(pack_at(panel + place->source * kPanel), place->of_mean);
@@ -72,6 +74,7 @@ inline unsigned rough_residuals(const RoughFits& given, const float* panel, floa
   size = size / static_cast<double>(n);
 
   const Panel least = at_least(size * kLeastSpread, 1e-10);
+  Panel of_contrasts[2] = {squares, squares};
   for_each_piece([&](auto place, auto end, float*, float* spread) {
     const Between line = Between::line(spread);
     Panel own = pack_of<float>(0);
@@ -80,6 +83,8 @@ inline unsigned rough_residuals(const RoughFits& given, const float* panel, floa
       const Panel even = pack_at(at) / at_least(line.at(place->of_spread), least);
       store(at, even);
       own += even * even;
+      for (std::size_t k = 0; k < 2; ++k)
+        of_contrasts[k] += even * even * double{place->contrasts[k]};
     }
     squares += own;
   });
@@ -92,6 +97,7 @@ inline unsigned rough_residuals(const RoughFits& given, const float* panel, floa
     scales[v] = sizes[v] > kLeastRoughSize ? sqrtf(static_cast<float>(n) / scales[v]) : 0;
   }
   const Panel scale = pack_at(scales);
+  for (std::size_t k = 0; k < 2; ++k) store(weighted + k * kPanel, of_contrasts[k] * scale * scale);
   // A cache line of each row at a time.
   for (std::size_t first = 0; first < length; first += kPanel) {
     float* const square = values + first * kPanel;

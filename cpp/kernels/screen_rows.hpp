@@ -72,28 +72,90 @@ class PairTerms {
   Floats b_{}, c_{};
 };
 
-// Meanwhile it fetches the `next` row into the cache.
-template <bool Gaps>
-inline bool pair_passes(const ScreenView& view, const RowPair& pair, const float* next) {
-  const PairTerms<Gaps> terms(view, pair);
+inline bool passes_with_gaps(const ScreenView& view, const RowPair& pair) {
+  const PairTerms<true> terms(view, pair);
   if (!terms.sound) return true;
   float totals[4];
   sum_over(view.samples, kLanes<float>, totals, [&](std::size_t i, Floats* sums) {
-    fetch(next + i);
     const Floats term = terms.at(i);
     for (std::size_t k = 0; k < 2; ++k) {
-      const Floats weight = load(view.contrasts[k] + i);
-      const Floats product = term * (Gaps ? weight - terms.means[k] : weight);
+      const Floats product = term * (load(view.contrasts[k] + i) - terms.means[k]);
       sums[k] += product;
       sums[2 + k] = fused(product, product, sums[2 + k]);
     }
   });
   bool passes = false;
   for (std::size_t k = 0; k < view.contrast_count; ++k) {
-    passes |= totals[k] * totals[k] > view.limits[Gaps][k] * totals[2 + k];
+    passes |= totals[k] * totals[k] > view.limits[1][k] * totals[2 + k];
     passes |= totals[2 + k] < kTooLittle * terms.count;
   }
   return passes;
+}
+
+// A pair without gaps, in two steps, so that one pair's first can overlap another's second.
+class WholePair {
+ public:
+  // Meanwhile it fetches the `next` row into the cache.
+  void correlate(const ScreenView& view, const RowPair& pair, const float* next) {
+    const float *const x = pair.x, *const y = pair.y;
+    const float *const first = view.contrasts[0], *const second = view.contrasts[1];
+    float totals[3];
+    // Two vectors a step, so that each sum waits half as often for the one before.
+    sum_over(view.samples, 2 * kLanes<float>, totals, [=](std::size_t i, Floats* sums) {
+      fetch(next + i);
+      const std::size_t j = i + kLanes<float>;
+      const Floats one = load(x + i) * load(y + i), other = load(x + j) * load(y + j);
+      sums[0] += fused(one, load(first + i), other * load(first + j));
+      sums[1] += fused(one, load(second + i), other * load(second + j));
+      sums[2] += one + other;
+    });
+    const float r = totals[2] / static_cast<float>(view.samples);
+    sound_ = r * r < kTooClose;
+    b_ = mixing_of(r);
+    for (std::size_t k = 0; k < 2; ++k) {
+      const float sum = fabsf((1 + b_ * b_) * totals[k] + b_ * pair.weighted[k]) + view.rounding;
+      needed_[k] = k < view.contrast_count ? sum * sum / view.limits[0][k] : 0;
+    }
+  }
+
+  bool passes(const ScreenView& view, const RowPair& pair) const {
+    constexpr std::size_t kStretch = 3 * kRowStep;
+    const Floats b = broadcast(b_);
+    float left[2] = {needed_[0], needed_[1]};
+    for (std::size_t i = 0, n = row_length(view.samples); sound_ && i < n;) {
+      Floats squares[2] = {};
+      for (const std::size_t end = n - i < kStretch ? n : i + kStretch; i < end;
+           i += kLanes<float>) {
+        const Floats x = load(pair.x + i), y = load(pair.y + i);
+        const Floats term = fused(b, y, x) * fused(b, x, y);
+        for (std::size_t k = 0; k < 2; ++k) {
+          const Floats product = term * load(view.contrasts[k] + i);
+          squares[k] = fused(product, product, squares[k]);
+        }
+      }
+      for (std::size_t k = 0; k < 2; ++k) left[k] -= across(squares[k]);
+      if ((left[0] <= 0) & (left[1] <= 0)) return false;
+    }
+    return true;
+  }
+
+ private:
+  bool sound_;
+  float b_, needed_[2];
+};
+
+inline void screen_rows(const ScreenView& view, const RowPair* pairs, std::size_t count,
+                        std::uint8_t* passed) {
+  WholePair whole[2]{};
+  for (std::size_t p = 0; p <= count; ++p) {
+    if (p < count && !pairs[p].gaps) {
+      whole[p % 2].correlate(view, pairs[p], pairs[p + 1 < count ? p + 1 : p].y);
+    }
+    if (p == 0) continue;
+    const RowPair& pair = pairs[p - 1];
+    passed[p - 1] =
+        pair.gaps ? passes_with_gaps(view, pair) : whole[(p - 1) % 2].passes(view, pair);
+  }
 }
 
 }  // namespace

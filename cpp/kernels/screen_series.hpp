@@ -184,11 +184,8 @@ inline void screen_series(const ScreenView& view, const RowPair* pairs, std::siz
 
 inline void screen_pairs(const ScreenView& view, const RowPair* pairs, std::size_t count,
                          float* scratch, std::uint8_t* passed) {
-  for (std::size_t p = 0; view.series.count == 0 && p < count; ++p) {
-    const auto passes = pairs[p].gaps ? pair_passes<true> : pair_passes<false>;
-    passed[p] = passes(view, pairs[p], pairs[p + 1 < count ? p + 1 : p].y);
-  }
-  for (std::size_t p = 0; view.series.count > 0 && p < count; p += kSeriesLanes) {
+  if (view.series.count == 0) return screen_rows(view, pairs, count, passed);
+  for (std::size_t p = 0; p < count; p += kSeriesLanes) {
     const std::size_t some = count - p < kSeriesLanes ? count - p : kSeriesLanes;
     screen_series(view, pairs + p, some, scratch, passed + p);
   }

@@ -35,6 +35,13 @@ inline double fourth_powers(const double* values, std::size_t n) {
   return total(sum);
 }
 
+inline double weighted_squares(const double* values, const double* weights, std::size_t n) {
+  Pack sum = pack_of(0);
+  for (std::size_t i = 0; i < n; i += kPack)
+    sum += pack_at(values + i) * pack_at(values + i) * pack_at(weights + i);
+  return total(sum);
+}
+
 inline void add_scaled(double* to, const double* from, double factor, std::size_t n) {
   for (std::size_t i = 0; i < n; i += kPack) {
     store(to + i, pack_at(to + i) + pack_at(from + i) * factor);
@@ -138,7 +145,37 @@ inline Cumulants flip_cumulants(const double* weights, double t, std::size_t n) 
     store(v, product);
     logarithms += log(((v[0] * v[4]) * (v[2] * v[6])) * ((v[1] * v[5]) * (v[3] * v[7])));
   }
-  return {t * total(reach) + logarithms, total(slope), total(curvature), total(reach)};
+  return {t * total(reach) + logarithms, total(slope), total(curvature)};
+}
+
+// A vector of each pack at a time, whose sums fit the registers.
+inline PowerSums power_sums(const double* terms, double scale, std::size_t n, double* large) {
+  const Doubles cut = broadcast(kSeriesReach), factor = broadcast(scale);
+  Pack even[kPowers], reach;
+  for (std::size_t p = 0; p < Pack::kParts; ++p) {
+    Doubles sums[kPowers] = {}, sizes{};
+    for (std::size_t i = p * kLanes<double>; i < n; i += kPack) {
+      const Doubles size = absolute(load(terms + i)), x = lesser(size * factor, cut);
+      const Doubles square = x * x, fourth = square * square;
+      Doubles low = square, high = fourth;
+      sizes += size;
+      for (std::size_t k = 0; k < kPowers; k += 2, low *= fourth, high *= fourth) {
+        sums[k] += low, sums[k + 1] += high;
+      }
+    }
+    reach.part[p] = sizes;
+    for (std::size_t k = 0; k < kPowers; ++k) even[k].part[p] = sums[k];
+  }
+  PowerSums found{{}, total(reach), 0};
+  for (std::size_t k = 0; k < kPowers; ++k) found.even[k] = total(even[k]);
+  for (std::size_t i = 0; i < n; i += kLanes<double>) {
+    if (!any_less(cut, absolute(load(terms + i)) * factor)) continue;
+    for (std::size_t j = i; j < i + kLanes<double>; ++j) {
+      large[found.large] = terms[j];
+      found.large += fabs(terms[j]) * scale > kSeriesReach;
+    }
+  }
+  return found;
 }
 
 }  // namespace

@@ -37,21 +37,27 @@ double misfit(const Values& heights, const Values& weights, double sign) {
   return error;
 }
 
-std::vector<std::int32_t> grid_cells(const double* values, const Indices& samples,
-                                     std::size_t side) {
-  Values halves(samples.size());  // whose range cannot overflow
-  double low = HUGE_VAL, high = -HUGE_VAL;
+// The row and the column of each sample.
+std::vector<std::array<std::int32_t, 2>> grid_cells(const double* x, const double* y,
+                                                    const Indices& samples, std::size_t side) {
+  std::vector<std::array<double, 2>> halves(samples.size());  // whose range cannot overflow
+  double low[2] = {HUGE_VAL, HUGE_VAL}, range[2] = {-HUGE_VAL, -HUGE_VAL};
   for (std::size_t i = 0; i < samples.size(); ++i) {
-    halves[i] = values[samples[i]] / 2;
-    low = std::min(low, halves[i]);
-    high = std::max(high, halves[i]);
+    const std::array<double, 2> own = halves[i] = {x[samples[i]] / 2, y[samples[i]] / 2};
+    for (std::size_t v = 0; v < 2; ++v) {
+      low[v] = low[v] < own[v] ? low[v] : own[v];
+      range[v] = range[v] > own[v] ? range[v] : own[v];
+    }
   }
-  std::vector<std::int32_t> cells(samples.size());
-  if (!(high > low)) return cells;
+  for (std::size_t v = 0; v < 2; ++v) range[v] = range[v] > low[v] ? range[v] - low[v] : 1;
+  std::vector<std::array<std::int32_t, 2>> cells(samples.size());
   const auto count = static_cast<double>(side);
+  const auto last = static_cast<std::int32_t>(side - 1);
   for (std::size_t i = 0; i < samples.size(); ++i) {
-    const double place = (halves[i] - low) / (high - low) * count;
-    cells[i] = static_cast<std::int32_t>(place < count - 1 ? place : count - 1);
+    for (std::size_t v = 0; v < 2; ++v) {
+      cells[i][v] =
+          std::min(static_cast<std::int32_t>((halves[i][v] - low[v]) / range[v] * count), last);
+    }
   }
   return cells;
 }
@@ -240,17 +246,16 @@ Effect effect_of(const Values& heights, const Values& weights) {
 }
 
 double grid_entropy(const double* x, const double* y, const Indices& samples, std::size_t side) {
-  const std::vector<std::int32_t> rows = grid_cells(x, samples, side),
-                                  columns = grid_cells(y, samples, side);
-  std::vector<std::size_t> cells(samples.size());
-  for (std::size_t i = 0; i < cells.size(); ++i) {
-    cells[i] = static_cast<std::size_t>(rows[i]) * side + static_cast<std::size_t>(columns[i]);
-  }
+  auto cells = grid_cells(x, y, samples, side);
   double squares = 0;
   if (side * side <= 64 * cells.size()) {
     Indices counts(side * side);
     std::uint64_t sum = 0;
-    for (const std::size_t cell : cells) sum += 2 * std::uint64_t{counts[cell]++} + 1;
+    for (const auto [row, column] : cells) {
+      sum += 2 * std::uint64_t{counts[static_cast<std::size_t>(row) * side +
+                                      static_cast<std::size_t>(column)]++} +
+             1;
+    }
     squares = static_cast<double>(sum);
   } else {
     std::sort(cells.begin(), cells.end());

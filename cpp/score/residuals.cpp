@@ -5,6 +5,16 @@
 #include <utility>
 
 namespace trim::score {
+namespace {
+
+template <std::size_t Lanes>
+void interleave(const double* const* rows, std::size_t n, double* __restrict block) {
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t lane = 0; lane < Lanes; ++lane) block[i * Lanes + lane] = rows[lane][i];
+  }
+}
+
+}  // namespace
 
 void Residuals::reset(const Table& table, const ZForMeasurements& prepared,
                       const Indices& variables, bool selected) {
@@ -13,8 +23,11 @@ void Residuals::reset(const Table& table, const ZForMeasurements& prepared,
   prepared_ = &prepared;
   variables_ = variables;
   stride_ = padded(prepared.size());
-  ones_.assign(prepared.size(), 1);
-  ones_.resize(stride_);
+  if (samples_ != prepared.size()) {
+    samples_ = prepared.size();
+    ones_.assign(samples_, 1);
+    ones_.resize(stride_);
+  }
   masks_.resize(variables.size());
   obstacles_.resize(variables.size());
   in_slices_.assign(variables.size(), 0);
@@ -142,21 +155,20 @@ void Residuals::fit(const std::size_t* slots, std::size_t count, Workspace& work
   const std::size_t n = prepared.size();
   const bool gaps = !complete(slots[0]);
   Fits own;
+  const std::size_t lanes = gaps || count > 2 ? kPack : std::max<std::size_t>(2, kernels().lanes64);
   double* rows[kPack];  // lanes to spare repeat the last
   for (std::size_t lane = 0; lane < kPack; ++lane) {
     rows[lane] = values_ + slots[std::min(lane, count - 1)] * stride_;
     if (lane < count) load(slots[lane], rows[lane]);
     if (lane < count && gaps) own.set_lane(lane, Fits(prepared, mask(slots[lane])));
   }
-  double* block = workspace.block.reserve(n * kPack);
-  for (std::size_t i = 0; i < n; ++i) {
-    for (std::size_t lane = 0; lane < kPack; ++lane) block[i * kPack + lane] = rows[lane][i];
-  }
+  double* block = workspace.block.reserve(n * lanes);
+  (lanes == 2 ? interleave<2> : lanes == 4 ? interleave<4> : interleave<kPack>)(rows, n, block);
   const Fits& fits = gaps ? own : prepared.fits;
   double sizes[kPack], squares[kPack];
   double* knots =
       workspace.knots.reserve((prepared.mean.knots + prepared.spread.knots + 2) * kPack);
-  simd().residuals({block, count, n, fits.view(prepared), knots}, sizes, squares);
+  simd().residuals({block, lanes, n, fits.view(prepared), knots}, sizes, squares);
   for (std::size_t lane = 0; lane < count; ++lane) {
     const std::size_t slot = slots[lane];
     const double present = fits.present[gaps ? lane : 0];
@@ -167,7 +179,7 @@ void Residuals::fit(const std::size_t* slots, std::size_t count, Workspace& work
     // Of a function of Z, only rounding is left.
     const bool varies = obstacle == Obstacle::kNone && sizes[lane] > 1e-7;
     const double scale = varies ? std::sqrt(present / squares[lane]) : 0;
-    for (std::size_t i = 0; i < n; ++i) rows[lane][i] = block[i * kPack + lane] * scale;
+    for (std::size_t i = 0; i < n; ++i) rows[lane][i] = block[i * lanes + lane] * scale;
   }
 }
 

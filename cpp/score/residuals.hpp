@@ -49,7 +49,7 @@ class Residuals {
   std::vector<std::size_t> in_slices_;  // the regressors, or 0 for a variable with splines
   AlignedBuffer<double> storage_;
   double* values_ = nullptr;
-  std::size_t stride_ = 0;
+  std::size_t samples_ = 0, stride_ = 0;
 };
 
 }  // namespace trim::score

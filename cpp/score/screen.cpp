@@ -1,6 +1,7 @@
 #include "score/screen.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace trim::score {
 namespace {
@@ -32,7 +33,10 @@ void Screen::reset(const Table& table, const Triples& triples, const ZForMeasure
   view_ = {};
   view_.samples = prepared.size();
   view_.least_samples = kLeastSamples;
-  length_ = parts(prepared.size(), kRowStep) * kRowStep;
+  length_ = row_length(prepared.size());
+  // Six units in the last place, for each stretch and for the random walk of the stretches.
+  const auto n = static_cast<float>(prepared.size());
+  view_.rounding = 4e-7f * n * (16 + std::sqrt(n) / 8);
   set_contrasts(needed);
   scratch_size_ = 0;
   if (series) set_series(workspace.sums.spectra);
@@ -44,16 +48,16 @@ void Screen::reset(const Table& table, const Triples& triples, const ZForMeasure
   panels_.resize(tiled ? parts(slots, kPanel) : 0);
   rows_ = tiled && whole ? nullptr : row_storage_.reserve(slots * length_);
   kinds_.resize(slots);
+  weighted_.assign(slots, {});
+  if (tiled) rank_samples();
 }
 
 void Screen::set_contrasts(const NeededZ& needed) {
   const std::size_t n = view_.samples;
-  float* const rows = contrasts_.reserve(6 * length_);
-  float* const by_sample = rows + 2 * length_;
-  std::fill_n(rows, 6 * length_, 0.0f);
+  float* const rows = contrasts_.reserve(2 * length_);
+  std::fill_n(rows, 2 * length_, 0.0f);
   view_.contrasts[0] = rows;
   view_.contrasts[1] = rows + length_;
-  view_.by_sample = by_sample;
   view_.contrast_count = prepared_->contrasts.size();
   for (std::size_t k = 0; k < view_.contrast_count; ++k) {
     const auto limit = [&](double z) {
@@ -64,11 +68,27 @@ void Screen::set_contrasts(const NeededZ& needed) {
     view_.limits[1][k] = limit(needed.with_gaps);
     const Values& weights = prepared_->contrasts[k].weights;
     scales_[k] = std::sqrt(static_cast<double>(n) / dot(weights, weights));
-    for (std::size_t i = 0; i < n; ++i) {
-      const auto weight = static_cast<float>(weights[i] * scales_[k]);
-      rows[k * length_ + i] = by_sample[4 * i + k] = weight;
-      by_sample[4 * i + 2 + k] = weight * weight;
+    for (std::size_t i = 0; i < n; ++i)
+      rows[k * length_ + i] = static_cast<float>(weights[i] * scales_[k]);
+  }
+}
+
+// By counting, into a few classes of size.
+void Screen::rank_samples() {
+  constexpr std::size_t kClasses = 8;
+  ranked_.assign(2 * length_, {});
+  for (std::size_t k = 0; k < view_.contrast_count; ++k) {
+    const float* weights = view_.contrasts[k];
+    const auto class_of = [weights](std::size_t i) {
+      return static_cast<std::size_t>(std::min(3 * weights[i] * weights[i], kClasses - 1.0f));
+    };
+    std::size_t next[kClasses] = {}, start = k * length_;
+    for (std::size_t i = 0; i < view_.samples; ++i) ++next[class_of(i)];
+    for (std::size_t c = kClasses; c-- > 0;) start += std::exchange(next[c], start);
+    for (std::uint32_t i = 0; i < view_.samples; ++i) {
+      ranked_[next[class_of(i)]++] = {i, std::sqrt(std::abs(weights[i]))};
     }
+    view_.ranked[k] = &ranked_[k * length_];
   }
 }
 
@@ -106,9 +126,12 @@ void Screen::set_fits() {
       pieces_.push_back({static_cast<std::uint32_t>(places_.size()), mean, spread});
     }
     ++pieces_.back().end;
-    places_.push_back({z.samples[i], i, static_cast<float>(z.mean.share[i]),
+    places_.push_back({z.samples[i],
+                       i,
+                       static_cast<float>(z.mean.share[i]),
                        static_cast<float>(z.spread.share[i]),
-                       static_cast<float>(z.fits.inflation[i])});
+                       static_cast<float>(z.fits.inflation[i]),
+                       {view_.contrasts[0][i], view_.contrasts[1][i]}});
   }
   const FitsView exact = z.fits.view(z);
   fits_ = {places_.data(), pieces_.data(), pieces_.size(), exact.mean, exact.spread};
@@ -120,8 +143,13 @@ void Screen::load(const Residuals& residuals, Run slots) {
   for (std::size_t slot = slots.begin; slot < slots.end; ++slot) {
     kinds_[slot] = residuals.complete(slot) ? Kind::kComplete : Kind::kWithGaps;
     if (residuals.obstacle(slot) != Obstacle::kNone) kinds_[slot] = Kind::kUnsound;
-    if (rows_ == nullptr) continue;
     const double *values = residuals[slot], *mask = residuals.mask(slot);
+    for (std::size_t k = 0; k < view_.contrast_count && view_.series.count == 0; ++k) {
+      const double* weights = prepared_->contrasts[k].weights.data();
+      weighted_[slot][k] =
+          static_cast<float>(simd().weighted_squares(values, weights, padded(n)) * scales_[k]);
+    }
+    if (rows_ == nullptr) continue;
     float* out = row(slot);
     for (std::size_t i = 0; i < n; ++i) out[i] = static_cast<float>(values[i] + kNotZero * mask[i]);
     std::fill(out + n, out + length_, 0.0f);
@@ -137,6 +165,9 @@ void Screen::load_panel(const Residuals& residuals, Run slots) {
   const auto slot_of = [&](std::size_t v) {
     return std::min<std::size_t>(slots.begin + v, slots.end - 1);
   };
+  for (std::size_t v = 0; v < kPanel; ++v) {
+    for (std::size_t k = 0; k < 2; ++k) view.weighted[k][v] = weighted_[slot_of(v)][k];
+  }
   float* out = panel.values.reserve(n * kPanel);
   view.values = out;
   const auto interleave = [&](auto row_of) {
@@ -156,7 +187,7 @@ void Screen::load_panel(const Residuals& residuals, Run slots) {
     for (std::uint32_t i = 0; i < n; ++i) missing[count] = i, count += mask[i] == 0;
     view.missing[v] = missing.data(), view.missing_count[v] = count;
     view.has_gaps |= count > 0;
-    view.fourth_powers[v] = static_cast<float>(simd().fourth_powers(values, padded(n)));
+    view.square_length[v] = static_cast<float>(std::sqrt(simd().fourth_powers(values, padded(n))));
     for (std::size_t k = 0; k < view_.contrast_count; ++k) {
       view.contrasts[k][v] =
           static_cast<float>(dot(mask, prepared_->contrasts[k].weights) * scales_[k]);
@@ -177,9 +208,13 @@ bool Screen::load_roughly(Run slots, Workspace& workspace) {
     rows[variables[slot] % kPanel] = row(slot);
   }
   const float* scores = table_->panel(variables[slots.begin] / kPanel * kPanel);
-  const unsigned sound = kernels().screen.residuals(fits_, scores, unused + length_, rows);
+  float weighted[2 * kPanel];
+  const unsigned sound =
+      kernels().screen.residuals(fits_, scores, unused + length_, rows, weighted);
   for (std::size_t slot = slots.begin; slot < slots.end; ++slot) {
-    const bool varies = (sound >> (variables[slot] % kPanel) & 1) != 0;
+    const std::size_t lane = variables[slot] % kPanel;
+    weighted_[slot] = {weighted[lane], weighted[kPanel + lane]};
+    const bool varies = (sound >> lane & 1) != 0;
     const bool constant = (*table_)[variables[slot]].constant;
     kinds_[slot] = varies && !constant ? Kind::kComplete : Kind::kUnsound;
   }
@@ -199,7 +234,11 @@ void Screen::sift(std::vector<Pair>& pairs, Workspace& workspace) const {
     RowPair rows[kBatch];
     std::uint8_t passed[kBatch];
     for (std::size_t i = 0; i < count; ++i) {
-      rows[i] = {row(pairs[first + i][0]), row(pairs[first + i][1]), worse(i) == Kind::kWithGaps};
+      const auto [a, b] = pairs[first + i];
+      rows[i] = {row(a),
+                 row(b),
+                 worse(i) == Kind::kWithGaps,
+                 {weighted_[a][0] + weighted_[b][0], weighted_[a][1] + weighted_[b][1]}};
     }
     kernels().screen.pairs(view_, rows, count, scratch, passed);
     for (std::size_t i = 0; i < count; ++i) {

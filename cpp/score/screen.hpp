@@ -35,6 +35,7 @@ class Screen {
   };
 
   void set_contrasts(const NeededZ& needed);
+  void rank_samples();
   void set_series(Spectra& spectra);
   void set_fits();
   void load_panel(const Residuals& residuals, Run slots);
@@ -47,6 +48,8 @@ class Screen {
   ScreenView view_{};
   std::size_t length_ = 0, scratch_size_ = 0;
   std::vector<Kind> kinds_;
+  std::vector<std::array<float, 2>> weighted_;  // of each slot, as in PanelView
+  std::vector<Weighty> ranked_;
   AlignedBuffer<float> row_storage_, contrasts_;
   float* rows_ = nullptr;      // null if the panels suffice
   std::vector<Panel> panels_;  // for all pairs of independent samples

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "score/cumulants.hpp"
+
 namespace trim::score {
 namespace {
 
@@ -33,16 +35,16 @@ double largest_z(std::size_t count) {
 
 // Barndorff-Nielsen's r*, for a positive sum.
 double saddlepoint_z(const double* terms, std::size_t n, double sum, double squares) {
-  const ScoreKernels& kernel = simd();
+  FlipCumulants cumulants(terms, n);
   double t = sum / squares;
-  Cumulants k = kernel.flip_cumulants(terms, t, n);
+  Cumulants k = cumulants.at(t);
   // The saddlepoint of the largest possible sum is infinite.
-  sum = std::min(sum, 0.99 * k.reach);
+  sum = std::min(sum, 0.99 * cumulants.reach());
   // The slope is concave, so Newton's method approaches from below.
   double step = (sum - k.slope) / k.curvature;
   for (int i = 0; i < 50 && step > 3e-4 * t; ++i) {
     t += step;
-    k = kernel.flip_cumulants(terms, t, n);
+    k = cumulants.at(t);
     step = (sum - k.slope) / k.curvature;
   }
   // The last step is so short that a parabola serves for it.

@@ -163,12 +163,16 @@ Outcome Tester::test(const Query& query, double cap, double threshold) {
 }
 
 const ZForMeasurements& Tester::prepare(const Query& query) {
+  const auto whole = [&](std::uint32_t v) { return v >= table.size() || table[v].complete(); };
+  const bool of_all = whole(query.x) && whole(query.y);
+  if (prepared_ && of_all && prepared_for_all_ && prepared_->serves(query)) return *prepared_;
+  prepared_for_all_ = of_all;
   Selection selection = select_samples(table, query);
   const bool alike = prepared_ && prepared_->regulator == query.regulator &&
                      prepared_->by_groups == query.by_groups &&
                      prepared_->samples == selection.samples;
   if (alike && prepared_->given == query.given) return *prepared_;
-  cause.reset();
+  cause.reset(), step.reset();
   std::optional<ZForMeasurements> earlier = std::exchange(prepared_, std::nullopt);
   prepared_.emplace(table, std::move(selection), workspace,
                     alike && earlier->testable() ? &*earlier : nullptr);

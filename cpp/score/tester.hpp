@@ -21,6 +21,7 @@ struct NeededZ {
 };
 
 struct Cause;
+struct Step;
 
 // One for each thread.
 class Tester {
@@ -56,6 +57,7 @@ class Tester {
   Residuals passed;  // for a scan: of the pairs that its screen lets through
   Workspace workspace;
   std::shared_ptr<const Cause> cause;  // of the latest curve along the prepared Z, or null
+  std::shared_ptr<const Step> step;    // likewise of the latest change
 
  private:
   // Takes the first z-score of each contrast from the terms, and returns the largest size.
@@ -72,6 +74,7 @@ class Tester {
   bool edge_terms(const Residuals& residuals, const Pair& slots, std::size_t n);
 
   std::optional<ZForMeasurements> prepared_;
+  bool prepared_for_all_ = false;  // X and Y had no gaps that could take samples from it
   SortedFit sorted_fit_;
   Terms terms_, edge_;
   Pair ends_{};

@@ -4,6 +4,7 @@
 
 #include "base/random.hpp"
 #include "outcomes.hpp"
+#include "score/cumulants.hpp"
 #include "score/scales.hpp"
 #include "score/tester.hpp"
 
@@ -23,14 +24,15 @@ Values noise(std::size_t n, std::uint64_t key) {
 void cumulants_match_the_library() {
   for (const std::size_t n : {1U, 7U, 8U, 33U, 2500U}) {
     const Values w = noise(n, n);
-    for (const double t : {0.01, 1.0, 9.0, 300.0}) {
+    FlipCumulants cumulants(w.data(), w.size());
+    for (const double t : {0.01, 0.4, 1.0, 1.1, 9.0, 300.0, 2.0}) {
       double value = 0, slope = 0, curvature = 0;
       for (const double weight : w) {
         value += std::log(std::cosh(t * weight));
         slope += weight * std::tanh(t * weight);
         curvature += std::pow(weight / std::cosh(t * weight), 2);
       }
-      const Cumulants found = simd().flip_cumulants(w.data(), t, w.size());
+      const Cumulants found = cumulants.at(t);
       CHECK_NEAR(found.value, value, 1e-11 * (1 + value));
       CHECK_NEAR(found.slope, slope, 1e-10);
       CHECK_NEAR(found.curvature, curvature, 1e-10);
