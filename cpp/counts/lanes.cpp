@@ -8,17 +8,19 @@ namespace {
 
 using Pack = LaneTester::Pack;
 
-void add_scaled(Pack& to, Pack from, double factor) {
-  for (std::size_t lane = 0; lane < kPack; ++lane) to[lane] += from[lane] * factor;
+void add(const std::vector<Summand>& summands, const Pack& from, Pack& to) {
+  simd().add_packs(summands.data(), summands.size(), from.data(), to.data());
 }
 
-void subtract_product(Pack& from, Pack a, Pack b) {
-  for (std::size_t lane = 0; lane < kPack; ++lane) from[lane] -= a[lane] * b[lane];
+Pack product(const Pack& a, const Pack& b) {
+  Pack found;
+  for (std::size_t lane = 0; lane < kPack; ++lane) found[lane] = a[lane] * b[lane];
+  return found;
 }
 
-Pack product(Pack a, Pack b) {
-  for (std::size_t lane = 0; lane < kPack; ++lane) a[lane] *= b[lane];
-  return a;
+void subtract_product(Pack& from, const Pack& a, const Pack& b) {
+  const Pack part = product(a, b);
+  for (std::size_t lane = 0; lane < kPack; ++lane) from[lane] -= part[lane];
 }
 
 }  // namespace
@@ -56,8 +58,12 @@ void LaneTester::pair_with(const DeviationView& x) {
   sums_.resize(3 + count * in_segment);
   simd().lane_sums(pair, sums_[0].data());
 
-  weight_ = {};
-  for (std::size_t s = 0; s < count; ++s) add_scaled(weight_, sums_[3 + s * in_segment], 1);
+  Pack weight{};
+  for (std::size_t s = 0; s < count; ++s) {
+    for (std::size_t lane = 0; lane < kPack; ++lane)
+      weight[lane] += sums_[3 + s * in_segment][lane];
+  }
+  weight_ = weight;
   const double of_x = score::simd().dot(x.weights, x.weights, blocked(prepared_->size()));
   for (std::size_t lane = 0; lane < kPack; ++lane) {
     const Rates rates({weight_[lane], sums_[0][lane], sums_[1][lane], sums_[2][lane],
@@ -69,9 +75,7 @@ void LaneTester::pair_with(const DeviationView& x) {
 
   const std::size_t size = prepared_->tested.size(), contrasts = prepared_->contrasts.size();
   equations_.assign(size * (size + 1) / 2, {});
-  for (const Segments::Entry& one : segments.entries) {
-    add_scaled(entry(one.row, one.column), sums_[3 + one.sum], one.factor);
-  }
+  add(segments.entries, sums_[3], equations_[0]);
   eliminate();
   moments_.resize(2 * contrasts);
   for (std::size_t k = 0; k < contrasts; k += 2) {
@@ -98,8 +102,8 @@ void LaneTester::eliminate() {
 }
 
 void LaneTester::take_moments(const PairLanes& pair, std::size_t first, std::size_t count) {
-  const std::size_t width = 1 + pair.features;
-  contrasts_.assign(pair.segments * count * width, {});
+  const std::size_t length = pair.segments * (1 + pair.features);
+  contrasts_.assign(count * length, {});
   for (std::size_t k = 0; k < count; ++k) {
     const std::size_t own = prepared_->nuisances() + first + k;
     coefficients_.assign(prepared_->tested.size(), {});
@@ -110,10 +114,7 @@ void LaneTester::take_moments(const PairLanes& pair, std::size_t first, std::siz
         subtract_product(sum, entry(i, j), coefficients_[i]);
       coefficients_[j] = product(sum, inverse_pivots_[j]);
     }
-    for (const Segments::Share& one : segments_->shares) {
-      add_scaled(contrasts_[(one.segment * count + k) * width + one.feature],
-                 coefficients_[one.regressor], one.factor);
-    }
+    add(segments_->coefficients, coefficients_[0], contrasts_[k * length]);
   }
   Pack found[5];
   simd().lane_moments(pair, factors_[0].data(), contrasts_[0].data(), count, found[0].data());

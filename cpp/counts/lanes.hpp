@@ -12,7 +12,7 @@ namespace trim::counts {
 // One for each thread.
 class LaneTester {
  public:
-  using Pack = std::array<double, kPack>;
+  struct alignas(kVectorAlignment) Pack : std::array<double, kPack> {};
 
   // Whether the triples of this Z can be tested in lanes, given simple segments.
   static bool suits(const ZForCounts& prepared);

@@ -73,7 +73,7 @@ bool Segments::add(const BasisView& basis, Run cells, const Indices& regressors,
       found.push_back(std::move(left));
     }
     for (std::uint32_t f = 0; f < factors.size(); ++f) {
-      if (std::abs(factors[f]) > rounding) shares.push_back({segment, regressor, f, factors[f]});
+      if (std::abs(factors[f]) > rounding) shares_.push_back({segment, regressor, f, factors[f]});
     }
   }
   features = std::max(features, found.size() - 1);
@@ -93,15 +93,18 @@ void Segments::multiply(const Values& of_cells) {
     const std::size_t low = std::min(f, g), high = std::max(f, g);
     return low == 0 ? high : features + high * (high - 1) / 2 + low;
   };
-  for (std::size_t first = 0, a = 0; a < shares.size(); ++a) {
-    const Share& row = shares[a];
-    if (row.segment != shares[first].segment) first = a;
-    for (std::size_t b = first; b < shares.size() && shares[b].segment == row.segment; ++b) {
-      const Share& column = shares[b];
+  for (std::size_t first = 0, a = 0; a < shares_.size(); ++a) {
+    const Share& row = shares_[a];
+    const std::size_t place = row.segment * (1 + features) + row.feature;
+    coefficients.push_back({row.regressor, static_cast<std::uint32_t>(place), row.factor});
+    if (row.segment != shares_[first].segment) first = a;
+    for (std::size_t b = first; b < shares_.size() && shares_[b].segment == row.segment; ++b) {
+      const Share& column = shares_[b];
       if (column.regressor > row.regressor) break;
       const std::size_t sum =
           row.segment * (1 + products_of(features)) + sum_of(row.feature, column.feature);
-      entries.push_back({row.regressor, column.regressor, static_cast<std::uint32_t>(sum),
+      entries.push_back({static_cast<std::uint32_t>(sum),
+                         row.regressor * (row.regressor + 1) / 2 + column.regressor,
                          row.factor * column.factor});
     }
   }

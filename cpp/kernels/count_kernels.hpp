@@ -67,6 +67,12 @@ struct PairLanes {
 
 constexpr std::size_t products_of(std::size_t features) { return features * (features + 3) / 2; }
 
+// One pack, times a factor, that is added to another.
+struct Summand {
+  std::uint32_t from, to;
+  double factor;
+};
+
 struct CountKernels {
   void (*combine)(const BasisView&, const double* coefficients, double* out);
   // The combination times `terms`, and its moments.
@@ -89,11 +95,12 @@ struct CountKernels {
   // Writes a pack each of xy, xx and yy, as in PairSums. Then for each segment, packs of the sums
   // of the weights: alone, and times each product.
   void (*lane_sums)(const PairLanes&, double* sums);
-  // `factors` has packs of of_xx and of_yy. `contrasts` has for each segment and each of `count`
-  // contrasts, at most two, packs of the constant's and the features' coefficients. Writes packs of
+  // `factors` has packs of of_xx and of_yy. `contrasts` has for each of `count` contrasts, at most
+  // two, and each segment, packs of the constant's and the features' coefficients. Writes packs of
   // the terms' squares, and of each contrast's Moments.
   void (*lane_moments)(const PairLanes&, const double* factors, const double* contrasts,
                        std::size_t count, double* sums);
+  void (*add_packs)(const Summand*, std::size_t count, const double* from, double* to);
 };
 
 }  // namespace trim

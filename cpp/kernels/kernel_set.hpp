@@ -34,7 +34,7 @@ constexpr Kernels kernel_set(const char* name, std::uint32_t all_pairs_limit) {
            term_moments, flip_cumulants, power_sums, residuals, power_spectrum},
           {screen_tile, screen_pairs, rough_residuals},
           {combine, contrast, accumulate, newton, collect, deviations, pair_sums, pair_terms,
-           lane_sums<>, lane_moments<>}};
+           lane_sums<>, lane_moments<>, add_packs}};
 }
 
 }  // namespace

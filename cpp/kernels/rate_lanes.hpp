@@ -47,7 +47,7 @@ inline void moments_in_lanes(const PairLanes pair, const double* factors, const 
   memset(sums, 0, (1 + 2 * Count) * kPack * sizeof(double));
   for (std::size_t s = 0, begin = 0; s < pair.segments; begin = pair.ends[s++]) {
     for (std::size_t lane = 0; lane < kPack; lane += Parts * kLanes<double>) {
-      const double* const coefficients = contrasts + s * Count * (1 + Features) * kPack + lane;
+      const double* const coefficients = contrasts + s * (1 + Features) * kPack + lane;
       const Some of_xx = at(factors + lane), of_yy = at(factors + kPack + lane);
       Some own[1 + 2 * Count] = {};
       for (std::size_t i = begin, end = pair.ends[s]; i < end; ++i) {
@@ -58,7 +58,7 @@ inline void moments_in_lanes(const PairLanes pair, const double* factors, const 
         const Some term = at(y + kPack) * pair.x.first[i] - spreads;
         own[0] += term * term;
         for (std::size_t k = 0; k < Count; ++k) {
-          const double* of_features = coefficients + k * (1 + Features) * kPack;
+          const double* of_features = coefficients + k * pair.segments * (1 + Features) * kPack;
           Some contrast = at(of_features);
           for (std::size_t f = 0; f < Features; ++f) {
             contrast += at(of_features + (1 + f) * kPack) * features[f];
@@ -92,6 +92,14 @@ inline void lane_moments(const PairLanes& pair, const double* factors, const dou
   }
   if (count == 1) return moments_in_lanes<Features, 1>(pair, factors, contrasts, sums);
   moments_in_lanes<Features, 2>(pair, factors, contrasts, sums);
+}
+
+inline void add_packs(const Summand* summands, std::size_t count, const double* from, double* to) {
+  for (std::size_t i = 0; i < count; ++i) {
+    const Summand one = summands[i];
+    store(to + one.to * kPack,
+          pack_at(to + one.to * kPack) + pack_at(from + one.from * kPack) * one.factor);
+  }
 }
 
 }  // namespace

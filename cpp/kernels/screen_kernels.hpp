@@ -90,9 +90,10 @@ struct ScreenKernels {
                 std::uint8_t* passed);
   // From a panel of scores to rows of residuals. Returns a bit for each variable of which enough is
   // left for float32. `scratch` has room for kPanel times: a row, and the knots and two more.
-  // `weighted` gets two packs, as in PanelView.
-  unsigned (*residuals)(const RoughFits&, const float* panel, float* scratch, float* const* rows,
-                        float* weighted);
+  // `weighted` gets two packs, as in PanelView. Meanwhile it fetches the `next` panel into the
+  // cache.
+  unsigned (*residuals)(const RoughFits&, const float* panel, const float* next, float* scratch,
+                        float* const* rows, float* weighted);
 };
 
 }  // namespace trim

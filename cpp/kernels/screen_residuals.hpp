@@ -30,8 +30,8 @@ struct Between {
   }
 };
 
-inline unsigned rough_residuals(const RoughFits& given, const float* panel, float* scratch,
-                                float* const* rows, float* weighted) {
+inline unsigned rough_residuals(const RoughFits& given, const float* panel, const float* next,
+                                float* scratch, float* const* rows, float* weighted) {
   const RoughFits fits = given;
   const std::size_t n = fits.pieces[fits.piece_count - 1].end, length = row_length(n);
   float *const values = scratch, *const means = values + length * kPanel;
@@ -47,8 +47,6 @@ inline unsigned rough_residuals(const RoughFits& given, const float* panel, floa
     }
   };
 
-  // In the order of Z the processor cannot foresee what is due.
-  for (std::size_t i = 0; i < n; ++i) fetch(panel + i * kPanel);
   for_each_piece([&](auto place, auto end, float* mean, float*) {
     Between sums;
     for (; place != end; ++place) sums.add(pack_at(panel + place->source * kPanel), place->of_mean);
@@ -62,6 +60,7 @@ inline unsigned rough_residuals(const RoughFits& given, const float* panel, floa
     Between sums;
     for (; place != end; ++place) {
       const RoughFits::Place own = *place;
+      fetch(rows[own.sample % kPanel] + own.sample);
       const Panel left =
           (pack_at(panel + own.source * kPanel) - line.at(own.of_mean)) * double{own.inflation};
       store(values + own.sample * kPanel, left);
@@ -79,6 +78,7 @@ inline unsigned rough_residuals(const RoughFits& given, const float* panel, floa
     const Between line = Between::line(spread);
     Panel own = pack_of<float>(0);
     for (; place != end; ++place) {
+      fetch(next + (place - fits.places) * std::ptrdiff_t{kPanel});
       float* const at = values + place->sample * kPanel;
       const Panel even = pack_at(at) / at_least(line.at(place->of_spread), least);
       store(at, even);

@@ -33,6 +33,8 @@ class RegulatorScan {
     if (!prepared_->testable()) return;
     residuals_.reset(tester.table, *prepared_, triples_.variables);
     needed_ = NeededZ(prepared_->contrasts, options_.threshold());
+    // Without ties, a triple has both contrasts on any of its samples.
+    if (SortedFit::suits(tester.table, *prepared_)) needed_.with_gaps = needed_.of_contrast[0];
     screen_.reset(tester.table, triples_, *prepared_, needed_, tester.workspace);
   }
 

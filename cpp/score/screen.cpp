@@ -207,10 +207,14 @@ bool Screen::load_roughly(Run slots, Workspace& workspace) {
   for (std::size_t slot = slots.begin; slot < slots.end; ++slot) {
     rows[variables[slot] % kPanel] = row(slot);
   }
-  const float* scores = table_->panel(variables[slots.begin] / kPanel * kPanel);
+  const auto panel_of = [&](std::size_t slot) {
+    return table_->panel(variables[slot] / kPanel * kPanel);
+  };
   float weighted[2 * kPanel];
   const unsigned sound =
-      kernels().screen.residuals(fits_, scores, unused + length_, rows, weighted);
+      kernels().screen.residuals(fits_, panel_of(slots.begin),
+                                 panel_of(std::min<std::size_t>(slots.end, variables.size() - 1)),
+                                 unused + length_, rows, weighted);
   for (std::size_t slot = slots.begin; slot < slots.end; ++slot) {
     const std::size_t lane = variables[slot] % kPanel;
     weighted_[slot] = {weighted[lane], weighted[kPanel + lane]};

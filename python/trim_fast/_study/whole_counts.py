@@ -29,8 +29,9 @@ def _cells(table: Table) -> Iterator[Cells]:
         return
     step = max(1, _PIECE // table.n_samples)
     for at in range(0, len(values), step):
-        block = values[at : at + step].astype(np.float64)
-        yield at + np.nonzero(block)[0], block[block != 0]
+        block = values[at : at + step].astype(np.float64, order="C")
+        filled = block != 0
+        yield at + np.repeat(np.arange(len(block)), filled.sum(axis=1)), block[filled]
 
 
 def _first_fault(table: Table, *, whole: bool) -> str | None:
