@@ -93,7 +93,7 @@ def test_examine_takes_a_subset():
 
 def test_the_reports_command_repeats_the_subset():
     result = mine(samples=SHEET, subset={"type": ["B", "T"]}, missing="none")
-    command = _examine_command(store_of(result), result.triples)
+    command = _examine_command(store_of(result), result.triples.iloc[0], None)
     assert "--subset=type=B --subset=type=T " in command
     assert "--missing none" in command
 

@@ -210,7 +210,7 @@ def test_the_commands_take_several_files(monkeypatch, capsys):
     assert list(inputs) == ["data s1", "data s2", "data s3"]
     assert len({record["sha256"] for record in inputs.values()}) == 3
     result = tf.load("a")
-    command = shlex.split(_examine_command(store_of(result), result.hits))
+    command = shlex.split(_examine_command(store_of(result), result.hits.iloc[0], None))
     assert "Stacked 3 tables" in run(*command[1:], "--no-figure")
     assert "found in 's3.tsv' too" in run("replicate", "a", *paths[2:], *common, "b")
     assert "very files" in run("replicate", "a", *paths[:2], *common, "c")
