@@ -290,3 +290,10 @@ def test_nothing_that_is_read_by_people_grows_with_the_regulators(small, tmp_pat
         files = [tmp_path / str(count) / name for name in ("run.json", "report.html")]
         sizes.append([len(repr(result)), *(file.stat().st_size for file in files)])
     assert (np.divide(*sizes[::-1]) < 1.5).all()
+
+
+def test_genotypes_in_letters_are_refused_with_their_codes(small, tmp_path):
+    genes, markers, edges = small
+    markers.map(lambda dose: "AHB"[int(dose)]).to_csv(path := tmp_path / "letters.csv")
+    with pytest.raises(tf.InputError, match=r"holds no numbers.*recode genotypes .* as 0, 1 and 2"):
+        tf.mine(genes, edges, regulator_data=path, **SCORE)

@@ -134,7 +134,6 @@ def test_the_datas_names_settle_a_doubtful_first_line(write):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("a\nb\n", {}, "two columns"),
         ("source,target\n", {}, "no edges"),
         ("a,a\n", {}, "no edge between"),
         ("a,b,1\nb,c,high\nc,d,2\n", {}, "line 2: the weight 'high'"),
@@ -270,3 +269,15 @@ def test_a_first_edge_that_may_be_column_numbers_is_pointed_out(tmp_path):
     with pytest.warns(InputWarning, match="line 1 was taken as an edge"):
         read_network(tmp_path / "edges.csv")
     assert len(read_network(tmp_path / "edges.csv", edge_header=True).edges) == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy"),
+    [
+        ("TP53\nHLA-A\nMYC\nKLF1\n", r"list of names, but each line needs both ends.*--focus"),
+        ("a>b\nb>c\nc>d\n", "Check its separator"),
+    ],
+)
+def test_one_column_is_a_list_of_names_or_has_an_unknown_separator(write, text, remedy):
+    with pytest.raises(InputError, match=remedy):
+        edges(write(text))

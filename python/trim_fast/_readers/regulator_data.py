@@ -15,10 +15,11 @@ from trim_fast._readers.labels import Fit, Labels, choose, count_labels
 from trim_fast._readers.plink import bed_file, load_genotypes
 from trim_fast._readers.registry import Partner
 from trim_fast._readers.tables.grid import is_sparse
-from trim_fast._readers.tables.load import Table, labels_of, load_table
+from trim_fast._readers.tables.load import GIVE_NUMBERS, Table, labels_of, load_table
 
 NAME = "the regulator data"
 
+_RECODE = "Give numbers: recode genotypes such as AA, AB and BB, or A, H and B, as 0, 1 and 2."
 _FLAGS = "|".join(name.replace("_", "-") for name in TableOptions.options())
 _names_reading_option = re.compile(rf"\(--(?:{_FLAGS})\)").search
 
@@ -56,7 +57,7 @@ def load_regulator_data(
     except InputError as error:
         if labels and not count_labels(own := labels_of(source, NAME), labels):
             raise _unmatched(str(as_path(source) or NAME), own, labels) from None
-        error.args = (with_remedy(str(error)),)
+        error.args = (with_remedy(str(error).replace(GIVE_NUMBERS, _RECODE)),)
         raise
     table.warnings = [*map(with_remedy, table.warnings), *_gap_code_warning(table)]
     return table

@@ -165,6 +165,14 @@ def _guess(edges: Edges, header: list[str] | None, sample: list[list[str]], widt
 
 def _first_two(name: str, free: list[int], filled: list[list[str]]) -> list[int]:
     """The first columns, unless they do not look like nodes."""
+    # Some names hold a sign, as HLA-A does. If most do, it may be an unknown separator.
+    if len(filled) == 1 and 2 * sum(bool(re.search(r"[^\w.]", c)) for c in filled[0]) < len(
+        filled[0]
+    ):
+        raise InputError(
+            f"{name} is a list of names, but each line needs both ends of an edge, such as the "
+            f"factor before each target. For all pairs among them, give it as {option('focus')}."
+        )
     if len(free) < 2:
         raise InputError(
             f"{name} needs two columns of names, one edge a line. Check its separator."

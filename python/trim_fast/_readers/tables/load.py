@@ -26,6 +26,8 @@ from trim_fast._readers.text.cells import Floats, spell_all
 
 FORMATS = registry.discover(formats)
 
+GIVE_NUMBERS = "Give a table of measurements."
+
 
 @dataclass(eq=False)
 class Table:
@@ -204,8 +206,7 @@ def _oriented(source: TableSource, *, by_labels: bool) -> tuple[Grid, Axis, str]
     if 0 in grid.values.shape:
         aside = f" Its columns {listing(grid.set_aside)} hold text." if grid.set_aside else ""
         raise InputError(
-            f"{grid.name}, read as {grid.format}, holds no numbers.{aside} "
-            "Give a table of measurements."
+            f"{grid.name}, read as {grid.format}, holds no numbers.{aside} {GIVE_NUMBERS}"
         )
     if source.options.sample_columns is not None:
         if grid.transposed:
