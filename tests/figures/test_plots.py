@@ -247,3 +247,22 @@ def test_mistakes_name_their_remedy(triple, result):
     ]:
         with pytest.raises(tf.InputError, match=remedy):
             draw()
+
+
+@pytest.mark.parametrize(
+    ("scores", "limits"),
+    [((0.75, 0.75), (0.65, 0.85)), ((0.98, 0.99), (0.8, 1)), ((0.55, 0.95), (0.55, 0.95))],
+)
+def test_overview_does_not_stretch_its_colours_over_a_trifle(result, scores, limits):
+    rows = result.triples.copy()
+    rows.loc[rows["hit"], "s"] = scores
+    ax = plot.overview(tf.Result(Store(store_of(result).record, pa.Table.from_pandas(rows))))
+    assert ax.collections[0].get_clim() == pytest.approx(limits)
+
+
+def test_groups_keep_the_layout_of_a_small_figure(modulated):
+    x, y, z = modulated(800)
+    sheet = pd.DataFrame({"donor": list("ABCDEFGH") * 100})
+    arm = np.where(z > 0, "treated", "control")
+    triple = tf.examine(x, y, arm, samples=sheet, groups="donor", test="score")
+    assert_legible(plot.triple(triple, figure=Figure(figsize=(8, 8.5), layout="constrained")))

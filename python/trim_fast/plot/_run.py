@@ -32,6 +32,7 @@ Points = NDArray[np.float64]
 _MOST_POINTS = 3_000  # of one kind, before they are thinned
 _MOST_OUTLINED = 300
 _GRID = 200
+_LEAST_S_RANGE = 0.2  # of the colour bar, so that trifling differences do not look large
 
 
 @with_shared_parameters
@@ -77,12 +78,17 @@ def overview(result: ResultView, *, planted: Any = None, ax: Axes | None = None)
             ax.plot(*_thinned(points)[:2], label=f"{name} ({total:,})", zorder=1, **style)
     if hits.shape[1]:
         dependence, strength, s = _thinned(hits)
+        spare = max(0, _LEAST_S_RANGE - np.ptp(s))
+        top = min(1, s.max() + spare / 2)
+        bottom = max(0, min(s.min(), top - _LEAST_S_RANGE))
         dots = ax.scatter(
             dependence,
             strength,
             s=(1.15 * _marker_size(hits.shape[1])) ** 2,  # a few must show among many others
             c=s,
             cmap="viridis",
+            vmin=bottom,
+            vmax=max(top, bottom + _LEAST_S_RANGE),
             edgecolors="white",
             linewidths=0.6 * (len(s) <= _MOST_OUTLINED),
             label=f"hits ({hits.shape[1]:,})",

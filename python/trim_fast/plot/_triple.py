@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine, TightLayoutEngine
 from matplotlib.text import Text
 from matplotlib.ticker import Formatter, MaxNLocator
 from numpy.typing import NDArray
@@ -103,7 +104,8 @@ def triple(triple: Triple, *, figure: Figure | None = None) -> Figure:
     if tree:
         decision_tree(triple, ax=panel(grid[joint_rows + wide_tree, end % 6 :]))
     if by_group is not None:
-        inset = int(len(by_group) <= _groups.MOST_NAMED)  # room for the names and the numbers
+        # Room for the names and the numbers, which an automatic layout makes by itself.
+        inset = int(len(by_group) <= _groups.MOST_NAMED and not _lays_itself_out(figure))
         _groups.forest(triple, by_group, panel(grid[groups_row, inset : 6 - inset]))
     if views:
         room = grid[maps_row : maps_row + min(2, len(views)), :]
@@ -125,6 +127,10 @@ def triple(triple: Triple, *, figure: Figure | None = None) -> Figure:
     size = min(11.5, 120 * figure.get_figwidth() / max(map(len, title.splitlines())))
     literal(figure.suptitle(title, fontsize=size, linespacing=1.4, **place))
     return figure
+
+
+def _lays_itself_out(figure: Figure) -> bool:
+    return isinstance(figure.get_layout_engine(), ConstrainedLayoutEngine | TightLayoutEngine)
 
 
 def _figure_with_margins(width: float, heights: list[float]) -> tuple[Figure, dict[str, Any]]:
