@@ -109,7 +109,7 @@ def test_every_public_name_and_keyword_is_in_the_manual():
         if inspect.isfunction(value):
             names.update(inspect.signature(value).parameters)
         elif dataclasses.is_dataclass(value):
-            names.update(field.name for field in dataclasses.fields(value))
+            names.update(f.name for f in dataclasses.fields(value) if not f.name.startswith("_"))
         if inspect.isclass(value):
             names.update(name for name in vars(value) if not name.startswith("_"))
     code = " ".join(re.findall(r"`+([^`]+)`+", MANUAL))

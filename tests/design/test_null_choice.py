@@ -67,3 +67,12 @@ def test_many_small_batches_that_are_adjusted_for_make_no_series():
     data += 2 * autoregressive(100, 12, 0, seed=1).to_numpy()[batch]
     result = tf.mine(data.assign(batch=batch), adjust="batch", test="score", quiet=True)
     assert result.settings["null"] == "permutation"
+
+
+@pytest.mark.parametrize(
+    ("coefficient", "options", "told"),
+    [(0.6, {}, True), (0, {}, False), (0.6, {"null": "shift"}, False), (0.6, {"lags": [1]}, False)],
+)
+def test_a_guess_of_a_series_says_how_to_overrule_it(coefficient, options, told):
+    result = tf.mine(autoregressive(300, 4, coefficient), test="score", quiet=True, **options)
+    assert ("only sorted, set null (--null) to permutation" in " ".join(result.notes)) == told

@@ -52,7 +52,8 @@ def test_a_hit_in_pairs_replicates_in_other_pairs():
     rng = np.random.default_rng(4)
     first, second = (tables(*pairs(1, rng, after=0.7, patients=200)) for _ in range(2))
     result = mine(*first)
-    assert "Pairs: 200 by 'patient'" in str(result)
+    assert "Pairs: 200 by 'patient', of 2 samples each. The test allows for" in str(result)
+    assert "Null: chance is judged from whole pairs" in str(result)
     again = tf.replicate(result, second[0], samples=second[1], samples_in="rows", quiet=True)
     assert again.table["replicated"].tolist() == [True]
 

@@ -96,3 +96,12 @@ def test_importing_loads_no_slow_library():
     slow = {"sklearn", "scipy", "matplotlib", "networkx", "jinja2", "distributed", "anndata"}
     assert "trim_fast._core" in loaded
     assert slow.isdisjoint(loaded)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("flag", "file"), [("", "report.html"), ("--no-report", "triples.parquet")]
+)
+def test_a_run_without_a_hit_says_where_its_strongest_triples_are(command, flag, file):
+    text = command(f"mine data.csv --edges edges.tsv --test score --p-max 1e-99 --out out {flag}")
+    assert text.endswith(f"The strongest triples are in {file}.\n")

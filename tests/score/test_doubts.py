@@ -155,7 +155,8 @@ def test_the_factors_are_described_and_saved(cohort, tmp_path):
 def test_the_headline_counts_each_kind(cohort):
     own, doubted = cohort.hits["doubt"].isna().sum(), (cohort.hits["doubt"] == "factors").sum()
     first, second = repr(cohort).split("\n\n")[-1].splitlines()[:2]
-    assert first.startswith("1 hit stands on its own" if own == 1 else f"{own} hits stand on")
+    assert first.startswith(f"{own} hit")
+    assert f"{'has' if own == 1 else 'have'} no doubt" in first
     assert second.startswith(f"{doubted:,} more may only follow ")
     assert "goes with 'subtype'" in second
 

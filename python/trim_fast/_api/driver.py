@@ -1,6 +1,7 @@
 """Carries out a request, for the functions and the commands alike."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 from trim_fast._api.result import Result
 from trim_fast._base.errors import InputError, import_extra
@@ -67,7 +68,7 @@ class Driver:
                 f"Too few samples have all of {x!r}, {y!r} and {z!r}. Use fewer bins (--bins), "
                 "or variables with fewer missing values."
             )
-        return triple
+        return replace(triple, _alone=True)
 
     def _finish(self, store: Store) -> None:
         if self.request.running.report:

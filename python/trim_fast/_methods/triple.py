@@ -56,7 +56,7 @@ class Triple:
     x, y, z : str
         The ends of the edge, and the regulator.
     hit : bool
-        Whether it passes every step.
+        Whether it passes every step as a single test. A search may still miss it.
     null : str
         The null that was used.
     profile : ndarray
@@ -98,6 +98,7 @@ class Triple:
     lag: int = 0
     by_lag: pd.DataFrame | None = None
     adjusted: bool = False
+    _alone: bool = False  # whether it was tested by itself, and not as a part of a run
 
     if TYPE_CHECKING:
 
@@ -108,11 +109,12 @@ class Triple:
 
     def __repr__(self) -> str:
         lag = "" if self.by_lag is None else f", at lag {self.lag}"
+        cuts = ", ".join(f"{cut:.4g}" for cut in self.intervals["z_from"].iloc[1:]) or "none"
+        has_cuts = not self._describe().categories and self.samples["z"].nunique() > 2
         lines = [
             f"{self.z} on the edge {self.x} - {self.y}{lag}: {verdict_of(self)}",
             *(f"  {line}" for line in self._describe().lines),
-            f"  effect {self.effect}, S {self.s:.3f}, cuts: "
-            + (", ".join(f"{cut:.4g}" for cut in self.intervals["z_from"].iloc[1:]) or "none"),
+            f"  effect {self.effect}, S {self.s:.3f}" + f", cuts: {cuts}" * has_cuts,
         ]
         return "\n".join(map(printable, lines))
 
@@ -138,7 +140,8 @@ def with_columns(columns: Iterable[Column]) -> Callable[[type[_Own]], type[_Own]
 
 def verdict_of(triple: Triple) -> str:
     doubt = triple._describe().doubt
-    return "not a hit" if not triple.hit else f"a hit, but {doubt}" if doubt else "a hit"
+    passed = "passes as a single test, uncorrected for a search" if triple._alone else "a hit"
+    return "not a hit" if not triple.hit else f"{passed}, but {doubt}" if doubt else passed
 
 
 def description_of(triple: Triple) -> Description:

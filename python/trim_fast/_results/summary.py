@@ -4,12 +4,13 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from trim_fast._base.errors import listing
 from trim_fast._base.text import aligned, printable, shortened
 from trim_fast._methods.columns import BYSTANDER, CURVE, FACTORS, Q, S
 from trim_fast._results.doubts import GROUPS_AGREE, doubts_of
 from trim_fast._results.factors import factor_lines, rival_factors
 from trim_fast._results.files import Record, method_of
-from trim_fast._results.pools import as_shown
+from trim_fast._results.pools import as_shown, edge_names
 from trim_fast._results.regulators import has_second_table, regulator_table
 
 # The notes tell of these.
@@ -53,7 +54,7 @@ def _headline(record: Record) -> list[str]:
         rows = stages(record)
         last = next(number for number, (_, count) in enumerate(rows) if count == 0)
         removed = f"the stage '{rows[last][0]}' removed the last {rows[last - 1][1]:,}"
-        return [f"No hits {among}: {removed}.", *filter(None, [advice.strip()])]
+        return [f"No hits {among}: {removed}.", *filter(None, [_near_miss(record), advice.strip()])]
     if not sure:
         least = record["smallest_q"]  # may be that of a triple which a later stage removed
         smallest = f" (the smallest q is {least:.2g})" * (least > record["low_q"])
@@ -67,18 +68,30 @@ def _headline(record: Record) -> list[str]:
         sentences = [f"{_counted(sure, 'hit')} {among} {_verb('keep', sure)} {corrected}."]
     elif own := sure - doubted:
         sentences = [
-            f"{_counted(own, 'hit')} {_verb('stand', own)} on {'its' if own == 1 else 'their'} own "
-            f"{among}, with {corrected}.",
+            f"{_counted(own, 'hit')} {among} {'has' if own == 1 else 'have'} no doubt, and "
+            f"{_verb('keep', own)} {corrected}.",
             *_doubt_sentences(record, "more"),
         ]
     else:
         sentences = [
-            f"No hit stands on its own {among}: something else could explain each of those with "
+            f"No hit {among} is free of doubt: something else could explain each of those with "
             f"{corrected}.",
             *_doubt_sentences(record, "of them"),
         ]
     others = f"With a larger q, and so only leads: {_counted(hits - sure, 'further hit')}."
     return sentences + [others] * (hits > sure)
+
+
+def _near_miss(record: Record) -> str:
+    """For a run without a hit. Empty if some q is small enough, and a later stage is to blame."""
+    least, low, counts = record["smallest_q"], record["low_q"], record["counts"]
+    if least <= low:
+        return ""
+    digits = next(n for n in range(2, 18) if float(f"{least:.{n}g}") > low)
+    return f"The smallest q is {least:.{digits}g}." + (
+        " Fewer candidates (--focus, --edges) give a true one a smaller q, if chosen beforehand."
+        * bool(counts["significant"] and counts["tested"] > 1)
+    )
 
 
 def _doubt_sentences(record: Record, which: str) -> list[str]:
@@ -163,6 +176,40 @@ def _leading_regulators(table: pd.DataFrame) -> dict[str, list[str]]:
     return {heading: table_lines(table.head(_DOUBTED_SHOWN), shown)}
 
 
+def _level_lines(rows: pd.DataFrame) -> list[str]:
+    """Spells out the first row that has a level: its sign is easily read the wrong way round."""
+    if "r_levels" not in rows or (rows := rows.dropna(subset=["level", "r_levels"])).empty:
+        return []
+    row, name = rows.iloc[0], shortened(edge_names(rows).iloc[0], 2 * _LONGEST_NAME)
+    rises = row["trend"] > 0
+    if "partners" in rows:
+        has = f"{'stronger' if rises else 'weaker'} edges"
+    else:
+        has = f"a {'higher' if rises else 'lower'} correlation"
+    return [
+        f"The level is set against the rest: {name} has {has} in "
+        f"{shortened(row['level'], _LONGEST_NAME)!r} "
+        f"({shortened(row['r_levels'], 2 * _LONGEST_NAME)})."
+    ]
+
+
+def _rotation_lines(rows: pd.DataFrame) -> list[str]:
+    """Names the first three variables that are hits with more than one of them as Z."""
+    if "partners" in rows:
+        return []
+    if "lag" in rows:  # a Z that leads is told apart by time
+        rows = rows[rows["lag"] == 0]
+    first_z: dict[frozenset[str], str] = {}
+    for x, y, z in rows[["x", "y", "z"]].to_numpy():
+        if first_z.setdefault(frozenset((x, y, z)), z) != z:
+            names = listing(shortened(name, _LONGEST_NAME) for name in sorted((x, y, z)))
+            return [
+                f"{names} are hits in rotated roles: the data cannot tell which of the three acts. "
+                "--regulators names the candidates for Z."
+            ]
+    return []
+
+
 def summary(record: Record, hits: pd.DataFrame, *, notes: bool) -> str:
     notes = (
         notes or has_second_table(record) or any(record["settings"].get(name) for name in _DESIGN)
@@ -182,6 +229,8 @@ def summary(record: Record, hits: pd.DataFrame, *, notes: bool) -> str:
     ]
     doubts, read = doubts_of(hits), as_shown(hits)
     formats = {column.name: column.format for column in shown if column.name in read}
+    listed: list[int] = []
+    level_lines: list[str] = []
     for title, part, most, last in (
         ("Best hits", read[doubts.isna()], _BEST_SHOWN, "effect"),
         ("Hits that may follow the factors", read[doubts == FACTORS], _DOUBTED_SHOWN, "effect"),
@@ -191,6 +240,10 @@ def summary(record: Record, hits: pd.DataFrame, *, notes: bool) -> str:
         if len(part):
             heading = f"{title} ({min(most, len(part))} of {len(part):,})"
             sections[heading] = table_lines(part.head(most), formats | {last: ""})
+            listed += list(part.index[:most])
+            if not level_lines:
+                level_lines = _level_lines(hits.loc[part.index[:most]])
+                sections[heading] += level_lines
     if "leading_edges" in hits:
         sections["Edges that carry the best hits"] = [
             shortened(f"{z} on {x}: {edges}", _LONGEST_LINE)
@@ -199,4 +252,6 @@ def summary(record: Record, hits: pd.DataFrame, *, notes: bool) -> str:
     if has_second_table(record) and len(hits):
         sections |= _leading_regulators(regulator_table(hits, record))
     sections["Hidden factors"] = factor_lines(record)
-    return sections_text(sections | {"Warnings": record["warnings"]}, verdict(record))
+    # A name in a second table is not the variable of that name in the data.
+    rotations = [] if has_second_table(record) else _rotation_lines(hits.loc[listed])
+    return sections_text(sections | {"Warnings": record["warnings"]}, verdict(record) + rotations)

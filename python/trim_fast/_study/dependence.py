@@ -131,7 +131,8 @@ class Series(Dependence):
 class Pairs(Dependence):
     """Groups too small to be adjusted for. The values stay as they are, and whole pairs flip."""
 
-    name, declared, term_work = "pairs", "whole pairs change their signs", 0.1
+    name, term_work = "pairs", 0.1
+    declared = "chance is judged from whole pairs, and not from single samples"
 
     pairs: Indices = field(default_factory=no_indices)  # of each sample
 

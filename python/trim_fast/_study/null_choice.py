@@ -118,7 +118,11 @@ def settle_null(
                     f"slow time series. If it is one, set {option('null')} to shift."
                 )
         settings = replace(settings, null="shift" if shift else "permutation")
-        notes.append(f"Null: {settings.null}, chosen because {reason}.")
+        remedy = (
+            " So the samples are taken for a time series, which can hide hits. If they are "
+            f"independent and only sorted, set {option('null')} to permutation."
+        ) * (shift and settings.lags is None)
+        notes.append(f"Null: {settings.null}, chosen because {reason}.{remedy}")
     else:
         notes.append(f"Null: {settings.null}, as requested.")
     if found.blocks is not None:

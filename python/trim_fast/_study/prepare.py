@@ -198,7 +198,7 @@ def study_of(inputs: Inputs, sampling: Sampling, request: Request, needs: Needs)
     if variables.modelled or design.dependence.declared:
         settings = replace(settings, null=design.dependence.null)
         why = (
-            design.dependence.declared or "permutation, as counts are taken as independent samples"
+            design.dependence.declared or "permutation, as counts are never taken for a time series"
         )
         notes.append(f"Null: {why}.")
     else:

@@ -94,11 +94,15 @@ def dependence_of(
 ) -> Dependence:
     """As yet without time or space."""
     codes, sizes = groups.values.astype(np.int32), _sizes(groups)
-    counted = f"{len(sizes):,} by {groups.name!r}, of {sizes.min():,} to {sizes.max():,} samples"
+    low, high = sizes.min(), sizes.max()
+    each = (
+        f"{low:,} to {high:,} samples" if high > low else f"{low:,} sample{'s' * int(low > 1)} each"
+    )
+    counted = f"{len(sizes):,} by {groups.name!r}, of {each}"
     in_order = settings.lags is not None or settings.null == Series.null
     can_flip = settings.test == "score" and not in_order and settings.coordinates is None
     if (are_pairs(groups) or _hold_many_pairs(sizes)) and can_flip:
-        notes.append(f"Pairs: {counted}. They are the replicates, and are not adjusted for.")
+        notes.append(f"Pairs: {counted}. The test allows for the pairing: a pair is one replicate.")
         return Pairs(pairs=codes)
     if np.median(sizes[codes]) < 3:
         warnings.append(

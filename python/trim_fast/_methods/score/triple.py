@@ -45,14 +45,14 @@ class ScoreTriple(Triple):
                 f"r {self.r_levels}",
             )
         reach, sized = INTERVAL_ERRORS * self.change_se, not np.isnan(self.change)
-        change = f"change {self.change:.2f} +/- {reach:.2f}"
+        change = f"change {self.change:.2f} +/- {reach:.2f} (95% interval)"
         across = f"p_groups {self.p_groups:.2g}" * (not np.isnan(self.p_groups))
         return Description(
             lines=[
                 f"{self.n:,} samples; correlation given Z {self.r:.3f}",
                 f"{scores}, p {self.p_score:.2g}; p_additive {self.p_additive:.2g}",
                 along,
-                *[f"{change} (95% interval)"] * sized,
+                *[change] * sized,
                 *[f"with the groups as the replicates: {across}"] * bool(across),
             ],
             headline=f"{scores},  p = {self.p_score:.2g}" + f",  {change}" * sized,
