@@ -38,8 +38,8 @@ class Computer(NamedTuple):
     # resumed run remembers each by its key, which must tell it from every other task of the study.
     run: Callable[[Mapping[str, Task[NDArray[Any]]]], list[NDArray[Any]]]
     report: Report
-    # Takes the significant triples and the likely hits, and what estimates the seconds left.
-    announce: Callable[[int, int, Callable[[], float]], None]
+    # Takes the number of significant triples, and what estimates the hits and the seconds left.
+    announce: Callable[[int, Callable[[], tuple[int, float]]], None]
 
 
 class Retest(NamedTuple):

@@ -63,13 +63,13 @@ class Progress:
         plan: Plan,
         folder: Folder | None,
         significant: int,
-        hits: int,
-        later_seconds: Callable[[], float],
+        forecast: Callable[[], tuple[int, float]],
     ) -> None:
         """The first estimate cannot know how many triples will be significant."""
         if self._console.quiet:
             return
-        seconds, space = later_seconds(), plan.result_bytes(significant, hits)
+        hits, seconds = forecast()
+        space = plan.result_bytes(significant, hits)
         if folder is not None:
             seconds += hits * _SAVING_SECONDS
         if seconds >= _LONG_SECONDS / 2 or space > max(2 * plan.disk_bytes(), _LARGE_BYTES):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,12 +19,18 @@ class Batches:
     threads: int
     report: Report = lambda doing, done, total: None
 
+    @cached_property
+    def samples_of_triple(self) -> float:
+        """On average. Those of a pool count once for each of its edges."""
+        edges = self.study.whole.edges
+        return self.study.n_samples * self.study.candidates.pair_count(edges) / len(edges)
+
     def run(self, doing: str, ask: Callable[..., Rows], queries: Indices, *more: Indices) -> Rows:
         """``ask`` takes a part of the queries, and the same part of any further arrays."""
         order = np.lexsort((queries[:, 3], queries[:, 2]))  # a regulator's triples share its fits
-        edges = self.study.whole.edges
-        pairs = len(order) * self.study.candidates.pair_count(edges) // len(edges)
-        count = min(max(len(order), 1), 1 + pairs * self.study.n_samples // _BATCH_SAMPLES)
+        count = min(
+            max(len(order), 1), 1 + int(len(order) * self.samples_of_triple / _BATCH_SAMPLES)
+        )
         parts, done = [], 0
         for at in np.array_split(order, count):
             if len(at):

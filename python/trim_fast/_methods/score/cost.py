@@ -6,14 +6,14 @@ import numpy as np
 
 from trim_fast._methods.columns import Rows
 from trim_fast._methods.interface import Cost, Method
-from trim_fast._methods.rows import queries_of, ranked_on_edges
+from trim_fast._methods.rows import Places, queries_of, ranked_on_edges
 from trim_fast._methods.score.batches import Batches
 from trim_fast._methods.score.columns import strengths
 from trim_fast._methods.score.doubts import use_factors
 from trim_fast._methods.score.scan import keep_threshold, tail_threshold
 from trim_fast._methods.score.steps import fill_every_column
 from trim_fast._methods.tally import Tally
-from trim_fast._study import Block, Flags, Study
+from trim_fast._study import Block, Study
 
 # For one sample of a triple.
 _SCREENED, _POOLED, _EXACT, _WITH_TAIL, _EVERY_COLUMN = 0.02, 0.02, 0.1, 0.2, 30
@@ -50,24 +50,19 @@ def thread_seconds(method: Method, study: Study) -> float:
     return (time.perf_counter() - start) * work / cost(study, sample).work
 
 
-def likely_hits(study: Study, rows: Rows, tally: Tally) -> int:
-    """About how many of the significant rows the later steps will keep."""
+def forecast(work: Batches, rows: Rows, tally: Tally) -> tuple[int, float]:
+    """About how many of the significant rows the later steps will keep, and in how many seconds."""
+    settings = work.study.settings
+    low_q = tally.q(rows["p_score"]) <= (settings.fdr or 1)
     at, rank = ranked_on_edges(rows, strengths(rows), step=1)
-    return int((_low_q(study, rows, tally)[at] & (rank < study.settings.top)).sum())
+    hits = int((low_q[at] & (rank < settings.top)).sum())
+    return hits, _later_seconds(work, rows, tally, np.flatnonzero(low_q), hits)
 
 
-def _low_q(study: Study, rows: Rows, tally: Tally) -> Flags:
-    return np.asarray(tally.q(rows["p_score"]) <= (study.settings.fdr or 1))
-
-
-def later_seconds(work: Batches, rows: Rows, tally: Tally, hits: int) -> float:
-    """From timing a few runs of neighbours, which share their regulators as all do."""
+def _later_seconds(work: Batches, rows: Rows, tally: Tally, low: Places, hits: int) -> float:
+    """From timing a few runs of neighbours in ``low``, which share regulators as all do."""
     study, threads = work.study, work.threads
-    low = np.flatnonzero(_low_q(study, rows, tally))
-    samples = (
-        study.n_samples * study.candidates.pair_count(study.whole.edges) / len(study.whole.edges)
-    )
-    length = max(threads, int(_TIMED_SAMPLES / _TIMED_RUNS / samples))
+    length = max(threads, int(_TIMED_SAMPLES / _TIMED_RUNS / work.samples_of_triple))
     if len(low) < 4 * _TIMED_RUNS * length:
         return 0
     starts = np.linspace(0, len(low) - length, _TIMED_RUNS).astype(int)

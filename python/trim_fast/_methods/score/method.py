@@ -15,7 +15,7 @@ from trim_fast._methods.linkage import counting_loci_once
 from trim_fast._methods.rows import Chunk, changes
 from trim_fast._methods.score.batches import Batches
 from trim_fast._methods.score.columns import columns_for, strengths
-from trim_fast._methods.score.cost import cost, later_seconds, likely_hits, thread_seconds
+from trim_fast._methods.score.cost import cost, forecast, thread_seconds
 from trim_fast._methods.score.obstacles import untestable_regulators
 from trim_fast._methods.score.retest import effects, retest
 from trim_fast._methods.score.scan import scan
@@ -114,9 +114,9 @@ class Score(Method):
 
     def conclude(self, study: Study, rows: Rows, tally: Tally, computer: Computer) -> Tally:
         tally = counting_loci_once(study, rows, rows["p_score"], strengths(rows), tally)
-        hits = likely_hits(study, rows, tally)
-        seconds = partial(later_seconds, Batches(study, computer.threads), rows, tally, hits)
-        computer.announce(len(rows), hits, seconds)
+        computer.announce(
+            len(rows), partial(forecast, Batches(study, computer.threads), rows, tally)
+        )
         run_steps(Batches(study, computer.threads, computer.report), rows, tally)
         return tally
 
