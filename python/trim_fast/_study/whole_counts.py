@@ -11,7 +11,7 @@ from trim_fast._readers import Table
 from trim_fast._readers.tables.grid import is_sparse
 from trim_fast._study.arrays import Floats
 
-_PIECE = 2**20
+_PIECE = 2**16  # small, since the first mostly shows that a table holds no counts
 _NEAR = 0.095
 _LARGEST_LOGARITHM = 25
 
