@@ -82,7 +82,7 @@ struct RoughFits {
 
 struct ScreenKernels {
   // For independent samples. passed[row * kPanel + column] is 1 or 0. With gaps, it lets more pass
-  // than `pairs` does. Of a panel with itself, only pairs with row < column can pass.
+  // than `pairs` does. Of a panel with itself, only pairs with row < column are judged.
   void (*tile)(const ScreenView&, const PanelView& rows, const PanelView& columns,
                std::uint8_t* passed);
   // For series, `scratch` has room for kPanel times: a row, kPanel, and twice the most frequencies.

@@ -73,7 +73,7 @@ inline unsigned rough_residuals(const RoughFits& given, const float* panel, cons
   size = size / static_cast<double>(n);
 
   const Panel least = at_least(size * kLeastSpread, 1e-10);
-  Panel of_contrasts[2] = {squares, squares};
+  Panel of_contrasts[2] = {squares, squares};  // in one stretch, as more samples would get slices
   for_each_piece([&](auto place, auto end, float*, float* spread) {
     const Between line = Between::line(spread);
     Panel own = pack_of<float>(0);

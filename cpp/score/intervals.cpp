@@ -52,11 +52,10 @@ std::vector<std::array<std::int32_t, 2>> grid_cells(const double* x, const doubl
   for (std::size_t v = 0; v < 2; ++v) range[v] = range[v] > low[v] ? range[v] - low[v] : 1;
   std::vector<std::array<std::int32_t, 2>> cells(samples.size());
   const auto count = static_cast<double>(side);
-  const auto last = static_cast<std::int32_t>(side - 1);
   for (std::size_t i = 0; i < samples.size(); ++i) {
     for (std::size_t v = 0; v < 2; ++v) {
-      cells[i][v] =
-          std::min(static_cast<std::int32_t>((halves[i][v] - low[v]) / range[v] * count), last);
+      const double place = (halves[i][v] - low[v]) / range[v] * count;
+      cells[i][v] = static_cast<std::int32_t>(place < count - 1 ? place : count - 1);
     }
   }
   return cells;

@@ -17,7 +17,8 @@ struct NeededZ {
 
   double threshold = 1;
   Values of_contrast;
-  double with_gaps = 0;  // for any contrast, since on a triple's own samples it may be the only one
+  // For any contrast. Where Z has ties, it may be the only one on a triple's own samples.
+  double with_gaps = 0;
 };
 
 struct Cause;

@@ -71,16 +71,28 @@ void it_is_sharp(const Table& table, const Triples& triples) {
   Screen screen;
   screen.reset(table, triples, prepared, needed, tester.workspace);
   CHECK(screen.applies());
-  for (std::uint32_t slot = 0; slot < triples.variables.size(); ++slot) {
-    residuals.compute(slot, slot + 1, tester.workspace);
-    if (!screen.fits_roughly() || !screen.load_roughly({slot, slot + 1}, tester.workspace)) {
-      screen.load(residuals, {slot, slot + 1});
+  const auto slots = static_cast<std::uint32_t>(triples.variables.size());
+  const std::uint32_t step = triples.all_pairs() ? kPanel : 1;
+  Runs runs;
+  for (std::uint32_t slot = 0; slot < slots; slot += step) {
+    const Run run = runs.emplace_back(Run{slot, std::min(slot + step, slots)});
+    residuals.compute(run.begin, run.end, tester.workspace);
+    if (!screen.fits_roughly() || !screen.load_roughly(run, tester.workspace))
+      screen.load(residuals, run);
+  }
+  std::vector<Pair> pairs = triples.pairs, passed = pairs, of_tile;
+  screen.sift(passed, tester.workspace);
+  for (std::size_t row = 0; triples.all_pairs() && row < runs.size(); ++row) {
+    for (std::size_t column = row; column < runs.size(); ++column) {
+      screen.sift(runs[row], runs[column], of_tile, tester.workspace);
+      passed.insert(passed.end(), of_tile.begin(), of_tile.end());
     }
   }
-  std::vector<Pair> passed = triples.pairs;
-  screen.sift(passed, tester.workspace);
+  for (std::uint32_t a = 0; a < triples.leading; ++a) {
+    for (std::uint32_t b = a + 1; b < slots; ++b) pairs.push_back({a, b});
+  }
   const NeededZ slightly_less(prepared.contrasts, 0.11);
-  for (const Pair& pair : triples.pairs) {
+  for (const Pair& pair : pairs) {
     if (triples.variables[pair[0]] < Problem::kOrdinary) continue;
     const bool passes = std::find(passed.begin(), passed.end(), pair) != passed.end();
     const auto reaches = [&](NeededZ limit) {
@@ -96,8 +108,8 @@ void screens_only_skip_work(const Shape& shape) {
   const Table& table = *problem.table;
   const std::vector<Lagged> regulators{{0, 0}, {1, 0}};
   const Candidates listed = on_edges(table, problem.edges, regulators, nullptr);
-  for (const Candidates& candidates :
-       {all_pairs_of(table, problem.nodes, problem.nodes.size(), regulators), listed}) {
+  const Candidates all_pairs = all_pairs_of(table, problem.nodes, problem.nodes.size(), regulators);
+  for (const Candidates& candidates : {all_pairs, listed}) {
     const Findings all = scan(table, candidates, {1, 1}, problem.workers);
     for (const double threshold : {0.3, 0.04, 0.004}) {
       std::vector<Outcome> low;
@@ -115,6 +127,7 @@ void screens_only_skip_work(const Shape& shape) {
   for (const Kernels* set : available_kernels()) {
     use_kernels(set->name);
     it_is_sharp(table, listed.make(0));
+    it_is_sharp(table, all_pairs.make(0));
   }
 }
 
