@@ -67,17 +67,13 @@ def planted(folder):
 
 
 def known(folder):
-    """The hits of known regulators, by their doubt."""
+    """The hits of the light tunnel's first polariser, by their doubt."""
     tunnel = mined(
         *(folder / "light_tunnel" / f for f in ("measurements.tsv", "edges.tsv")), fdr=0.05
     )
-    for name, result, regulators in (
-        ("NHANES", mined(folder / "nhanes/survey.tsv", samples_in="rows", fdr=0.05), ["Age"]),
-        ("light tunnel", tunnel, ["pol_1"]),
-    ):
-        own = result.hits["z"].isin(regulators)
-        doubts = result.hits["doubt"][own].fillna("none").value_counts()
-        yield {"data": name, "z": ", ".join(regulators), "best rank": np.argmax(own) + 1, **doubts}
+    own = tunnel.hits["z"] == "pol_1"
+    doubts = tunnel.hits["doubt"][own].fillna("none").value_counts()
+    yield {"best rank": np.argmax(own) + 1, **doubts}
 
 
 if __name__ == "__main__":

@@ -81,6 +81,7 @@ def yeast(folder):
         hits = undoubted(result)
         best = hits.iloc[0]
         triple, levels = by_allele(data, markers, best)
+        assert near(hits.head(1), MAT, 10_000) == 1, "The figure would mislabel its peak."
         figures.yeast(out, triple)
         receptors = data[["STE2", "STE3"]].groupby(markers[best["z"]]).mean().round(1)
         own = {

@@ -32,6 +32,8 @@ def rewrite(app: Sphinx, name: str, source: list[str]) -> None:
     if page.suffix == ".md":
         text = with_pictures(source[0]) if name == "gallery/index" else source[0]
         docs = Path(app.srcdir).resolve()
+        if name == "index":  # the repository would show the sidebar as blocks of code
+            text += "\n" + (docs / "_templates/sidebar.md").read_text(encoding="utf-8")
         source[0] = LINK.sub(lambda link: for_the_site(link, page.parent, docs), text)
 
 

@@ -52,7 +52,7 @@ class Command(TyperCommand):
     def _panel(self, flag: Any) -> str:
         if flag.name in _MAIN_OPTIONS.get(str(self.name), ()):
             return _MAIN
-        return RUNNING if flag.name == "help" else flag.rich_help_panel or _MAIN
+        return RUNNING if "--help" in flag.opts else flag.rich_help_panel or _MAIN
 
 
 class Group(TyperGroup):
@@ -70,7 +70,8 @@ class Group(TyperGroup):
 
 def _need(flag: Any) -> int:
     order = [*_EARLY, None, *_LATE]
-    return order.index(flag.name if flag.name in order else None)
+    name = "help" if "--help" in flag.opts else flag.name
+    return order.index(name if name in order else None)
 
 
 def _write_examples(formatter: Any, heading: str, text: str) -> None:
@@ -96,7 +97,7 @@ def _spelling(parameter: Any) -> str:
 def _meaning(parameter: Any) -> str:
     shown = parameter.show_default
     default = shown if isinstance(shown, str) else parameter.default if shown else None
-    sentences = [parameter.help]
+    sentences = [parameter.help or ""]
     if parameter.name in OPTIONS and OPTIONS[parameter.name].only == "trim":
         sentences.append("Only for --test trim.")
     if not (parameter.required or default is None or getattr(parameter, "is_flag", False)):

@@ -244,7 +244,7 @@ def summary(record: Record, hits: pd.DataFrame, *, notes: bool) -> str:
             if not level_lines:
                 level_lines = _level_lines(hits.loc[part.index[:most]])
                 sections[heading] += level_lines
-    if "leading_edges" in hits:
+    if "partners" in hits:
         sections["Edges that carry the best hits"] = [
             shortened(f"{z} on {x}: {edges}", _LONGEST_LINE)
             for x, z, edges in hits[["x", "z", "leading_edges"]].head(_CARRIED_SHOWN).to_numpy()
