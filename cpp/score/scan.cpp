@@ -75,6 +75,7 @@ class RegulatorScan {
     if (triples_.all_pairs()) return test_with_later_slots(run, tester);
     std::vector<Pair> pairs(&triples_.pairs[run.begin], &triples_.pairs[run.end - 1] + 1);
     screen_.sift(pairs, tester.workspace);
+    screen_.sift_tails(pairs, needed_.threshold);
     Findings found;
     found.tested = run.size() - pairs.size();
     const Residuals& residuals = screen_.fits_roughly() ? fit_ends(pairs, tester) : residuals_;

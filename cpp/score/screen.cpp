@@ -7,6 +7,8 @@ namespace trim::score {
 namespace {
 
 constexpr double kMargin = 0.02;  // of a z-score; the rounding of float32 stays well within it
+// With a smaller mean square, as of near copies, the products show the rounding of their residuals.
+constexpr double kLeastSquares = 0.01;
 // About one pair in a hundred passes. With more pairs than this, most variables are in one.
 constexpr std::size_t kFewPairsOfVariable = 30;
 // A tile sums a variable's gaps in one stretch. With more samples, the rows round less.
@@ -250,6 +252,29 @@ void Screen::sift(std::vector<Pair>& pairs, Workspace& workspace) const {
     }
   }
   pairs.resize(kept);
+}
+
+void Screen::sift_tails(std::vector<Pair>& pairs, double threshold) const {
+  if (!rough_ || !prepared_->dependence->needs_only_products()) return;
+  const std::size_t n = view_.samples;
+  const std::vector<Contrast>& contrasts = prepared_->contrasts;
+  Values x = zeros(n), y = x, products = x, bounds(contrasts.size());
+  Terms terms;
+  const auto fails = [&](const Pair& pair) {
+    if (std::max(kinds_[pair[0]], kinds_[pair[1]]) != Kind::kComplete) return false;
+    std::copy_n(row(pair[0]), n, x.begin());
+    std::copy_n(row(pair[1]), n, y.begin());
+    terms.compute(x.data(), y.data(), n);
+    for (std::size_t k = 0; k < contrasts.size(); ++k) {
+      const Moments moments = simd().weigh(terms.view.values, contrasts[k].weights.data(), 0,
+                                           x.size(), products.data());
+      if (!(moments.squares * scales_[k] * scales_[k] > kLeastSquares * static_cast<double>(n)))
+        return false;
+      bounds[k] = most_nearby_z(products.data(), n, moments) + kMargin;
+    }
+    return p_score(contrasts, bounds) > threshold;
+  };
+  pairs.erase(std::remove_if(pairs.begin(), pairs.end(), fails), pairs.end());
 }
 
 void Screen::sift(Run rows, Run columns, std::vector<Pair>& passed, Workspace& workspace) const {

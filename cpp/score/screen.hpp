@@ -23,6 +23,8 @@ class Screen {
 
   // Leaves the pairs that pass, in their order.
   void sift(std::vector<Pair>& pairs, Workspace& workspace) const;
+  // After that, leaves those whose tail may reach the threshold, which is cheaper than to fit them.
+  void sift_tails(std::vector<Pair>& pairs, double threshold) const;
   // Those that pass among the pairs of one panel's slots with the later slots of another.
   void sift(Run rows, Run columns, std::vector<Pair>& passed, Workspace& workspace) const;
 

@@ -113,8 +113,7 @@ bool SortedFit::fails(const ZForMeasurements& prepared, const Column& x, const C
     for (std::size_t i = 0; i < n; ++i)
       y_[i] = bend ? 2 * (*waves)[i] * (*waves)[i] - 1 : (*waves)[i];
     const Moments moments = simd().weigh(x_.data(), y_.data(), 0, padded(n), products_.data());
-    bounds_.push_back(std::max(most_flip_z(products_.data(), n, moments), 1.1 * kNormalUpTo) +
-                      1e-3);
+    bounds_.push_back(most_nearby_z(products_.data(), n, moments) + 1e-3);
   }
   return p_score(prepared.contrasts, bounds_) > threshold;
 }

@@ -1,6 +1,7 @@
 // The tail of a sum whose terms have random signs.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "score/arrays.hpp"
@@ -34,6 +35,10 @@ double flip_z(const double* terms, std::size_t count, const Moments& moments,
               const Shuffled& shuffled = {});
 // A size that it cannot exceed without a skew, at a tenth of the cost.
 double most_flip_z(const double* terms, std::size_t count, const Moments& moments);
+// The same for terms that rounding may have moved across kNormalUpTo, where the z-score jumps.
+inline double most_nearby_z(const double* terms, std::size_t count, const Moments& moments) {
+  return std::max(most_flip_z(terms, count, moments), 1.1 * kNormalUpTo);
+}
 
 // The z-score with the p-value of Student's t.
 double student_z(double t, double freedom);

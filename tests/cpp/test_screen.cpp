@@ -111,7 +111,12 @@ void screens_only_skip_work(const Shape& shape) {
   const Candidates all_pairs = all_pairs_of(table, problem.nodes, problem.nodes.size(), regulators);
   for (const Candidates& candidates : {all_pairs, listed}) {
     const Findings all = scan(table, candidates, {1, 1}, problem.workers);
-    for (const double threshold : {0.3, 0.04, 0.004}) {
+    Values thresholds{0.3, 0.04, 0.004};
+    // A triple that is exactly at the threshold leaves a screen the least room.
+    for (const Outcome& o : all.stored) {
+      if (o.p_score < 0.03 && thresholds.size() < 8) thresholds.push_back(o.p_score);
+    }
+    for (const double threshold : thresholds) {
       std::vector<Outcome> low;
       std::copy_if(all.stored.begin(), all.stored.end(), std::back_inserter(low),
                    [=](const Outcome& o) { return o.p_score <= threshold; });
