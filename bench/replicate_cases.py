@@ -93,7 +93,8 @@ def paired_t(x, y, arm, donor):
     """The p-values of a paired t-test on the donors' correlations, as Fisher's z."""
 
     def fisher(chosen):
-        return np.arctanh(stats.pearsonr(x[:, chosen], y[:, chosen], axis=1).statistic)
+        products = stats.zscore(x[:, chosen], axis=1) * stats.zscore(y[:, chosen], axis=1)
+        return np.arctanh(products.mean(axis=1))
 
     arms = ([fisher((donor == d) & (arm == a)) for d in np.unique(donor)] for a in (0, 1))
     return stats.ttest_rel(*arms).pvalue

@@ -200,9 +200,9 @@ def test_a_code_for_missing_genotypes_gets_a_remedy_that_works(small, code, reme
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)
-@given(st.lists(st.sampled_from([0, 0, 0, 1, 1, 2, np.nan]), min_size=12, max_size=40))
-def test_no_value_at_either_end_of_a_usable_dosage_stays_rare(values):
-    before = np.array([values], float)
+@given(st.lists(st.integers(0, 6), min_size=12, max_size=40))
+def test_no_value_at_either_end_of_a_usable_dosage_stays_rare(picks):
+    before = np.array([0, 0, 0, 1, 1, 2, np.nan])[None, picks]
     after = before.copy()
     if _merge_rare(after, 4, 8).usable[0]:
         present = after[~np.isnan(after)]

@@ -57,7 +57,12 @@ def read(source: TableSource) -> Grid:
 
 def _listed(path: Path) -> list[tuple[str, tuple[int, ...], str]]:
     """Each variable's name, shape and class. scipy cannot list an object, such as a string."""
-    from scipy.io.matlab import varmats_from_mat, whosmat
+    from scipy.io.matlab import whosmat
+
+    try:
+        from scipy.io.matlab import varmats_from_mat
+    except ImportError:  # it became public in scipy 1.15
+        from scipy.io.matlab._mio5 import varmats_from_mat
 
     with suppress(TypeError):
         return list(whosmat(str(path), appendmat=False))
