@@ -157,13 +157,13 @@ def test_data_travels_once_and_tasks_in_flight_are_bounded(
 
 
 def _short_task(study, threads):
-    time.sleep(0.02)
+    time.sleep(0.1)  # any shorter, and on a busy machine the workers outrun this client
 
 
 def test_short_tasks_make_an_adaptive_cluster_ask_for_more_workers(client, cluster):
     # Two of these tasks a thread are a twenty-fifth of the target.
     with (
-        dask.config.set({TARGET: "1s"}),
+        dask.config.set({TARGET: "5s"}),
         closing(cluster_route.Cluster("a study", client)) as pool,
     ):
         outcomes = pool.run((number, _short_task) for number in range(300))

@@ -137,7 +137,9 @@ class Progress:
             disable=not self._in_terminal,
         )
         bar.advance(bar.add_task(doing, total=total), 0)
-        with _notebook_display(bar) if self._in_notebook else bar:
+        # Older versions of Rich end even a disabled bar with an empty line.
+        shown: AbstractContextManager[object] = bar if self._in_terminal else nullcontext()
+        with _notebook_display(bar) if self._in_notebook else shown:
             yield bar
 
 
