@@ -33,6 +33,7 @@ assert list(result.hits.query("z == 'pressure'")["explained_by"]) == ["age"]
 assert "curve" in set(result.hits["doubt"])
 # sphinx_gallery_end_ignore
 figure, (left, right) = plt.subplots(1, 2, figsize=(9.5, 4.5), layout="constrained")
+figure.get_layout_engine().set(wspace=0.1)
 tf.plot.overview(result, ax=left)
 tf.plot.p_values(result, ax=right)
 plt.show()
